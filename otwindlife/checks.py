@@ -1,0 +1,76 @@
+"""Checks of arguments. Each returns the value it accepts and raises `InputError` otherwise."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float = -math.inf,
+    least: float = -math.inf,
+    most: float = math.inf,
+    hint: str = "",
+) -> float:
+    """Accept a finite number within bounds. `hint` is the remedy for a number outside them."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} is {value!r}; give a finite number")
+    result = float(value)
+    if not (result > above and least <= result <= most):
+        bounds = {"above": above, "at least": least, "at most": most}
+        wanted = " and ".join(f"{word} {bound:.12g}" for word, bound in bounds.items() if math.isfinite(bound))
+        raise InputError(f"{name} is {result:.12g}; it must be {wanted}" + (f". {hint}" if hint else ""))
+    return result
+
+
+def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
+    """Accept a whole number within bounds, also when it is written as ``1e7``."""
+    if number(name, value, least=least, most=most) % 1:
+        raise InputError(f"{name} is {value}; give a whole number")
+    return int(value)
+
+
+def array(name: str, values: Any, *, least: float = -math.inf, ndim: int = 1) -> Array:
+    """Accept finite numbers, and return them as a read-only copy."""
+    try:
+        result = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+    if result.ndim != ndim:
+        raise InputError(f"{name} has {result.ndim} dimensions; give {ndim}")
+    bad = np.flatnonzero(~(np.isfinite(result) & (result >= least)))
+    if bad.size:
+        number(f"entry {bad[0] + 1} of {name}", float(result.flat[bad[0]]), least=least)
+    result.flags.writeable = False
+    return result
+
+
+def choice(name: str, value: Any, choices: Iterable[str]) -> str:
+    """Accept one of `choices`, whatever its letter case and spaces, and return it as `choices` spells it."""
+    options = list(choices)
+    for option in options:
+        if isinstance(value, str) and fold(value) == fold(option):
+            return option
+    raise InputError(f"{name} is {value!r}. {suggest(str(value), options)}")
+
+
+def fold(text: str) -> str:
+    """Return the form in which names are compared: without letter case and spaces."""
+    return "".join(text.split()).casefold()
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return a remedy for an unknown `word`: the nearest choice, if one is near, and the choices."""
+    options = {fold(option): option for option in choices}
+    near = difflib.get_close_matches(fold(word)[:100], options, n=1)
+    listed = ", ".join(list(options.values())[:40]) + (", ..." if len(options) > 40 else "")
+    return (f"Did you mean {options[near[0]]!r}? " if near else "") + f"Choose from: {listed}"

@@ -1,0 +1,1 @@
+"""File readers. They return arrays with units and know no reliability."""

@@ -1,0 +1,1 @@
+"""Stochastic models, SN curves, design equations and the limit states."""

@@ -1,0 +1,22 @@
+"""Stated limits on input, well above real use. The manual lists this table."""
+
+YEARS = 1000
+"""Longest horizon, life or period, in years."""
+
+SAMPLES = 10**10
+"""Most simulated lives, or calls of a limit state, in one analysis."""
+
+SEED = 2**32 - 1
+"""Largest seed."""
+
+ENTRIES = 1000
+"""Most entries in one list of a study, such as cases, periods or scenarios."""
+
+TURBINES = 100_000
+"""Most turbines in a layout."""
+
+STUDY_BYTES = 2**20
+"""Largest study file, in bytes."""
+
+FILE_BYTES = 2**31
+"""Largest data file, in bytes."""

@@ -1,0 +1,1 @@
+"""From wind to the load ranges of one year."""

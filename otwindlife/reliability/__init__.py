@@ -1,0 +1,1 @@
+"""From a limit state to its probability of failure over time."""

@@ -1,0 +1,1 @@
+"""Plots, HTML and CSV. They show results and compute nothing."""

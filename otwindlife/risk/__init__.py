@@ -1,0 +1,1 @@
+"""From a lifetime to money and decisions."""

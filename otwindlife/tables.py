@@ -1,0 +1,97 @@
+"""The tables through which every result shows itself: in a terminal, in Jupyter, in a report and as CSV."""
+
+import html
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+NO_VALUE = "–"
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Rows of raw values, and how to show them.
+
+    Parameters
+    ----------
+    title : str
+        Also names the CSV file.
+    columns : sequence of (str, str)
+        Each column's heading and the format of its numbers, such as ``("Index", ".2f")``.
+    rows : sequence of sequences
+        Numbers, text, or None for no value.
+    note : str
+        A sentence to show under the table.
+    """
+
+    title: str
+    columns: Sequence[tuple[str, str]]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns' headings."""
+        return [heading for heading, _ in self.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Whether each column holds numbers, which are set flush right."""
+        return [bool(spec) for _, spec in self.columns]
+
+    def cells(self) -> list[list[str]]:
+        """Return the rows as text."""
+        return [[show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows]
+
+    def __repr__(self) -> str:
+        lines = [self.headings, *self.cells()]
+        widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
+        body = [
+            "  ".join(
+                cell.rjust(width) if right else cell.ljust(width)
+                for cell, width, right in zip(line, widths, self.numeric, strict=True)
+            ).rstrip()
+            for line in lines
+        ]
+        return "\n".join(filter(None, [self.title, *body, self.note]))
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        body = line("th", self.headings) + "".join(line("td", row) for row in self.cells())
+        return f"<table><caption>{html.escape(self.title)}</caption>{body}</table><p>{html.escape(self.note)}</p>"
+
+
+class Tabular(ABC):
+    """A result that prints as its tables and its warnings. Give a dataclass ``repr=False`` to inherit this."""
+
+    @abstractmethod
+    def tables(self) -> list[Table]:
+        """Return the result as tables, the main one first."""
+
+    def _warning_lines(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in getattr(self, "warnings", ())]
+
+    def __repr__(self) -> str:
+        return "\n\n".join([*map(repr, self.tables()), *self._warning_lines()])
+
+    def _repr_html_(self) -> str:
+        warnings = "".join(f"<p>{html.escape(line)}</p>" for line in self._warning_lines())
+        return "".join(table._repr_html_() for table in self.tables()) + warnings
+
+
+def show(value: Any, spec: str = "") -> str:
+    """Return one value as a person reads it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, numbers.Real):
+        return NO_VALUE if value is None else str(value)
+    if math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        return "∞" if float(value) > 0 else "-∞"
+    return format(value, spec or ".6g")

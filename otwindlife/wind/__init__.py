@@ -1,0 +1,1 @@
+"""Climates, turbulence models, measured records and wakes."""

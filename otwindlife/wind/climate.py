@@ -1,0 +1,104 @@
+"""The wind that a turbine runs in."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import openturns as ot
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError
+from otwindlife.wind.iec import iec_class
+from otwindlife.wind.turbulence import NormalTurbulence, Turbulence
+
+_PANEL = 0.5  # m/s; it also puts a panel edge on every edge of 1 m/s bins
+_GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
+
+
+@dataclass(frozen=True)
+class Climate:
+    """Ten-minute mean wind speeds at the hub, their turbulence, and when the turbine runs in them.
+
+    Time outside the operating range does no damage, and the rest is not renormalised.
+
+    Parameters
+    ----------
+    speeds : ot.Distribution
+        The ten-minute mean wind speed in m/s.
+    turbulence : NormalTurbulence, or another turbulence model
+        The distribution of σu at each speed.
+    cut_in, cut_out : float
+        The operating range in m/s.
+    availability : float
+        The share of the time in that range during which the turbine runs.
+    stops : sequence of (float, float)
+        Ranges of wind speed in which the turbine is curtailed to a stop.
+
+    Examples
+    --------
+    >>> round(Climate.iec("IIB").speeds.getMean()[0], 3)
+    8.5
+    """
+
+    speeds: ot.Distribution
+    turbulence: Turbulence
+    cut_in: float = 3.0
+    cut_out: float = 25.0
+    availability: float = 1.0
+    stops: Sequence[tuple[float, float]] = ()
+
+    def __post_init__(self) -> None:
+        checks.number("cut_in", self.cut_in, least=0)
+        checks.number("cut_out", self.cut_out, above=self.cut_in, most=100)
+        checks.number("availability", self.availability, least=0, most=1, hint="Give a fraction: 0.97 for 97 %")
+        for low, high in self.stops:
+            checks.number("the end of a stop", high, above=checks.number("the start of a stop", low, least=0))
+
+    @classmethod
+    def weibull(
+        cls, v_avg: float, i_ref: float, turbulence: str = "weibull", *, k: float = 2.0, mean_offset: float = 3.8
+    ) -> "Climate":
+        """Return a site with Weibull speeds of mean `v_avg` and shape `k`, and normal turbulence."""
+        return cls(weibull_speeds(v_avg, k), NormalTurbulence.from_i_ref(i_ref, turbulence, mean_offset))
+
+    @classmethod
+    def iec(cls, name: str, edition: int = 4, turbulence: str = "quantile") -> "Climate":
+        """Return the design climate of a class such as ``"IIB"``, in edition 2, 3 or 4 of IEC 61400-1."""
+        v_avg, line = iec_class(name, edition)
+        if line is None:
+            raise InputError(
+                "edition 1 has no built-in turbulence; give its line as NormalTurbulence(slope, intercept)"
+            )
+        return cls(weibull_speeds(v_avg), replace(line, model=turbulence))
+
+    def characteristic(self) -> "Climate":
+        """Return the climate of a deterministic assessment, with the 90 % quantile of turbulence."""
+        return replace(self, turbulence=self.turbulence.characteristic())
+
+    def running_time(self, edges: Array) -> Array:
+        """Return the share of the year spent running between each two neighbouring speeds of `edges`."""
+        marks = np.unique(np.concatenate([edges, [self.cut_in, self.cut_out], np.ravel(self.stops)]))
+        middle = (marks[:-1] + marks[1:]) / 2
+        running = (middle > self.cut_in) & (middle < self.cut_out)
+        for low, high in self.stops:
+            running &= (middle < low) | (middle > high)
+        shares = np.diff(np.ravel(self.speeds.computeCDF(marks[:, None]))) * running * self.availability
+        return np.diff(np.interp(edges, marks, np.concatenate([[0], np.cumsum(shares)])))
+
+    def speed_nodes(self, kinks: Sequence[float] | Array = ()) -> tuple[Array, Array]:
+        """Return speeds and shares of the year that integrate a function which is smooth between `kinks`."""
+        marks = np.concatenate([np.arange(0, self.cut_out, _PANEL), [self.cut_out], kinks, np.ravel(self.stops)])
+        edges = np.unique(marks.clip(self.cut_in, self.cut_out))
+        speeds = edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS
+        density = np.reshape(self.speeds.computePDF(speeds.reshape(-1, 1)), speeds.shape) + 1e-300
+        shares = self.running_time(edges)[:, None] * density / density.sum(axis=1, keepdims=True)
+        return speeds.ravel(), shares.ravel()
+
+
+def weibull_speeds(v_avg: float, k: float = 2.0) -> ot.Distribution:
+    """Return the Weibull distribution with mean `v_avg` in m/s and shape `k`."""
+    checks.number("v_avg", v_avg, least=1, most=30, hint="Give the annual mean wind speed in m/s")
+    checks.number("the Weibull shape", k, least=1, most=10)
+    return ot.WeibullMin(v_avg / math.gamma(1 + 1 / k), k)

@@ -1,0 +1,106 @@
+"""Models of σu, the standard deviation of the wind speed within ten minutes."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+
+MODELS = ("quantile", "weibull", "lognormal")
+
+# Nodes in standard normal space. They reach far up, because damage grows with a high power of σu.
+_SCORES = np.linspace(-5, 8, 40)
+_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+
+
+class Turbulence(Protocol):
+    """The distribution of σu at each mean wind speed."""
+
+    def nodes(self, speeds: Array) -> tuple[Array, Array]:
+        """Return values of σu in m/s and their probabilities, each with one row per speed."""
+
+    def characteristic(self) -> "Turbulence":
+        """Return the model that a deterministic assessment uses: the 90 % quantile."""
+
+
+@dataclass(frozen=True)
+class NormalTurbulence:
+    """The normal turbulence model of IEC 61400-1, in any edition.
+
+    The characteristic σu is the line ``slope * U + intercept``. The full distributions are those of editions 3
+    and 4, with the I_ref that gives this line at U.
+
+    Parameters
+    ----------
+    slope, intercept : float
+        The characteristic line; the intercept is in m/s.
+    model : {"quantile", "weibull", "lognormal"}
+        The line alone, the distribution of edition 4, or that of edition 3.
+    mean_offset : float
+        The lognormal model's mean is ``I_ref * (0.75 U + mean_offset)``.
+
+    Examples
+    --------
+    >>> NormalTurbulence.from_i_ref(0.14).nodes(np.array([15.0]))[0].round(3)
+    array([[2.359]])
+    """
+
+    slope: float
+    intercept: float
+    model: str = "quantile"
+    mean_offset: float = 3.8
+
+    def __post_init__(self) -> None:
+        checks.number("the turbulence line's slope", self.slope, least=0, most=1)
+        checks.number("the turbulence line's intercept", self.intercept, least=0, most=10)
+        checks.number("the turbulence at 1 m/s", self.slope + self.intercept, above=0)
+        checks.number("mean_offset", self.mean_offset, above=0, most=10)
+        object.__setattr__(self, "model", checks.choice("turbulence", self.model, MODELS))
+
+    @classmethod
+    def from_i_ref(cls, i_ref: float, model: str = "quantile", mean_offset: float = 3.8) -> "NormalTurbulence":
+        """Return the model of editions 3 and 4, whose line is ``i_ref * (0.75 U + 5.6)``."""
+        _check_intensity("i_ref", i_ref)
+        return cls(0.75 * i_ref, 5.6 * i_ref, model, mean_offset)
+
+    @classmethod
+    def from_i15(cls, i15: float, a: float, model: str = "quantile", mean_offset: float = 3.8) -> "NormalTurbulence":
+        """Return the model of edition 2, whose line is ``i15 * (15 + a U) / (a + 1)``."""
+        _check_intensity("i15", i15)
+        checks.number("a", a, least=0)
+        return cls(i15 * a / (a + 1), i15 * 15 / (a + 1), model, mean_offset)
+
+    @property
+    def i_ref(self) -> float:
+        """The reference intensity that gives the same σu at 15 m/s."""
+        return (15 * self.slope + self.intercept) / (0.75 * 15 + 5.6)
+
+    def nodes(self, speeds: Array) -> tuple[Array, Array]:
+        """Return values of σu in m/s and their probabilities, each with one row per speed."""
+        speed = speeds[:, None]
+        line = self.slope * speed + self.intercept
+        if self.model == "quantile":
+            return line, np.ones_like(line)
+        i_ref = line / (0.75 * speed + 5.6)
+        if self.model == "weibull":
+            sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
+        else:
+            mean = 0.75 * speed + self.mean_offset
+            variance = np.log1p((1.4 / mean) ** 2)
+            sigma = i_ref * mean * np.exp(np.sqrt(variance) * _SCORES - variance / 2)
+        return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
+
+    def characteristic(self) -> "NormalTurbulence":
+        """Return the line alone."""
+        return replace(self, model="quantile")
+
+    def __str__(self) -> str:
+        name = f"lognormal, mean offset {self.mean_offset:g} m/s" if self.model == "lognormal" else self.model
+        return f"{name}; I_ref {self.i_ref:.4g} (90 % line {self.slope:.4g} U + {self.intercept:.4g} m/s)"
+
+
+def _check_intensity(name: str, value: float) -> None:
+    checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")
