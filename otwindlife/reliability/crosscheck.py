@@ -1,0 +1,145 @@
+"""Every reliability method on one event, and a verdict on which answer to trust."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import openturns as ot
+
+from otwindlife import checks
+from otwindlife.aliases import Progress
+from otwindlife.errors import InputError
+from otwindlife.reliability import seeding
+from otwindlife.reliability.approximation import SORM
+from otwindlife.reliability.estimates import COLUMNS, Estimate, plain
+from otwindlife.reliability.events import take_apart
+from otwindlife.reliability.methods import METHODS, NAMES, PRECISION, effort, run
+from otwindlife.reliability.simulation import FEW_DIMENSIONS
+from otwindlife.reliability.verdict import judge
+from otwindlife.tables import Table, Tabular
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class CrossCheck(Tabular):
+    """The methods side by side, and the best supported answer.
+
+    Attributes
+    ----------
+    beta, probability : float or None
+        The verdict. None if no method supports one.
+    interval : (float, float) or None
+        95 % bounds on the probability, if the verdict is a simulation's.
+    reason : str
+        Why this is the verdict, or why there is none and what to do.
+    methods : dict of Estimate
+    warnings : tuple of str
+        A sentence for each method that failed or disagrees, with the likely cause.
+    seed : int
+        Repeats the result.
+    source : str or None
+        The key in `methods` of the estimate that carries the verdict.
+    """
+
+    beta: float | None
+    probability: float | None
+    interval: tuple[float, float] | None
+    reason: str
+    methods: dict[str, Estimate]
+    warnings: tuple[str, ...]
+    seed: int
+    source: str | None
+
+    def tables(self) -> list[Table]:
+        """Return the methods as a table, with the verdict under it."""
+        note = self.reason if self.beta is None else f"β = {self.beta:.3f}. {self.reason}"
+        return [Table("Cross-check", COLUMNS, [row.row() for row in self.methods.values()], note)]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return everything but OpenTURNS's own results, ready for strict JSON."""
+        return plain(vars(self) | {"methods": {name: row.as_dict() for name, row in self.methods.items()}})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each method's β and its 95 % interval against the verdict."""
+        from otwindlife.report.plots.crosscheck import plot_crosscheck
+
+        return plot_crosscheck(self, ax)
+
+
+def crosscheck(
+    event: ot.RandomVector,
+    *,
+    methods: Iterable[str] | None = None,
+    seed: int | None = None,
+    precision: float = PRECISION,
+    budget: int | None = None,
+    exact: Estimate | None = None,
+    progress: Progress | None = None,
+) -> CrossCheck:
+    """Estimate the probability of `event` by several methods, and say which answer to trust.
+
+    Parameters
+    ----------
+    event : ot.ThresholdEvent
+        Or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of them.
+    methods : list of str, optional
+        From "form", "sorm", "monte-carlo", "importance", "subset" and "directional". "sorm" gives a row for
+        each of three formulas. The default is all, but skips directional sampling above six random variables.
+    seed : int, optional
+        Repeats the result. OpenTURNS's generator is left as it was.
+    precision : float
+        The coefficient of variation at which each simulation stops.
+    budget : int, optional
+        The most calls of g for each method. By default each has its own, worth a few seconds of a cheap g.
+    exact : Estimate, optional
+        A value from quadrature. It is listed first, and carries the verdict.
+    progress : callable, optional
+        Called with a method's name and the share of its work that is done.
+
+    Returns
+    -------
+    CrossCheck
+
+    Raises
+    ------
+    AnalysisError
+        If g is NaN, or raises an exception, at a point that the distribution can reach.
+
+    Examples
+    --------
+    FORM sees one of two tails:
+
+    >>> g = ot.SymbolicFunction(["x"], ["abs(x)"])
+    >>> event = ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(ot.Normal())), ot.Greater(), 3.0)
+    >>> check = crosscheck(event, methods=["form", "importance"], seed=1)
+    >>> round(check.methods["form"].beta, 1), round(check.beta, 1)
+    (3.0, 2.8)
+    >>> "several design points" in check.warnings[0]
+    True
+    """
+    names = _names(METHODS if methods is None else methods)
+    seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
+    if exact is not None and (not isinstance(exact, Estimate) or exact.method in names):
+        raise InputError("exact must be an Estimate with a name of its own, such as 'quadrature'")
+    parts = take_apart(event)
+    skipped = {}
+    if methods is None and len(parts.free) > FEW_DIMENSIONS:
+        message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
+        skipped["directional"] = Estimate("directional", status="skipped", message=message)
+    rows = run(parts, [name for name in names if name not in skipped], seed, precision, budget, progress) | skipped
+    best, reason, warnings = judge(rows, exact)
+    if exact is not None:
+        rows = {exact.method: exact} | rows
+    if best is None:
+        return CrossCheck(None, None, None, reason, rows, warnings, seed, None)
+    return CrossCheck(best.beta, best.probability, best.interval, reason, rows, warnings, seed, best.method)
+
+
+def _names(methods: Iterable[str]) -> list[str]:
+    listed = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else []
+    if not listed:
+        raise InputError(f"methods is {methods!r}; give a list of names from: {', '.join(METHODS)}")
+    chosen = [checks.choice("a method", name, NAMES) for name in listed]
+    return list(dict.fromkeys(row for name in chosen for row in (SORM if name == "sorm" else [name])))

@@ -1,0 +1,98 @@
+"""Importance sampling from a normal mixture that covers every known region of failure."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import openturns as ot
+from scipy.special import logsumexp, ndtri, softmax
+
+from otwindlife.aliases import Array
+from otwindlife.reliability import approximation, simulation
+from otwindlife.reliability.approximation import DesignPoint
+from otwindlife.reliability.estimates import Estimate
+from otwindlife.reliability.problem import MethodFailed, Problem
+
+_DEFENSIVE = 0.2  # share of the points drawn widely around the origin, for regions that nobody found
+_ROUNDS = 8
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A mixture of round normal distributions: the rows of `centres`, with their `spreads` and `shares`."""
+
+    centres: Array
+    spreads: Array
+    shares: Array
+
+    @classmethod
+    def around(cls, centres: list[Array], beta: float, size: int) -> "Proposal":
+        """Return unit normals at `centres`, and one at the origin that reaches out to `beta`."""
+        shares = np.empty(0)
+        if centres:
+            shares = 0.7 * softmax([-centre @ centre / 2 for centre in centres]) + 0.3 / len(centres)
+        shares = np.append((1 - _DEFENSIVE) * shares, _DEFENSIVE)
+        spreads = np.append(np.ones(len(centres)), math.sqrt(1 + beta**2 / size))
+        return cls(np.array([*centres, np.zeros(size)]), spreads, shares / shares.sum())
+
+    def weights(self, points: Array) -> Array:
+        """Return the ratio of the standard normal density to this one."""
+        squares = (points**2).sum(axis=1, keepdims=True)
+        distances = squares - 2 * points @ self.centres.T + (self.centres**2).sum(axis=1)
+        logs = np.log(self.shares) - points.shape[1] * np.log(self.spreads) - distances / (2 * self.spreads**2)
+        return np.exp(-logsumexp(logs + squares / 2, axis=1)) if len(points) else np.empty(0)
+
+    def distribution(self) -> ot.Distribution:
+        """Return it for OpenTURNS."""
+        pairs = zip(self.centres, self.spreads, strict=True)
+        return ot.Mixture([ot.Normal(centre, [spread] * len(centre)) for centre, spread in pairs], self.shares)
+
+
+def importance(problem: Problem, precision: float, report: simulation.Report) -> Estimate:
+    """Return the estimate of importance sampling, if it covers the failures that a subset simulation finds."""
+    with problem.keeping(problem.remaining // 3):
+        size = simulation.level_size(problem, problem.remaining // 20, 2000)
+        try:
+            rough, _, scouts = simulation.subset_run(problem, size)
+        except MethodFailed as failure:
+            raise MethodFailed(f"its search for regions of failure stopped: {failure}") from None
+    with problem.keeping(problem.remaining // 2):
+        proposal, points = _cover(problem, scouts, rough)
+    tally, native = simulation.sample(problem, precision, report, proposal.distribution(), proposal.weights)
+    if tally.variation > 0.2 or tally.largest > 0.1 * tally.total:
+        raise MethodFailed("its weights are degenerate: a few points carry the estimate; use subset simulation")
+    # The scouts are spread as the probability is. Where they outweigh every point drawn, none was drawn.
+    missed = float(np.mean(proposal.weights(scouts) > tally.largest))
+    if missed > max(0.03, tally.variation):
+        raise MethodFailed(f"it does not reach regions that hold about {missed:.0%} of the probability")
+    message = f"sampled around {len(proposal.centres) - 1} centres and the origin"
+    result = simulation.conclude("importance", problem, native, simulation.log_interval(native), precision, message)
+    alpha = simulation.failure_direction(problem, tally)
+    return replace(result, alpha=alpha, design_betas=approximation.betas(points))
+
+
+def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, list[DesignPoint]]:
+    """Return a proposal around the design points, and around the `scouts` that those leave uncovered."""
+    points: list[DesignPoint] = []
+    if problem.side * problem.origin > 0:  # otherwise the rare side holds the origin
+        with suppress(MethodFailed):
+            points = approximation.search(problem)
+    beta = max(-float(ndtri(rough)), 0.0)
+    centres = [point.point for point in points if abs(point.beta) < beta + 3]
+    for _ in range(_ROUNDS):
+        weights = Proposal.around(centres, beta, problem.dimension).weights(scouts) / rough
+        bare = scouts[weights > 30]
+        if len(bare) <= 0.01 * len(scouts):
+            break
+        lead = bare[np.argmin(np.linalg.norm(bare, axis=1))]
+        if points:
+            with suppress(MethodFailed):
+                point = approximation.solve(problem, lead)
+                if not point.among(points):
+                    points.append(point)
+                    centres.append(point.point)
+                    continue
+        centre = bare[np.argsort(bare @ lead)[-(len(bare) // 3 + 1) :]].mean(axis=0)
+        centres.append(bare[bare @ centre >= centre @ centre / 2].mean(axis=0))
+    return Proposal.around(centres, beta, problem.dimension), points
