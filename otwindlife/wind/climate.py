@@ -11,7 +11,7 @@ from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.wind.iec import iec_class
-from otwindlife.wind.turbulence import NormalTurbulence, Turbulence
+from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence
 
 _PANEL = 0.5  # m/s; it also puts a panel edge on every edge of 1 m/s bins
 _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
@@ -77,6 +77,12 @@ class Climate:
         """Return the climate of a deterministic assessment, with the 90 % quantile of turbulence."""
         return replace(self, turbulence=self.turbulence.characteristic())
 
+    def scaled(self, speed: float = 1.0, turbulence: float = 1.0) -> "Climate":
+        """Return the climate with all mean speeds, and σu at each speed, multiplied."""
+        speeds = self.speeds if speed == 1 else self.speeds * checks.number("the factor on speed", speed, above=0)
+        scaled = self.turbulence if turbulence == 1 else ScaledTurbulence(self.turbulence, turbulence)
+        return replace(self, speeds=speeds, turbulence=scaled)
+
     def running_time(self, edges: Array) -> Array:
         """Return the share of the year spent running between each two neighbouring speeds of `edges`."""
         marks = np.unique(np.concatenate([edges, [self.cut_in, self.cut_out], np.ravel(self.stops)]))
@@ -95,6 +101,12 @@ class Climate:
         density = np.reshape(self.speeds.computePDF(speeds.reshape(-1, 1)), speeds.shape) + 1e-300
         shares = self.running_time(edges)[:, None] * density / density.sum(axis=1, keepdims=True)
         return speeds.ravel(), shares.ravel()
+
+    def __str__(self) -> str:
+        parts = [f"mean speed {self.speeds.getMean()[0]:.3g} m/s", f"turbulence {self.turbulence}"]
+        parts += [f"running from {self.cut_in:g} to {self.cut_out:g} m/s"]
+        parts += [f"availability {self.availability:g}"] * (self.availability < 1)
+        return "; ".join(parts + [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops])
 
 
 def weibull_speeds(v_avg: float, k: float = 2.0) -> ot.Distribution:

@@ -102,5 +102,28 @@ class NormalTurbulence:
         return f"{name}; I_ref {self.i_ref:.4g} (90 % line {self.slope:.4g} U + {self.intercept:.4g} m/s)"
 
 
+@dataclass(frozen=True)
+class ScaledTurbulence:
+    """Another model's σu, times a factor."""
+
+    base: Turbulence
+    factor: float
+
+    def __post_init__(self) -> None:
+        checks.number("the factor on turbulence", self.factor, above=0)
+
+    def nodes(self, speeds: Array) -> tuple[Array, Array]:
+        """Return values of σu in m/s and their probabilities, each with one row per speed."""
+        sigma, weights = self.base.nodes(speeds)
+        return self.factor * sigma, weights
+
+    def characteristic(self) -> "ScaledTurbulence":
+        """Return the scaled 90 % quantile."""
+        return replace(self, base=self.base.characteristic())
+
+    def __str__(self) -> str:
+        return f"{self.factor:.4g} times {self.base}"
+
+
 def _check_intensity(name: str, value: float) -> None:
     checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")

@@ -1,0 +1,139 @@
+"""The load ranges of one year, and what a load model is."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError
+from otwindlife.wind.climate import Climate
+
+SECONDS_PER_YEAR = 365 * 24 * 3600
+
+STEP = 0.005
+"""Spacing of grouped ranges, in their logarithm. Grouping keeps damage at m = 4, and within 1e-4 up to m = 10."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Cycles per year against load range.
+
+    Parameters
+    ----------
+    ranges, counts : array_like
+        Ranges (not amplitudes), and the number of each in one year.
+    grouped : bool
+        Whether the ranges are neighbouring groups of a continuous spectrum, as `Grouped` makes them.
+
+    Examples
+    --------
+    >>> float(Spectrum([10, 20], [1000, 10]).moment(3, above=15))
+    80000.0
+    """
+
+    ranges: Array
+    counts: Array
+    grouped: bool = False
+    _sums: dict[float, Array] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        ranges, counts = checks.array("ranges", self.ranges, least=0), checks.array("counts", self.counts, least=0)
+        if ranges.size != counts.size:
+            raise InputError(f"there are {ranges.size} ranges and {counts.size} counts; give one count per range")
+        order = slice(None) if self.grouped else np.argsort(ranges)
+        object.__setattr__(self, "ranges", ranges[order])
+        object.__setattr__(self, "counts", counts[order])
+
+    def moment(self, slope: float, above: ArrayLike = 0.0) -> Array:
+        """Return Σ n·range^slope over the ranges of at least `above`."""
+        if slope not in self._sums:
+            self._sums[slope] = np.append(np.cumsum((self.counts * self.ranges**slope)[::-1])[::-1], 0.0)
+        sums = self._sums[slope]
+        if not self.grouped:
+            return sums[np.searchsorted(self.ranges, above)]
+        # A limit inside a group splits it, so that damage is continuous in the limit.
+        place = np.log(np.maximum(above, 1e-300) / self.ranges[0]) / STEP + 0.5
+        place = np.minimum(np.maximum(place, 0), self.ranges.size)
+        index = np.minimum(place.astype(np.intp), self.ranges.size - 1)
+        return sums[index] + (place - index) * (sums[index + 1] - sums[index])
+
+    def scaled(self, ranges: float = 1.0, counts: float = 1.0) -> "Spectrum":
+        """Return the spectrum with its ranges and its counts multiplied."""
+        return Spectrum(self.ranges * ranges, self.counts * counts, self.grouped)
+
+
+@dataclass(frozen=True, eq=False)
+class Grouped:
+    """Weights on the values ``exp(STEP * i)``, from ``i = first`` on. Here, mixing scaled spectra is a convolution."""
+
+    first: int
+    weights: Array
+
+    @classmethod
+    def of(cls, values: Array, weights: Array) -> "Grouped":
+        """Share each weight between the two nearest grid values, so that the fourth moment is kept."""
+        used = (values > 0) & (weights > 0)
+        if not used.any():
+            return cls(0, np.zeros(1))
+        place, weights = np.log(values[used]) / STEP, weights[used]
+        index = np.floor(place).astype(np.intp)
+        upper = weights * np.expm1(4 * STEP * (place - index)) / math.expm1(4 * STEP)
+        first, size = int(index.min()), int(np.ptp(index)) + 2
+        return cls(
+            first, np.bincount(index - first, weights - upper, size) + np.bincount(index - first + 1, upper, size)
+        )
+
+    @classmethod
+    def total(cls, parts: "list[Grouped]") -> "Grouped":
+        """Return the sum of `parts`."""
+        first = min((part.first for part in parts), default=0)
+        weights = np.zeros(max((part.first + part.weights.size for part in parts), default=1) - first)
+        for part in parts:
+            weights[part.first - first :][: part.weights.size] += part.weights
+        return cls(first, weights)
+
+    def __mul__(self, other: "Grouped") -> "Grouped":
+        return Grouped(self.first + other.first, np.convolve(self.weights, other.weights))
+
+    def spectrum(self) -> Spectrum:
+        """Return the weights as annual counts of ranges."""
+        return Spectrum(np.exp(STEP * (self.first + np.arange(self.weights.size))), self.weights.clip(0), grouped=True)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How far a load model's data support its answer for one climate."""
+
+    extrapolated: float = 0.0
+    """The share of the damage from turbulence above the highest simulated level."""
+    missing: float = 0.0
+    """The share of the year in which the turbine runs at speeds for which there are no loads."""
+    warnings: tuple[str, ...] = ()
+
+
+class LoadModel(Protocol):
+    """Turns a climate into the load ranges of one year."""
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the ranges, or None where they are relative."""
+
+    def spectrum(self, climate: Climate) -> Spectrum:
+        """Return the ranges of one year in `climate`."""
+
+    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+        """Return how far the model's data support its spectrum, as weighed by `damage`."""
+
+
+def scale_between(low: tuple[float, float], high: tuple[float, float]) -> tuple[float, float]:
+    """Return the logarithms of the factors on ranges and on counts that turn one spectrum into another.
+
+    Each spectrum is given by its third and fifth moments, the slopes of a welded detail. Both are matched.
+    """
+    third, fifth = (math.log(after / before) for before, after in zip(low, high, strict=True))
+    return (fifth - third) / 2, (5 * third - 3 * fifth) / 2

@@ -1,0 +1,89 @@
+"""The Weibull surrogate for tower loads (Nielsen & Sørensen, 2020, section 3.1)."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from otwindlife import checks
+from otwindlife.errors import InputError
+from otwindlife.loads.spectrum import STEP, Coverage, Grouped, Spectrum
+from otwindlife.wind.climate import Climate
+
+
+@dataclass(frozen=True)
+class Surrogate:
+    """Weibull load ranges whose standard deviation is α(U)·σu.
+
+    Parameters
+    ----------
+    alpha : sequence of (speed, value), optional
+        α(U), interpolated linearly and constant beyond its ends. The default is 1.
+    shape : float
+        The Weibull shape of the ranges.
+    cycles_per_year : float
+        Cycles in a year of running without a stop.
+
+    Examples
+    --------
+    >>> spectrum = Surrogate().spectrum(Climate.iec("IIB"))
+    >>> round(spectrum.counts.sum() / 1e7, 1)
+    np.float64(0.9)
+    """
+
+    alpha: Sequence[Sequence[float]] | None = None
+    shape: float = 0.8
+    cycles_per_year: float = 1e7
+
+    def __post_init__(self) -> None:
+        checks.number("shape", self.shape, least=0.4, most=5)
+        checks.number("cycles_per_year", self.cycles_per_year, above=0, most=1e12)
+        if self.alpha is not None:
+            table = checks.array("alpha", self.alpha, least=0, ndim=2)
+            if table.shape[1] != 2 or np.any(np.diff(table[:, 0]) <= 0) or not table[:, 1].any():
+                raise InputError("alpha must be [speed, value] pairs, with rising speeds and some value above 0")
+            object.__setattr__(self, "alpha", tuple(map(tuple, table.tolist())))
+
+    @property
+    def unit(self) -> None:
+        """The ranges are relative, and have no unit."""
+        return None
+
+    @cached_property
+    def _unit_ranges(self) -> Grouped:
+        """Weibull ranges with a standard deviation of 1, from a 1e-4 quantile to far in the upper tail."""
+        deviation = math.sqrt(math.gamma(1 + 2 / self.shape) - math.gamma(1 + 1 / self.shape) ** 2)
+        first, last = (round(math.log(x ** (1 / self.shape) / deviation) / STEP) for x in (1e-4, 150))
+        hazard = (deviation * np.exp(STEP * np.arange(first, last))) ** self.shape
+        return Grouped(first, STEP * self.shape * hazard * np.exp(-hazard))
+
+    def spectrum(self, climate: Climate) -> Spectrum:
+        """Return the ranges of one year in `climate`."""
+        knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
+        speeds, shares = climate.speed_nodes(knots)
+        sigma, weights = climate.turbulence.nodes(speeds)
+        deviations = np.interp(speeds, knots, values)[:, None] * sigma
+        cycles = self.cycles_per_year * shares[:, None] * weights
+        # Deviations far below the mean add no damage, and would lengthen the convolution.
+        floor = np.sum(deviations * cycles) / max(cycles.sum(), 1e-300) / 30
+        return (Grouped.of(np.where(deviations > 0, deviations.clip(floor), 0), cycles) * self._unit_ranges).spectrum()
+
+    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+        """Return what the user should know about α(U)."""
+        if self.alpha is None:
+            return Coverage(
+                warnings=(
+                    "The surrogate uses α(U) = 1, since no paper prints α(U). Plausible shapes move the index by up "
+                    "to 0.1; give a table `alpha`, or use simulated loads.",
+                )
+            )
+        low, high = self.alpha[0][0], self.alpha[-1][0]
+        if low > climate.cut_in + 1 or high < climate.cut_out - 1:
+            return Coverage(warnings=(f"The table α(U) covers {low:g} to {high:g} m/s, and is held constant beyond.",))
+        return Coverage()
+
+    def __str__(self) -> str:
+        alpha = "α(U) = 1" if self.alpha is None else "α(U) from a table"
+        return f"Weibull surrogate: shape {self.shape:g}, {self.cycles_per_year:g} cycles a year, {alpha}"
