@@ -1,0 +1,177 @@
+"""What every limit state is, and how its NumPy kernel becomes native OpenTURNS objects."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, Self
+
+import numpy as np
+import openturns as ot
+
+from otwindlife import checks, limits
+from otwindlife.aliases import Array
+from otwindlife.errors import AnalysisError, InputError
+from otwindlife.limit_states.structure import Overload, Wear
+from otwindlife.limit_states.variables import Given, Variables, family, moments
+from otwindlife.tables import Table, Tabular
+
+
+class Kernel(Protocol):
+    """The limit-state function g of all variables, constants included."""
+
+    def values(self, x: Array) -> Array:
+        """Return g for each row of `x`."""
+
+    def derivatives(self, x: Array) -> tuple[Array, Array]:
+        """Return the gradient and the Hessian at one point."""
+
+
+class LimitState(Tabular):
+    """A structure's failure within a number of years, as an OpenTURNS function, distribution and event.
+
+    A subclass is a frozen dataclass with the fields `variables` and `z`, and gives a `kernel`. If it also gives a
+    `structure`, it has a quadrature.
+    """
+
+    variables: Variables
+    """The marginals, by name."""
+    z: float
+    """The design parameter, such as a section modulus. More is safer."""
+
+    @property
+    def renewed(self) -> tuple[str, ...]:
+        """The variables that are drawn anew each year."""
+        return ()
+
+    @abstractmethod
+    def kernel(self, years: float) -> Kernel:
+        """Return g for failure within `years`, in NumPy."""
+
+    def structure(self) -> Overload | Wear | None:
+        """Return the shape that quadrature can use, if the limit state has one."""
+        return None
+
+    def function(self, years: float = 1) -> ot.Function:
+        """Return g, which is at most 0 for failure within `years`. Its inputs are those of `distribution`."""
+        names = self._random()
+        point = np.array([self.variables.constants.get(name, np.nan) for name in self.variables])
+        bridge = _Bridge(self.kernel(self._years(years)), point, np.flatnonzero(np.isnan(point)))
+        function = ot.PythonFunction(
+            len(names), 1, bridge.value, func_sample=bridge.values, gradient=bridge.gradient, hessian=bridge.hessian
+        )
+        function.setInputDescription(names)
+        function.setOutputDescription(["g"])
+        return function
+
+    def distribution(self, years: float = 1) -> ot.Distribution:
+        """Return the named variables without the constants. A renewed load is its maximum over `years`."""
+        years, names = self._years(years), self._random()
+        marginals = [
+            _maximum(self.variables[name], int(years)) if name in self.renewed else self.variables[name]
+            for name in names
+        ]
+        distribution = ot.JointDistribution(marginals)
+        distribution.setDescription(names)
+        return distribution
+
+    def event(self, years: float = 1) -> ot.ThresholdEvent:
+        """Return the event of failure within `years`."""
+        margin = ot.CompositeRandomVector(self.function(years), ot.RandomVector(self.distribution(years)))
+        return ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0)
+
+    def failure_years(self, size: int, years: int) -> Array:
+        """Simulate `size` lives with OpenTURNS's generator. Return each one's year of failure, or ``years + 1``."""
+        x = np.column_stack([np.ravel(marginal.getSample(size)) for marginal in self.variables.values()])
+        result = np.full(size, years + 1.0)
+        failed = np.arange(size)
+        for year in range(years, -1, -1):
+            failed = failed[finite(self.kernel(year).values(x[failed])) <= 0]
+            result[failed] = year
+        return result
+
+    def with_z(self, z: float) -> Self:
+        """Return the same limit state with another design parameter."""
+        return self._replace(z=z)
+
+    def with_variables(self, **changes: Given) -> Self:
+        """Return the same structure, at the same size, with other marginals, constants or dicts of mean and COV."""
+        return self._replace(variables=self.variables.changed(changes))
+
+    def tables(self) -> list[Table]:
+        """Return the stochastic model."""
+        return [variable_table(self.variables, f"Stochastic model, z = {self.z:.6g}", self.renewed)]
+
+    def _replace(self, **changes: Any) -> Self:
+        return replace(self, **changes)  # type: ignore[type-var]
+
+    def _random(self) -> list[str]:
+        if not self.variables.random:
+            raise InputError("every variable is constant, so there is no random event; give one a scatter")
+        return list(self.variables.random)
+
+    def _years(self, years: float) -> float:
+        if self.renewed:
+            return checks.whole("years", years, most=limits.YEARS)
+        return checks.number("years", years, least=0, most=limits.YEARS)
+
+
+@dataclass(frozen=True, eq=False)
+class _Bridge:
+    """A kernel as a function of its random variables alone, in the shapes that OpenTURNS wants."""
+
+    kernel: Kernel
+    constants: Array
+    random: Any
+
+    def _full(self, sample: Any) -> Array:
+        x = np.asarray(sample, dtype=float).reshape(-1, self.random.size)
+        if self.random.size == self.constants.size:
+            return x
+        full = np.tile(self.constants, (len(x), 1))
+        full[:, self.random] = x
+        return full
+
+    def values(self, sample: Any) -> Array:
+        return self.kernel.values(self._full(sample))[:, None]
+
+    def value(self, point: Any) -> Array:
+        return self.values(point)[0]
+
+    def gradient(self, point: Any) -> Array:
+        return self.kernel.derivatives(self._full(point)[0])[0][self.random, None]
+
+    def hessian(self, point: Any) -> Array:
+        return self.kernel.derivatives(self._full(point)[0])[1][np.ix_(self.random, self.random)][:, :, None]
+
+
+def _maximum(annual: ot.Distribution, years: int) -> ot.Distribution:
+    if years == 1:
+        return annual
+    if family(annual) == "Gumbel":  # its maximum is a Gumbel too, with closed forms far into the tails
+        scale, location = annual.getParameter()
+        return ot.Gumbel(scale, location + scale * np.log(years))
+    return ot.MaximumDistribution(annual, years)
+
+
+def product_derivatives(x: Array) -> tuple[Array, Array]:
+    """Return the gradient and the Hessian of the product of `x`, also where a factor is 0."""
+    alone = np.eye(x.size, dtype=bool)
+    pairs = np.where(alone[:, None, :] | alone[None, :, :], 1.0, x).prod(axis=2)
+    return np.diag(pairs).copy(), np.where(alone, 0.0, pairs)
+
+
+def finite(margins: Array) -> Array:
+    """Return values of g, and refuse NaN, which a comparison would count as safe."""
+    if np.isnan(margins).any():
+        raise AnalysisError("the limit-state function returned NaN; check its formula and the variables' ranges")
+    return margins
+
+
+def variable_table(variables: Mapping[str, ot.Distribution], title: str, renewed: tuple[str, ...] = ()) -> Table:
+    """Return a table of marginals."""
+    rows = []
+    for name, marginal in variables.items():
+        mean, std = moments(marginal)
+        kind = family(marginal) if std else "constant"
+        rows.append([name, kind + ", each year" * (name in renewed), mean, std, std / abs(mean) if mean else None])
+    return Table(title, [("Variable", ""), ("Distribution", ""), ("Mean", ".4g"), ("Std", ".4g"), ("COV", ".3f")], rows)

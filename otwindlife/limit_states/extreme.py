@@ -1,0 +1,213 @@
+"""The extreme limit state (Nielsen, Toft & Violato, 2023, sections 2.1 and 2.2)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import openturns as ot
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError, located
+from otwindlife.limit_states.base import LimitState, product_derivatives
+from otwindlife.limit_states.structure import Overload, Term
+from otwindlife.limit_states.variables import (
+    Given,
+    Variable,
+    Variables,
+    as_distribution,
+    as_variable,
+    moments,
+    named,
+)
+
+RESISTANCE_FACTORS = ("delta", "R", "X_str")
+LOAD_FACTORS = ("X_site", "X_aero", "X_dyn", "X_mat", "X_wind", "X_sim")
+NAMES = (*RESISTANCE_FACTORS, *LOAD_FACTORS, "F")
+
+MATERIALS = {"steel": 0.05, "frp": 0.10}
+"""The COV of the strength R."""
+GAMMA_M = 1.2
+GAMMA_N = {1: 0.9, 2: 1.0, 3: 1.2}
+"""The consequence factor of each component class."""
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """A column of the paper's Table 1, with its load factor."""
+
+    gamma_f: float
+    cov: float
+    distribution: str = "Gumbel"
+    quantile: float | None = 0.98
+    """Of the characteristic load; None stands for the mean."""
+    factor_covs: tuple[float, ...] = (0.10, 0.10, 0.05, 0.05, 0.10, 0.05)
+
+
+LOAD_CASES = {
+    "DLC1.1": LoadCase(1.25, 0.05),
+    "DLC1.3": LoadCase(1.35, 0.05),
+    "DLC6.1": LoadCase(1.35, 0.23),
+    "DLC6.1T": LoadCase(1.35, 0.50),
+    "gravity": LoadCase(1.10, 0.05, "Normal", None, (0, 0, 0, 0.05, 0, 0)),
+}
+
+
+def typhoon_factor(wind_cov: float) -> float:
+    """Return η, which raises γf when the COV of the annual maximum wind speed is between 15 % and 30 %.
+
+    Examples
+    --------
+    >>> round(typhoon_factor(0.25), 3)
+    1.1
+    """
+    checks.number("wind_cov", wind_cov, least=0, most=0.3, hint="η is defined up to 0.3; beyond that, give eta")
+    return 1 + max(wind_cov - 0.15, 0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExtremeLimitState(LimitState):
+    r"""Failure under the largest load of a number of years.
+
+    .. math:: g = z\,\delta\,\frac{R}{R_k}\,X_{str} - X_{site} X_{aero} X_{dyn} X_{mat} X_{wind} X_{sim}\,\frac{F}{F_k}
+
+    F is the annual maximum load; the other variables keep their value for life. Since R and F are taken over their
+    characteristic values, the design equation is :math:`z = \gamma_m \gamma_n \gamma_f`. Make one with `iec`.
+
+    Examples
+    --------
+    >>> storm = ExtremeLimitState.iec("DLC6.1", material="steel", variables={"X_site": {"cov": 0.04}})
+    >>> round(storm.z, 2), storm.event(years=25).getFunction().getInputDimension()
+    (1.62, 10)
+    """
+
+    variables: Variables
+    gamma_m: float
+    gamma_n: float
+    gamma_f: float
+    characteristic_resistance: float = 1.0
+    characteristic_load: float = 1.0
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("gamma_m", "gamma_n", "gamma_f", "characteristic_resistance", "characteristic_load"):
+            checks.number(name, getattr(self, name), above=0)
+        if not isinstance(self.variables, Variables) or tuple(self.variables) != NAMES:
+            raise InputError("make an ExtremeLimitState with ExtremeLimitState.iec")
+        self.variables.require_positive(NAMES)
+
+    @classmethod
+    def iec(
+        cls,
+        load_case: str,
+        material: str = "steel",
+        *,
+        component_class: int = 2,
+        gamma_m: float | None = None,
+        gamma_n: float | None = None,
+        gamma_f: float | None = None,
+        eta: float = 1.0,
+        variables: Mapping[str, Given] | None = None,
+    ) -> "ExtremeLimitState":
+        """Return a component that is sized with the factors of IEC 61400-1 edition 4.
+
+        Parameters
+        ----------
+        load_case : {"DLC1.1", "DLC1.3", "DLC6.1", "DLC6.1T", "gravity"}
+        material : {"steel", "frp"}
+        component_class : {1, 2, 3}
+            Sets γn.
+        gamma_m, gamma_n, gamma_f : float, optional
+            In place of the standard's factors.
+        eta : float
+            The typhoon factor on γf: see `typhoon_factor`.
+        variables : dict, optional
+            By name: an OpenTURNS marginal, a constant, or a dict of `Variable` fields. R and F may be in any unit,
+            because the design equation sees their characteristic values. It does not see a ``bias``, nor the mean
+            of a model uncertainty.
+        """
+        case = LOAD_CASES[checks.choice("load_case", load_case, LOAD_CASES)]
+        covs = {"delta": 0.05, "R": MATERIALS[checks.choice("material", material, MATERIALS)], "X_str": 0.05}
+        covs |= dict(zip(LOAD_FACTORS, case.factor_covs, strict=True))
+        defaults = {name: Variable("LogNormal", 1.0, cov) for name, cov in covs.items()}
+        defaults["F"] = Variable(case.distribution, 1.0, case.cov)
+        given, characteristic, warnings = named(variables, defaults), [], []
+        for name, quantile in (("R", 0.05), ("F", case.quantile)):
+            with located(name):
+                stated = as_variable(given.get(name, {}))
+                value = _characteristic(as_distribution(given.get(name, {}), defaults[name]), quantile)
+                if stated and stated.mean is None and stated.parameters is None:
+                    if stated.std is not None:
+                        raise InputError("std needs a mean here; give cov, or both mean and std")
+                    defaults[name], value = Variable(mean=1 / value).over(defaults[name]), 1.0
+                elif stated and stated.mean is not None:
+                    warnings.append(
+                        f"The mean of {name} is no bias: the design equation sees it. For that, give `bias`."
+                    )
+                characteristic.append(value)
+        consequence = GAMMA_N[checks.whole("component_class", component_class, most=3)]
+        return cls(
+            Variables.from_defaults(defaults, given),
+            GAMMA_M if gamma_m is None else gamma_m,
+            consequence if gamma_n is None else gamma_n,
+            checks.number("gamma_f", case.gamma_f if gamma_f is None else gamma_f) * checks.number("eta", eta, above=0),
+            characteristic[0],
+            characteristic[1],
+            tuple(warnings),
+        )
+
+    @property
+    def z(self) -> float:  # type: ignore[override]
+        """The design parameter, γm·γn·γf."""
+        return self.gamma_m * self.gamma_n * self.gamma_f
+
+    @property
+    def renewed(self) -> tuple[str, ...]:
+        """The annual maximum load."""
+        return ("F",)
+
+    def with_z(self, z: float) -> "ExtremeLimitState":
+        """Return the same limit state with the γf that gives this design parameter."""
+        return self._replace(gamma_f=checks.number("z", z, above=0) / (self.gamma_m * self.gamma_n))
+
+    def kernel(self, years: float) -> "_Margin":
+        """Return g in NumPy. The years are in the distribution of F."""
+        return _Margin(self.z / self.characteristic_resistance, 1 / self.characteristic_load)
+
+    def structure(self) -> Overload:
+        """Return the limit state as a capacity against an annual load."""
+        return Overload(math.log(self.z * self.characteristic_load / self.characteristic_resistance), _CAPACITY, "F")
+
+    def failure_years(self, size: int, years: int) -> Array:
+        """Simulate `size` lives with OpenTURNS's generator, drawing F in every year."""
+        x = np.column_stack([np.ravel(marginal.getSample(size)) for marginal in self.variables.values()])
+        result = np.full(size, years + 1.0)
+        for year in range(years, 0, -1):
+            x[:, -1] = np.ravel(self.variables["F"].getSample(size))
+            result[self.kernel(1).values(x) <= 0] = year
+        return result
+
+
+_CAPACITY = (*(Term(name) for name in RESISTANCE_FACTORS), *(Term(name, -1.0) for name in LOAD_FACTORS))
+
+
+def _characteristic(distribution: ot.Distribution, quantile: float | None) -> float:
+    value = moments(distribution)[0] if quantile is None else distribution.computeQuantile(quantile)[0]
+    return checks.number("the characteristic value", value, above=0, hint="Lower the scatter, or use LogNormal")
+
+
+@dataclass(frozen=True)
+class _Margin:
+    resistance: float
+    load: float
+
+    def values(self, x: Array) -> Array:
+        return self.resistance * x[:, :3].prod(axis=1) - self.load * x[:, 3:].prod(axis=1)
+
+    def derivatives(self, x: Array) -> tuple[Array, Array]:
+        gradient, hessian = np.zeros(x.size), np.zeros((x.size, x.size))
+        for part, factor in ((slice(3), self.resistance), (slice(3, None), -self.load)):
+            first, second = product_derivatives(x[part])
+            gradient[part], hessian[part, part] = factor * first, factor * second
+        return gradient, hessian

@@ -1,0 +1,157 @@
+"""A fatigue detail as it was designed, and its limit state on a site."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from otwindlife import checks, limits
+from otwindlife.errors import InputError
+from otwindlife.limit_states.base import variable_table
+from otwindlife.limit_states.fatigue import KNEES, FatigueLimitState, fatigue_variables
+from otwindlife.limit_states.sn_curve import SNCurve
+from otwindlife.limit_states.variables import Given
+from otwindlife.loads.spectrum import Coverage, LoadModel, Spectrum
+from otwindlife.loads.surrogate import Surrogate
+from otwindlife.solvers import rising_root
+from otwindlife.tables import Table, Tabular
+from otwindlife.wind.climate import Climate
+
+SAFETY_FACTORS = {1: 1.4375, 2: 1.265, 3: 1.265, 4: 1.25}
+"""γf·γm·γn for fatigue in each edition of IEC 61400-1, for component class 2 (IEA Wind Task 42, 2022, Table 1)."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FatigueDesign(Tabular):
+    r"""A welded detail, sized so that it just lasts its design life in its design climate.
+
+    The design equation :math:`T\,D(\gamma / z) = 1` gives z, unless `section` states it.
+
+    Parameters
+    ----------
+    climate : Climate
+        The design climate, with the turbulence model that the designer used.
+    loads : Surrogate or CycleDatabase
+    life : float
+        The design life T in years.
+    safety_factor : float
+        γ = γf·γm·γn, on the load ranges.
+    curve : SNCurve
+    knee : {"follows-load", "fixed"}
+        Whether a range's branch is chosen after or before γ or the load uncertainty scales it.
+    variables : dict, optional
+        Changes to ``miner``, ``log_k`` and ``load``: OpenTURNS marginals, constants or dicts of `Variable` fields.
+    section : float, optional
+        A known z: load per MPa of hot-spot stress, in the unit of `loads`.
+
+    Examples
+    --------
+    >>> design = FatigueDesign(Climate.iec("IIB"))
+    >>> round(design.deterministic_life(Climate.weibull(v_avg=8.5, i_ref=0.14 * 0.85)), 1)
+    46.5
+    """
+
+    climate: Climate
+    loads: LoadModel = field(default_factory=Surrogate)
+    life: float = 25
+    safety_factor: float = SAFETY_FACTORS[4]
+    curve: SNCurve = field(default_factory=SNCurve.detail)
+    knee: str = "follows-load"
+    variables: Mapping[str, Given] | None = None
+    section: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.number("life", self.life, above=0, most=limits.YEARS)
+        checks.number("safety_factor", self.safety_factor, above=0)
+        if self.section is not None:
+            checks.number("section", self.section, above=0)
+        object.__setattr__(self, "knee", checks.choice("knee", self.knee, KNEES))
+        object.__setattr__(self, "variables", fatigue_variables(self.variables))
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return self.loads.spectrum(self.climate)
+
+    def _state(self, spectrum: Spectrum, z: float, future: Spectrum | None = None, age: float = 0) -> FatigueLimitState:
+        return FatigueLimitState(spectrum, z, self.curve, self.knee, fatigue_variables(self.variables), future, age)
+
+    def _log_utilisation(self, z: float, factor: float) -> float:
+        damage = self.curve.damage(self._spectrum, factor / z, 1 / z if self.knee == "fixed" else None)
+        return math.log(max(self.life * float(damage), 1e-300))
+
+    def z_for(self, safety_factor: float) -> float:
+        """Return the design parameter that the design equation gives with `safety_factor`."""
+        moment = float(self._spectrum.moment(4))
+        if moment == 0:
+            raise InputError("the design climate gives no load cycles; check its operating range and the loads")
+        guess = math.log(safety_factor * (self.life * moment / self.curve.knee_cycles) ** 0.25 / self.curve.knee_stress)
+        root = rising_root(
+            lambda x: -self._log_utilisation(math.exp(x), safety_factor), guess, (guess - 12, guess + 12)
+        )
+        if root is None:
+            raise InputError("no size meets the design equation; check the SN curve and the loads")
+        return math.exp(root)
+
+    @cached_property
+    def z(self) -> float:
+        """The design parameter: load per MPa of stress."""
+        return self.section or self.z_for(self.safety_factor)
+
+    @property
+    def implied_safety_factor(self) -> float | None:
+        """The safety factor for which the design equation gives this z."""
+        if self.section is None:
+            return self.safety_factor
+        root = rising_root(lambda x: self._log_utilisation(self.z, math.exp(x)), 0, (-12, 12))
+        return None if root is None else math.exp(root)
+
+    def limit_state(self, site: Climate, future: Climate | None = None, age: float | None = None) -> FatigueLimitState:
+        """Return the limit state on `site`. From `age` on (by default the design life), `future` takes its place."""
+        later = None if future is None else self.loads.spectrum(future)
+        return self._state(self.loads.spectrum(site), self.z, later, self.life if age is None else age)
+
+    def deterministic_life(
+        self, site: Climate, future: Climate | None = None, age: float | None = None, *, full_distribution: bool = False
+    ) -> float:
+        """Return the life on `site` by the design equation, in years from commissioning.
+
+        It uses the 90 % quantile of turbulence, unless `full_distribution` is set. That about doubles the life, and
+        gives up the safety that the quantile hides.
+        """
+        if not full_distribution:
+            site, future = site.characteristic(), future and future.characteristic()
+        return self.limit_state(site, future, age).deterministic_life(self.safety_factor)
+
+    def lives_by_curve(
+        self, site: Climate, future: Climate | None = None, age: float | None = None
+    ) -> dict[str, float]:
+        """Return the deterministic life that a relative assessment gives with each common SN curve."""
+        curves = {shape: SNCurve.detail(shape=shape) for shape in ("bilinear", "bilinear-cutoff")}
+        curves |= {f"linear, m = {slope}": SNCurve.detail(shape="linear", slope=slope) for slope in (3, 4, 5)}
+        factor = self.implied_safety_factor or self.safety_factor
+        designs = {name: replace(self, curve=curve, section=None) for name, curve in curves.items()}
+        return {
+            name: replace(design, section=design.z_for(factor)).deterministic_life(site, future, age)
+            for name, design in designs.items()
+        }
+
+    def coverage(self, site: Climate) -> Coverage:
+        """Return how far the load model's data support the damage on `site`."""
+        state = self._state(self._spectrum, self.z)
+        return self.loads.coverage(site, lambda spectrum: float(state.annual_damage(spectrum, self.safety_factor)))
+
+    def tables(self) -> list[Table]:
+        """Return the design and its stochastic model."""
+        rows = [
+            ["Design life, years", self.life],
+            ["Design wind", str(self.climate)],
+            ["Loads", str(self.loads)],
+            ["SN curve", str(self.curve)],
+            ["Knee", self.knee],
+            ["Safety factor", self.safety_factor],
+            ["Design parameter z", self.z],
+        ]
+        if self.section is not None:
+            rows.append(["Safety factor that this z implies", self.implied_safety_factor])
+        model = variable_table(fatigue_variables(self.variables), "Stochastic model")
+        return [Table("Design", [("Quantity", ""), ("Value", "")], rows), model]
