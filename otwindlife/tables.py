@@ -95,3 +95,8 @@ def show(value: Any, spec: str = "") -> str:
     if math.isinf(value):
         return "∞" if float(value) > 0 else "-∞"
     return format(value, spec or ".6g")
+
+
+def money_format(typical: float) -> str:
+    """Return the format for sums of money of this size, which may be in a currency or in annual profits."""
+    return ",.0f" if abs(typical) >= 1000 else ".4g"

@@ -1,0 +1,169 @@
+"""Whether an extension pays: every period and level of refurbishment, and what each kind of assessment allows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from otwindlife.errors import InputError
+from otwindlife.reliability.lifetime import Lifetime
+from otwindlife.risk.cash_flow import CashFlow, Economics, Schedule, cash_flow
+from otwindlife.tables import Table, Tabular, money_format
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Option:
+    """An extension by `period` years at one level of refurbishment. A period of 0 is to retire the turbine."""
+
+    period: float
+    without_risk: float
+    with_risk: float
+
+
+RETIRE = Option(0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Appraisal(Tabular):
+    """The economics of extending the life of a structure that has survived `age` years.
+
+    `lives` holds, by the name of each assessment, the year until which it lets the structure run. None stands for
+    beyond the horizon.
+    """
+
+    lifetime: Lifetime
+    economics: Economics
+    age: float
+    lives: Mapping[str, float | None]
+
+    def __post_init__(self) -> None:
+        end = self.age + self.longest
+        if end > self.lifetime.horizon + 1e-9:
+            raise InputError(
+                f"an age of {self.age:g} and a period of {self.longest:g} years end after the horizon of "
+                f"{self.lifetime.horizon}; raise horizon to {np.ceil(end):g}, or shorten periods"
+            )
+        self.flow(self.longest)  # refuses year-by-year lists that are too short
+
+    @property
+    def longest(self) -> float:
+        """The longest period that the owner considers."""
+        return max(self.economics.periods)
+
+    def flow(self, period: float, level: str | None = None, *, risk: bool = True) -> CashFlow:
+        """Return the cash flow of one period at a level of refurbishment."""
+        cost = 0.0 if level is None else self.economics.refurbishment[level]
+        return cash_flow(self.economics, period, self.lifetime if risk else None, age=self.age, refurbishment=cost)
+
+    @cached_property
+    def _profits(self) -> dict[float, list[float]]:
+        return {}
+
+    def option(self, period: float, level: str) -> Option:
+        """Return the profit of one period, without and with the risk of failure."""
+        if period <= 0:
+            return RETIRE
+        if period not in self._profits:
+            schedule = Schedule.of(self.economics, period)
+            failure = self.lifetime.failure_after(self.age, schedule.edges)
+            self._profits[period] = schedule.profit(self.economics.discount_rate, np.outer([0, 1], failure)).tolist()
+        without_risk, with_risk = (profit - self.economics.refurbishment[level] for profit in self._profits[period])
+        return Option(period, without_risk, with_risk)
+
+    def options(self, level: str) -> list[Option]:
+        """Return the option of each listed period."""
+        return [self.option(period, level) for period in self.economics.periods]
+
+    def allowed(self, assessment: str) -> float:
+        """Return the period that an assessment allows, up to the longest one considered."""
+        life = self.lives[assessment]
+        return self.longest if life is None else min(max(life - self.age, 0.0), self.longest)
+
+    def best(self, level: str, assessment: str | None = None) -> Option:
+        """Return the most profitable option with risk: a listed period, the limit of `assessment`, or to retire."""
+        limit = self.longest if assessment is None else self.allowed(assessment)
+        periods = [0.0, limit, *(period for period in self.economics.periods if period < limit)]
+        return max((self.option(period, level) for period in sorted(periods)), key=lambda option: option.with_risk)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the profits by level and period, and the comparison of the assessments."""
+        periods, levels = self.economics.periods, self.economics.refurbishment
+        profit = {}
+        for level in levels:
+            flows = [self.flow(period, level) for period in periods]
+            profit[level] = {
+                "without_risk": [option.without_risk for option in self.options(level)],
+                "with_risk": [option.with_risk for option in self.options(level)],
+                "irr_without_risk": [self.flow(period, level, risk=False).irr for period in periods],
+                "irr_with_risk": [flow.irr for flow in flows],
+                "parts": {name: [flow.parts()[name] for flow in flows] for name in flows[0].parts()},
+                "best_period": self.best(level).period,
+            }
+        comparison = [
+            {
+                "assessment": name,
+                "life": life,
+                "profit": {level: self.option(self.allowed(name), level) for level in levels},
+            }
+            for name, life in self.lives.items()
+        ]
+        comparison.append(
+            {"assessment": "Risk-informed", "life": None, "profit": {level: self.best(level) for level in levels}}
+        )
+        return {"periods": periods, "profit": profit, "comparison": comparison}
+
+    def tables(self) -> list[Table]:
+        """Return the comparison of the assessments, and the cash flow of each option."""
+        levels = list(self.economics.refurbishment)
+        money = money_format(self.flow(self.longest).benefit)
+        rows: list[list[Any]] = []
+        for name, life in self.lives.items():
+            remaining = f"> {self.lifetime.horizon - self.age:g}" if life is None else max(life - self.age, 0)
+            period = self.allowed(name)
+            rows.append([name, remaining, period, *(self.option(period, level).without_risk for level in levels)])
+        best = [self.best(level) for level in levels]
+        periods = list(dict.fromkeys(f"{option.period:.1f}" for option in best))
+        rows.append(["Risk-informed", None, " or ".join(periods), *(option.with_risk for option in best)])
+        comparison = Table(
+            "Comparison of assessments",
+            [
+                ("Assessment", ""),
+                ("Years left", ".1f"),
+                ("Period", ".1f"),
+                *((f"Profit: {level}", money) for level in levels),
+            ],
+            rows,
+            "Profit by level of refurbishment. The risk-informed row takes the best period and includes the risk of "
+            "failure; the others run for as long as they allow, and leave it out. A period of 0 is to retire.",
+        )
+        rows = []
+        for level, chosen in zip(levels, best, strict=True):
+            for period in self.economics.periods:
+                plain, flow = self.flow(period, level, risk=False), self.flow(period, level)
+                rows.append(
+                    [level, period, plain.profit, flow.profit, plain.irr, flow.irr, "best" * (period == chosen.period)]
+                )
+        columns = [("Refurbishment", ""), ("Period", "g"), ("Without risk", money), ("With risk", money)]
+        profit = Table(
+            "Profit", [*columns, ("IRR without risk", ".1%"), ("IRR with risk", ".1%"), ("Choice", "")], rows
+        )
+        flows = [self.flow(period) for period in self.economics.periods]
+        headings = ("Income", "Variable O&M", "Fixed O&M", "Extension cost", "Failure cost")
+        parts = Table(
+            "Parts of the profit",
+            [("Period", "g"), *((heading, money) for heading in headings), ("Chance of failure", ".2e")],
+            [[flow.period, *flow.parts().values(), flow.failure_probability] for flow in flows],
+            "Expected present values with risk, before refurbishment.",
+        )
+        return [comparison, profit, parts]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the profit against the period, for each level of refurbishment."""
+        from otwindlife.report.plots.assessment import profit
+
+        return profit(self, ax)
