@@ -14,7 +14,7 @@ from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError, located
 from otwindlife.io.dates import has_clock, is_clock, parse_times
-from otwindlife.io.layout import find_layout, split_heading
+from otwindlife.io.layout import find_layout, loose, split_heading
 from otwindlife.io.numerals import parse_numbers
 from otwindlife.io.separators import JOINT, cells_of, find_separator, split_rows, spread
 from otwindlife.io.text import read_text
@@ -56,8 +56,8 @@ class Delimited:
     def find(self, column: str | int) -> int:
         """Return the position from 0, in `names` and `units`, of a column given by name or by number from 1.
 
-        A name matches with or without its unit, whatever its letter case and spaces. Digits that are no
-        column's name count as a number.
+        A name matches with or without its unit, whatever its letter case, spaces and underscores. Digits that
+        are no column's name count as a number.
         """
         matches = self._matches(column) if isinstance(column, str) else []
         if len(matches) == 1:
@@ -107,14 +107,15 @@ class Delimited:
             return parse_times(cells, self.lines, day_first)
 
     def _matches(self, name: str) -> list[int]:
-        key = checks.fold(name)
-        whole = [index for index, heading in enumerate(self.header) if key == checks.fold(heading)]
-        spelt = [
-            index
-            for index, (bare, unit) in enumerate(zip(self.names, self.units, strict=True))
-            if bare and key in map(checks.fold, (bare, f"{bare}[{unit}]", f"{bare}({unit})"))
+        spellings = [
+            (heading, bare, f"{bare}[{unit}]", f"{bare}({unit})")
+            for heading, bare, unit in zip(self.header, self.names, self.units, strict=False)
         ]
-        return sorted({*whole, *spelt}) if key else []
+        for key in (checks.fold, loose):
+            found = [index for index, forms in enumerate(spellings) if key(name) and key(name) in map(key, forms)]
+            if found:
+                return found
+        return []
 
     def _place(self, column: str | int) -> str:
         index = self.find(column)

@@ -21,7 +21,9 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|average|mean|end|eof|end of \w+)\W*", re.IGNORECASE)
-_RULE = re.compile(r"[-=_+:\0 ]*(?:[-=_]{4})[-=_+:\0 ]*")
+_RULE = re.compile(r"(?=.*[-=_]{4})[-=_+:\0 ]*")
+_CORNER = re.compile(r"range|mean|ampl|time|date|[\\/\[(]", re.IGNORECASE)
+_FILLED = re.compile(r"[^\s\0]")
 _TOP = 2000
 
 
@@ -41,41 +43,38 @@ def split_heading(heading: str) -> tuple[str, str]:
     return (match[1].rstrip(" _"), (match[2] or match[3] or "").strip()) if match else (heading, "")
 
 
+def loose(name: str) -> str:
+    """Return the form in which ``Wind speed`` equals ``wind_speed``."""
+    return checks.fold(name).replace("_", "")
+
+
 def find_layout(numbered: list[tuple[int, str]], expected: Sequence[str], aligned: bool) -> Layout:
     """Sort the rows of a file. `expected` are names that its headings may hold."""
-    filled = [(line, row) for line, row in numbered if row.strip("\0 \t\u00a0") and not _RULE.fullmatch(row)]
+    filled = [(line, row) for line, row in numbered if _FILLED.search(row)]
     comments = {line: row for line, row in filled if "#" in row and is_comment(row.replace(JOINT, ","))}
-    numbers = [line for line, row in comments.items() if re.match(r"\s*#\d+ *\0", row)]
-    if len(numbers) > (len(filled) - len(comments)):  # a first column of names such as #1 and #2
-        for line in numbers:
+    numbered_names = [line for line, row in comments.items() if re.match(r"\s*#\d+ *\0", row)]
+    if numbered_names and not any(is_value(cells_of(row)[0]) for line, row in filled[-50:] if line not in comments):
+        for line in numbered_names:  # turbines called #1 and #2
             del comments[line]
-    lines = [line for line, _ in filled if line not in comments]
-    rows = [row for line, row in filled if line not in comments]
+    ruled = {line for line, row in filled[:20] + filled[-3:] if len(row) > 6 and _RULE.fullmatch(row)}
+    lines = [line for line, _ in filled if line not in comments and line not in ruled]
+    rows = [row for line, row in filled if line not in comments and line not in ruled]
     if not rows:
         raise InputError("it has no rows of data; check that it is the right file")
+
     shape = _Shape.of(rows, aligned)
     top = [cells_of(row) for row in rows[:_TOP]]
-    wanted = {checks.fold(name) for name in expected if isinstance(name, str)}
+    wanted = {loose(name) for name in expected if name.strip() and not is_value(name.strip())}
     head, start = _find_header(top, lines, shape, wanted)
     header = top[head] if head is not None else []
-    if not header or (shape.is_units(header) and not _hits(header, wanted)):
-        above = [cells_of(row.lstrip("# \0" if aligned else "# ")) for at, row in comments.items() if at < lines[0]]
-        fitting = [cells for cells in above[-3:] if shape.is_heading([cells[0] or "#", *cells[1:]]) and not start]
-        named = [cells for cells in fitting if _hits(cells, wanted)] or [
-            cells for cells in fitting if not shape.is_units(cells) and not _is_prose(cells)
-        ]
-        if named and not header:
-            header = named[-1]
-            if shape.is_units(fitting[-1]) and fitting[-1] is not header:
-                top, start = [fitting[-1], *top], 0
-                return _body(header, top[0], rows, lines, shape)
-
     units: list[str] = []
+    if start == 0:
+        header, units = _commented_header([row for line, row in comments.items() if line < lines[0]], shape, wanted)
     while header and start < len(top) and shape.is_units(top[start]):
         units = units or top[start]
         start += 1
     end = len(rows)
-    while end > start + 1 and shape.is_footer(cells_of(rows[end - 1])):
+    while end > start + 1 and shape.is_footer(cells_of(rows[end - 1]), lines[end - 1] > lines[end - 2] + 1):
         end -= 1
     # Exports that were joined end to end repeat their headings.
     repeats = set(rows[head:start]) if head is not None else set()
@@ -119,6 +118,13 @@ class _Shape:
             self.fits(row) and self.values(row) > 0 and not any(_is_name(row[i]) for i in self.valued if i < len(row))
         )
 
+    def is_title(self, row: list[str]) -> bool:
+        """Whether `row`, above data without headings, is words and not a damaged row."""
+        given = [cell for cell in row if cell]
+        if not any(map(_is_name, given)) or (is_value(given[0]) and (self.fits(row) or not self.aligned)):
+            return False
+        return not self.values(row) or len(_words(" ".join(given))) >= self.words + 2
+
     def is_heading(self, row: list[str]) -> bool:
         names = sum(map(_is_name, row))
         full = sum(map(bool, row)) > self.width / 2
@@ -128,35 +134,37 @@ class _Shape:
 
     def is_grid_heading(self, row: list[str]) -> bool:
         """Whether `row` is a corner and then rising or falling numbers."""
-        corner, *rest = trimmed(row)
-        if not (self.fits(row) and 0 in self.valued and (not corner or _is_name(corner)) and len(rest) > 1):
+        corner, *rest = trimmed(row) or [""]
+        if not (self.fits(row) and 0 in self.valued and (not corner or _is_name(corner))):
+            return False
+        # The fewer numbers there are, the more the corner must say that this is no damaged row.
+        if len(rest) < (2 if not corner else 1 if _CORNER.search(corner) else 4):
             return False
         try:
-            steps = [float(cell.replace(",", ".").replace("−", "-")) for cell in rest if is_number(cell)]
+            steps = [float(cell.replace(",", ".").replace("−", "-")) for cell in rest]
         except ValueError:
-            return True
-        return len(steps) == len(rest) and sorted(set(steps)) in (steps, steps[::-1])
+            return False
+        return all(map(is_number, rest)) and sorted(set(steps)) in (steps, steps[::-1])
 
     def is_units(self, row: list[str]) -> bool:
         given = [cell for cell in row if cell not in ("", "-", "–", "1")]
         known = sum(bool(_UNIT.fullmatch(cell[:60])) and cell.casefold() not in _FAULTS for cell in given)
-        dashes = len(row) > 1 and set(trimmed(row)) == {"-"} and 0 not in self.valued
-        return dashes or (not any(map(is_value, given)) and known >= max(1, len(given) / 2) and not self.is_data(row))
+        dashes = len(row) > 1 and set(row) - {""} in ({"-"}, {"–"})
+        named = 0 not in self.valued and self.values(row) > 0  # a row of data such as "A,1,1"
+        return dashes or (known >= max(1, len(given) / 2) and not named and not any(map(is_value, given)))
 
-    def is_footer(self, row: list[str]) -> bool:
-        given = [cell for cell in row if cell]
-        if not given or _SUMMARY.fullmatch(given[0]):
+    def is_footer(self, row: list[str], apart: bool) -> bool:
+        """Whether the last `row` is no data. `apart` says that an empty line comes before it."""
+        if _SUMMARY.fullmatch(row[0]):
             return True
-        words = _words(" ".join(given))
-        if 0 in self.valued and self.cells > 1 and _is_name(row[0]) and row[0].endswith(":"):
-            return True
-        if self.values(row) and (self.fits(row) or not self.aligned or len(words) < 3):
-            return False
-        if 0 in self.valued:  # a row that was cut off inside a date has at most a weekday and a month
-            return len(set(words)) > self.words + (not self.words or not given[0][0].isalpha() or self.words > 0) - (
-                self.cells > 1 and not self.words and len(given) == 1 and ":" in given[0]
-            )
-        return len(words) > self.words + 1 and (self.aligned or len(given) == 1 or not self.fits(row))
+        words = len(_words(" ".join(row))) if self.aligned else max(len(_words(cell)) for cell in row)
+        # A row that was cut off in its first cell has no more words than the names or dates above it.
+        sentence = words >= self.words + 2 and not is_value(row[0])
+        if 0 not in self.valued:
+            no_name = apart or words >= self.words + 4 or re.search(r": |[.)]$|\d\d:\d|\brows\b", " ".join(row).strip())
+            return bool(sentence and no_name and not self.values(row))
+        nearly_data = self.fits(row) and self.values(row) >= max(1, len(self.valued) - 1)
+        return (sentence and not nearly_data) or (_is_name(row[0]) and row[0].endswith(":"))
 
 
 def _is_name(cell: str) -> bool:
@@ -175,31 +183,34 @@ def _is_prose(row: list[str]) -> bool:
 
 
 def _hits(row: list[str], wanted: set[str]) -> int:
-    return len(wanted & {checks.fold(name) for cell in row for name in (cell, split_heading(cell)[0])})
+    return len(wanted & {loose(name) for cell in row for name in (cell, split_heading(cell)[0])})
 
 
 def _find_header(top: list[list[str]], lines: list[int], shape: _Shape, wanted: set[str]) -> tuple[int | None, int]:
     """Return the index of the row of headings, if there is one, and that of the first row after the titles."""
 
-    def is_note(index: int) -> bool:  # such as "Hub height,90", above the headings
-        row = top[index]
-        return _is_name(row[0]) and len(trimmed(row)) == 2 and any(map(shape.is_heading, top[index + 1 : index + 30]))
+    def is_note(index: int) -> bool:  # such as "Hub height,90,,,", above the headings
+        short = _is_name(top[index][0]) and len(trimmed(top[index])) == 2 < shape.width
+        return short and not any(map(shape.is_heading, top[:index])) and any(map(shape.is_heading, top[index:][:30]))
 
     first = next((index for index, row in enumerate(top) if shape.is_data(row) and not is_note(index)), len(top))
-    if not shape.valued:
-        first = len(top)
-    hits = [(_hits(row, wanted), shape.fits(row)) for row in top[: first + 1]]
-    hits = [(count * (fits or (not shape.aligned and count > 1)), fits) for count, fits in hits]
-    if max(hits)[0]:
-        head = hits.index(max(hits))
+
+    def rank(index: int) -> tuple[int, bool, bool, int]:
+        hits, fits = _hits(top[index], wanted), shape.fits(top[index])
+        return hits * (fits or (not shape.aligned and hits > 1)), fits, not shape.is_units(top[index]), index
+
+    hits, *_, head = max(map(rank, range(min(first + 1, len(top)))))
+    if hits:
         return head, head + 1
     headings = [index for index in range(first) if shape.is_heading(top[index])]
-    if not shape.valued and headings:
+    if headings and not shape.valued:
         return headings[0], headings[0] + 1
-    for index in range(max(first - 2, 0), min(first + 1, len(top))):
-        if shape.is_grid_heading(top[index]) and not any(len(set(top[at])) >= shape.width for at in headings):
-            return index, index + 1
+    if not any(len(set(top[index]) - {""}) >= shape.width for index in headings):
+        for index in range(max(first - 2, 0), min(first + 1, len(top))):
+            if shape.is_grid_heading(top[index]):
+                return index, index + 1
     if headings:
+        # Of two rows of words the upper holds the headings, unless it is clearly a title: the lower may be damaged.
         head = headings.pop()
         for above in reversed(headings):
             distinct = len(set(trimmed(top[head]))) == len(trimmed(top[head]))
@@ -208,20 +219,23 @@ def _find_header(top: list[list[str]], lines: list[int], shape: _Shape, wanted: 
                 break
             head = above
         return head, head + 1
-    for index, row in enumerate(top[:first]):
-        given = [cell for cell in row if cell]
-        if not any(map(_is_name, given)) or (is_value(given[0]) and (shape.fits(row) or not shape.aligned)):
-            first = index
-        elif (
-            shape.values(row) and len(given) > 1 and shape.fits(row) and len(_words(" ".join(given))) < 2 + shape.words
-        ):
-            first = index
-        if first == index:
-            break
+    first = next((index for index in range(first) if not shape.is_title(top[index])), first)
     above_data = trimmed(top[first - 1]) if first else []
     if len(above_data) > 1 and not shape.aligned and not _is_prose(above_data):
-        return first - 1, first  # headings of another number than the cells, which is refused
+        return first - 1, first  # more or fewer headings than cells, which is refused
     return None, first
+
+
+def _commented_header(comments: list[str], shape: _Shape, wanted: set[str]) -> tuple[list[str], list[str]]:
+    """Return the headings and units in the last ``#`` rows above the data, where programs often write them."""
+    rows = [cells_of(row.lstrip("# \0" if shape.aligned else "# ")) for row in comments[-3:]]
+    rows = [[row[0] or "#", *row[1:]] for row in rows]
+    named = [row for row in rows if shape.fits(row) and _hits(row, wanted)] or [
+        row for row in rows if shape.is_heading(row) and not shape.is_units(row) and not _is_prose(row)
+    ]
+    if not named:
+        return [], []
+    return named[-1], rows[-1] if rows[-1] is not named[-1] and shape.is_units(rows[-1]) else []
 
 
 def _body(header: list[str], units: list[str], rows: list[str], lines: list[int], shape: _Shape) -> Layout:

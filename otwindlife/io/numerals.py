@@ -117,7 +117,7 @@ def _plain_numbers(cells: Sequence[str], decimal: str | None) -> Array | None:
     mark = decimal or ("," if "," in text else ".")
     if not _PLAIN[mark].fullmatch(text):
         return None
-    if not decimal and mark in text and not any(mark in cell and _marks(cell) == mark for cell in cells):
+    if not decimal and mark in text and not any(mark in cell and _marks(cell) == mark for cell in set(cells)):
         return None
     try:
         values = np.array(cells if mark == "." else [cell.replace(",", ".") for cell in cells], dtype=float)

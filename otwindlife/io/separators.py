@@ -13,13 +13,13 @@ from otwindlife.io.numerals import is_number
 JOINT = "\0"
 """Joins the cells of a row, since text never holds it. One string per row takes a tenth of the memory of a list."""
 
-_QUOTED = r'"(?:[^"]|"")*"(?!\S)'
+_ENCLOSED = r'(?:"(?:[^"]|"")*"|[\[(][^\])]{0,30}[\])])(?!\S)'
 _ALIGNED = {
-    "spaces": re.compile(rf"{_QUOTED}|[^ \t]+"),
+    "spaces": re.compile(rf"{_ENCLOSED}|[^ \t]+"),
     "spaces, not before units": re.compile(
-        rf"{_QUOTED}|[^ \t]+(?: [\[(][^\])]{{0,30}}[\])]| \d\d?:[\d:.]+(?: [AP]M)?)?"
+        rf"{_ENCLOSED}|[^ \t]+(?: [\[(][^\])]{{0,30}}[\])]| \d\d?:[\d:.]+(?: [AP]M)?)?"
     ),
-    "runs of spaces": re.compile(rf"{_QUOTED}|[^ \t]+(?: [^ \t]+)*"),
+    "runs of spaces": re.compile(rf"{_ENCLOSED}|[^ \t]+(?: [^ \t]+)*"),
 }
 _MARKS = ("\t", ";", "|", ",")
 _ONE_COLUMN = "\n"
@@ -56,7 +56,9 @@ def split_rows(lines: Sequence[str], separator: str) -> Iterator[tuple[int, str]
     """Yield the line number and the joined cells of each row."""
     source = enumerate(lines, start=1)
     for number, line in source:
-        if separator in _ALIGNED:
+        if separator == "spaces" and line.isascii() and not any(sign in line for sign in '"[('):
+            yield number, JOINT.join(line.split())  # the same as below, and several times faster
+        elif separator in _ALIGNED:
             yield number, JOINT.join(map(_unquoted, _ALIGNED[separator].findall(line)))
         elif separator == _ONE_COLUMN:
             yield number, _unquoted(line.strip())
@@ -92,7 +94,9 @@ def _quoted_row(number: int, line: str, rest: Iterator[tuple[int, str]], separat
 
 def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """Return the separator under which the lines look most like a table of values below headings."""
-    filled = [line for line in lines if line and not line.isspace()]
+    filled = [line for line in lines if line.strip(" ,;|\t\u00a0")]
+    if not filled:
+        return next((mark for mark in _MARKS if any(mark in line for line in lines)), _ONE_COLUMN)
     plain = [line for line in filled if "#" not in line or not is_comment(line)] or filled
     body, top = spread(plain[len(plain) // 4 :], 30), filled[:300]
     scores = {mark: _score(top, body, mark) for mark in (*_MARKS, *_ALIGNED)}
@@ -116,7 +120,10 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
 
 
 def _score(top: Sequence[str], body: Sequence[str], separator: str) -> tuple[float, ...]:
-    """Rank a separator: by fitting headings, then by values per row. Empty if it divides too few rows."""
+    """Rank a separator: by fitting headings, then by values per row. Empty if it divides too few rows.
+
+    Ties go to tabs, semicolons and pipes, which are rarely part of a cell. The last entry counts the rows that agree.
+    """
 
     def split(line: str) -> list[str]:
         try:

@@ -15,6 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # .xlsx or .zip, .xls, .gz
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
@@ -44,6 +45,9 @@ def decode(content: bytes, path: object) -> str:
 
     A file does not say which code page it uses. The guess can change letters in names, but no number.
     """
+    if content.startswith(_PACKED):
+        raise InputError(f"{path} is a workbook or an archive, not a text file; save it as CSV, or unpack it")
+    content = content.removeprefix(codecs.BOM_UTF8)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) / 4:  # UTF-16 without a mark: every other byte is zero
@@ -54,7 +58,9 @@ def decode(content: bytes, path: object) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+            # Joined files carry marks in the middle, and Python's csv module on Windows often doubles the \r.
+            text = text.replace("\ufeff", "").rstrip("\x1a")
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path} is not a text file, or it is damaged; save it again as plain text, best in UTF-8")
 
 
