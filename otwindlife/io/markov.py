@@ -1,0 +1,224 @@
+"""Cycles that someone else has counted: range tables and Markov matrices."""
+
+import os
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError, located
+from otwindlife.io import units
+from otwindlife.io.channels import check_table_end, column_unit
+from otwindlife.io.delimited import Delimited, read_delimited
+from otwindlife.io.numerals import is_number, parse_numbers
+from otwindlife.io.text import read_text
+
+_OF = r"(?:(?:load|stress|strain|moment|force|cycle)[ _-]?)?"
+_UNIT = r"(?:[ _/]+(?P<unit>.+))?"
+_COUNT = r"(?:(?:n|no\.?|num|number)[ _]?(?:of[ _])?)?cycles|(?:cycle[ _]?)?counts?|n"
+_HEADINGS = {
+    role: re.compile(pattern, re.IGNORECASE)
+    for role, pattern in {
+        "range": rf"{_OF}(?:range|(?P<half>amplitude|ampl?))s?{_UNIT}",
+        "mean": rf"{_OF}means?(?:[ _-]?(?:load|stress|strain|moment|force|value))?{_UNIT}",
+        "count": rf"(?:{_COUNT})(?P<unit>[ _/].+)?",
+        "wind_speed": r"(?:mean[ _]?)?(?:wind(?:[ _-]?speed)?|speed|wsp?|[uv](?:_?hub)?)(?:[ _](?P<unit>m/?s|mps))?",
+        "sigma_u": r"(?:sigma|σ)[ _]?[u1](?:[ _](?P<unit>m/?s|mps))?",
+    }.items()
+}
+# What may follow a count's name. Anything else, such as "cumulative" or "in millions", would change its meaning.
+_PERIOD = re.compile(
+    r"(?:cycles|counts?|total|annual|(?:per|in|over|1?/)?(?:ten|[\d.]+)?-?"
+    r"(?:s|sec|seconds?|min|minutes?|h|hours?|days?|a|y|yrs?|years?|annum|(?:design)?life(?:time)?))*"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class CycleTable:
+    """Counted cycles, one entry for each row of a range table or each filled cell of a matrix.
+
+    Attributes
+    ----------
+    ranges, counts : ndarray
+    means : ndarray or None
+    unit : str
+        Of the ranges and means, or "" if neither the file nor the caller gave one.
+    wind_speed, sigma_u : ndarray or None
+        In m/s, where the table has these columns.
+    count_heading : str
+        The heading of the counts with its unit, which may name their period. "" for a matrix.
+    ignored : tuple of str
+        The headings of the columns that were not read.
+    """
+
+    ranges: Array
+    counts: Array
+    means: Array | None
+    unit: str
+    wind_speed: Array | None = None
+    sigma_u: Array | None = None
+    count_heading: str = ""
+    ignored: tuple[str, ...] = ()
+
+
+def read_cycle_table(
+    path: str | os.PathLike[str], *, unit: str | None = None, rows: str | None = None, decimal: str | None = None
+) -> CycleTable:
+    """Read a range table or a Markov matrix from delimited text.
+
+    A range table has the columns ``range`` (or ``amplitude``, which is doubled) and ``count`` (or ``cycles``), and
+    may have ``mean``, ``wind_speed`` and ``sigma_u``. A matrix has one axis in its first row and the other in its
+    first column, and a corner such as ``range \\ mean``, which names the rows first.
+
+    Parameters
+    ----------
+    path : path
+    unit : str, optional
+        The unit of the ranges, where the file gives none. It must not contradict the file.
+    rows : {"range", "mean"}, optional
+        What the first column of a matrix holds, where the file does not show it.
+    decimal : {".", ",", None}
+        The decimal mark, for a file whose numbers leave it open.
+    """
+    if rows is not None:
+        rows = checks.choice("rows", rows, ("range", "mean"))
+    table = read_delimited(path, decimal=decimal)
+    check_table_end(table, fixed_only=True)  # the last count of a spectrum is often its shortest
+    if len(table.header) > 1 and all(map(is_number, table.header[1:])):
+        return _matrix(table, unit, rows, decimal)
+    return _range_table(table, unit)
+
+
+def _range_table(table: Delimited, stated: str | None) -> CycleTable:
+    found = {role: match for role in _HEADINGS if (match := _find(table, role))}
+    if "range" not in found or "count" not in found:
+        raise InputError(
+            f"{table.path} has the headings {list(table.header[:12])}. Give a range table the columns 'range' (or "
+            "'amplitude') and 'count', one value in each; give a matrix the corner 'range \\ mean' and then numbers"
+        )
+    used = {index for index, _ in found.values()}
+    ignored = tuple(heading for index, heading in enumerate(table.header) if index not in used)
+    if "sigma_u" not in found and any(re.match(r"ti\b|ti_|turb|sigma|σ", name, re.I) for name in ignored):
+        raise InputError(f"{table.path} has levels of turbulence; give them in m/s, in a column named sigma_u")
+
+    def column(role: str) -> Array:
+        return _numbers(table, found[role][0], signed=role == "mean")
+
+    def unit_of(role: str) -> str:
+        index, name = found[role]
+        with located(f"{table.path}, column {table.header[index]!r}"):
+            return units.settle(column_unit(table, index), name["unit"])
+
+    def speeds(role: str) -> Array | None:
+        if role not in found:
+            return None
+        unit = column_unit(table, found[role][0])
+        if not re.fullmatch(r"|m/s(?:ec)?|mps|m ?s\^?-1", checks.fold(unit)):
+            raise InputError(f"{table.path}: {role} is in {unit!r}; give it in m/s")
+        return column(role)
+
+    index, name = found["count"]
+    below = column_unit(table, index)
+    heading = table.names[index] + (f" [{below}]" if below else "")
+    if not _PERIOD.fullmatch(re.sub(r"[ _]", "", (name["unit"] or "") + below * (below != "1")).lower()):
+        raise InputError(f"{table.path}: {heading!r} may not be plain counts; give the full cycles at each range")
+    unit, mean_unit = unit_of("range"), unit_of("mean") if "mean" in found else ""
+    means = column("mean") if "mean" in found else None
+    with located(table.path):
+        unit = units.settle(unit, stated)
+        if means is not None and unit and mean_unit not in ("", unit):
+            means = checks.array("the means", units.convert(means, mean_unit, unit))
+    ranges = _doubled(table, column("range"), bool(found["range"][1]["half"]))
+    return CycleTable(ranges, column("count"), means, unit, speeds("wind_speed"), speeds("sigma_u"), heading, ignored)
+
+
+def _find(table: Delimited, role: str) -> tuple[int, re.Match[str]] | None:
+    """Return the column that plays `role`, and the parts of its name."""
+    found = [(i, name) for i, text in enumerate(table.names) if (name := _HEADINGS[role].fullmatch(text))]
+    if role in ("range", "mean"):  # "range_min" is the edge of a bin, and "mean wind" is no load
+        found = [(i, name) for i, name in found if not name["unit"] or _is_load_unit(name["unit"])]
+    if len(found) > 1:
+        headings = " and ".join(repr(table.header[index]) for index, _ in found)
+        raise InputError(f"{table.path}: {headings} could each be the {role}; keep one, and rename the rest")
+    return found[0] if found else None
+
+
+def _is_load_unit(text: str) -> bool:
+    known = units.si_factor(text)
+    return known is not None and known[1] != "time"
+
+
+def _matrix(table: Delimited, stated: str | None, rows: str | None, decimal: str | None) -> CycleTable:
+    corner = table.header[0]
+    above = read_text(table.path).split("\n")[: table.lines[0] - 1]
+    line = max((number for number, text in enumerate(above, 1) if table.header[-1] in text), default=1)
+    with located(table.path):
+        across = parse_numbers(
+            table.header[1:], np.full(len(table.header), line), decimal=decimal, separator=_separator(above[line - 1])
+        )
+    down = _numbers(table, 0, signed=True)
+    grid = np.column_stack([_numbers(table, index, blanks=True) for index in range(1, len(table.header))])
+    with located(table.path):
+        halved = bool(re.search("ampl", corner, re.I))
+        if not halved and not re.search("range", corner, re.I) and re.search("amplitude", " ".join(above), re.I):
+            raise InputError("its title speaks of amplitudes; write 'amplitude \\ mean' or the like in the corner")
+        ranges, means, counts = (
+            (down, across, grid) if _rows(corner, down, across, rows) == "range" else (across, down, grid.T)
+        )
+        if ranges.min() < 0:
+            raise InputError(f"the ranges include {ranges.min():g}; give ranges against means, and check rows")
+        unit = ""
+        bracketed = re.findall(r"[\[(]([^\])]*)[\])]", corner)
+        words = [word for word in re.split(r"[\s_\\]+|/(?=[a-z]{4})", corner) if word != "in" and _is_load_unit(word)]
+        for found in [*(bracketed or words), table.units[0]]:
+            unit = units.settle(unit, found)
+        unit = units.settle(unit, stated)
+    i, j = np.nonzero(counts)
+    return CycleTable(
+        _doubled(table, ranges[i], halved), checks.array("counts", counts[i, j]), checks.array("means", means[j]), unit
+    )
+
+
+def _separator(line: str) -> str:
+    return next((mark for mark in "\t;," if mark in line), " ")
+
+
+def _rows(corner: str, down: Array, across: Array, stated: str | None) -> str:
+    """Return what the rows of a matrix are, from its corner, the caller, or the signs of its axes."""
+    if re.search(r"\bfrom\b.*\bto\b|\bto\b.*\bfrom\b|min.*max|max.*min|peak|valley", corner, re.I):
+        raise InputError(f"the corner {corner!r} shows a matrix of turning points; give ranges against means")
+    named = ["mean" if word == "mean" else "range" for word in re.findall("range|ampl|mean", corner.lower())]
+    # A lone name heads the first column. Of two names, only a backslash shows which one belongs to the rows.
+    shown = named[0] if named and "\\" in corner.partition(re.findall("(?i)range|ampl|mean", corner)[0])[2] else None
+    if shown and stated and shown != stated:
+        raise InputError(f"the corner {corner!r} says that the rows are {shown}s; leave rows out, or correct it")
+    if answer := stated or shown or (named[0] if len(named) == 1 and "\\" not in corner else None):
+        return answer
+    if (down.min() < 0) != (across.min() < 0):
+        return "mean" if down.min() < 0 else "range"
+    raise InputError(
+        "nothing shows whether the rows of this matrix are ranges or means; "
+        "give rows = 'range' or 'mean', or write 'range \\ mean' (rows first) in its corner"
+    )
+
+
+def _numbers(table: Delimited, index: int, *, signed: bool = False, blanks: bool = False) -> Array:
+    values = table.numbers(index + 1, gaps=blanks)
+    cells = table.text(index + 1)
+    if blanks:
+        values = np.where([cell in ("", "-", "–") for cell in cells], 0.0, values)
+    bad = np.flatnonzero(~(values >= (-np.inf if signed else 0)))
+    if bad.size:
+        raise InputError(
+            f"{table.path}, line {table.lines[bad[0]]}: column {index + 1} holds {cells[bad[0]]!r}; "
+            "give a number of at least 0"
+        )
+    values.flags.writeable = False
+    return values
+
+
+def _doubled(table: Delimited, values: Array, amplitudes: bool) -> Array:
+    with located(table.path), np.errstate(over="ignore"):
+        return checks.array("the ranges", values * (2 if amplitudes else 1))
