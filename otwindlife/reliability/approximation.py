@@ -54,7 +54,7 @@ def search(problem: Problem) -> list[DesignPoint]:
         if not found:
             raise
     if not found:
-        raise MethodFailed(f"no start led to a design point, so g may have a corner or no root ({failures[0]})")
+        raise MethodFailed(f"no start led to a design point; g may have a corner, or no root ({failures[0]})")
     return sorted(found, key=lambda point: abs(point.beta))
 
 
@@ -144,7 +144,7 @@ def _solve(problem: Problem, solver: ot.OptimizationAlgorithmImplementation, sta
     solver.setProblem(ot.NearestPointProblem(problem.function(1), 0.0))
     solver.setStartingPoint(start)
     solver.setMaximumIterationNumber(60)
-    solver.setMaximumCallsNumber(10**6)
+    solver.setMaximumCallsNumber(300)
     solver.setCheckStatus(False)  # its own status misleads both ways, so the point is verified here
     problem.run(solver.run)
     point = np.array(problem.run(lambda: solver.getResult().getOptimalPoint()))

@@ -13,6 +13,7 @@ from otwindlife.reliability import seeding
 from otwindlife.reliability.approximation import SORM
 from otwindlife.reliability.estimates import COLUMNS, Estimate, plain
 from otwindlife.reliability.events import take_apart
+from otwindlife.reliability.interrupts import interruptible
 from otwindlife.reliability.methods import METHODS, NAMES, PRECISION, effort, run
 from otwindlife.reliability.simulation import FEW_DIMENSIONS
 from otwindlife.reliability.verdict import judge
@@ -123,12 +124,15 @@ def crosscheck(
     seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
     if exact is not None and (not isinstance(exact, Estimate) or exact.method in names):
         raise InputError("exact must be an Estimate with a name of its own, such as 'quadrature'")
-    parts = take_apart(event)
-    skipped = {}
-    if methods is None and len(parts.free) > FEW_DIMENSIONS:
-        message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
-        skipped["directional"] = Estimate("directional", status="skipped", message=message)
-    rows = run(parts, [name for name in names if name not in skipped], seed, precision, budget, progress) | skipped
+
+    def work() -> dict[str, Estimate]:
+        parts, skipped = take_apart(event), {}
+        if methods is None and len(parts.free) > FEW_DIMENSIONS:
+            message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
+            skipped["directional"] = Estimate("directional", status="skipped", message=message)
+        return run(parts, [name for name in names if name not in skipped], seed, precision, budget, progress) | skipped
+
+    rows = interruptible(work)
     best, reason, warnings = judge(rows, exact)
     if exact is not None:
         rows = {exact.method: exact} | rows

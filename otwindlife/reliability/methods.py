@@ -13,6 +13,7 @@ from otwindlife.aliases import Progress
 from otwindlife.reliability import approximation, mixture, seeding, simulation
 from otwindlife.reliability.estimates import Estimate
 from otwindlife.reliability.events import Parts, take_apart
+from otwindlife.reliability.interrupts import interruptible
 from otwindlife.reliability.problem import MethodFailed, Problem
 
 METHODS = ("form", "sorm", "monte-carlo", "importance", "subset", "directional")
@@ -23,11 +24,12 @@ NAMES = (*METHODS, "sorm-breitung", "sorm-hohenbichler", "sorm-tvedt")
 PRECISION = 0.025
 """The default target for the coefficient of variation of a simulated probability."""
 
+# Each with its default budget, and the number of random variables above which that shrinks in proportion.
 _SIMULATIONS = {
-    "monte-carlo": (simulation.monte_carlo, 1_000_000),
-    "importance": (mixture.importance, 200_000),
-    "subset": (simulation.subset, 300_000),
-    "directional": (simulation.directional, 20_000),  # OpenTURNS calls g point by point here
+    "monte-carlo": (simulation.monte_carlo, 1_000_000, 12),
+    "importance": (mixture.importance, 200_000, 40),
+    "subset": (simulation.subset, 300_000, 30),
+    "directional": (simulation.directional, 20_000, 1000),  # OpenTURNS calls g point by point here
 }
 
 
@@ -77,7 +79,7 @@ def estimate(
     """
     name = checks.choice("method", method, NAMES)
     seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
-    return run(take_apart(event), [name], seed, precision, budget, progress)[name]
+    return interruptible(lambda: run(take_apart(event), [name], seed, precision, budget, progress)[name])
 
 
 def effort(precision: float, budget: int | None) -> tuple[float, int | None]:
@@ -119,6 +121,7 @@ def _approximate(parts: Parts, budget: int, second_order: bool) -> dict[str, Est
     except MethodFailed as failure:
         for name in ["form", *approximation.SORM]:
             rows.setdefault(name, _stamp(Estimate(name, status="failed", message=str(failure)), problem, start))
+    problem.budget = limits.SAMPLES  # the native results keep the event, for the user to evaluate
     if "sorm" in rows:
         rows["sorm-breitung"] = replace(rows["sorm"], method="sorm-breitung")
     return rows
@@ -126,7 +129,8 @@ def _approximate(parts: Parts, budget: int, second_order: bool) -> dict[str, Est
 
 def _simulate(parts: Parts, name: str, seed: int, precision: float, budget: int | None, tell: Progress) -> Estimate:
     start = time.perf_counter()
-    method, default = _SIMULATIONS[name]
+    method, default, variables = _SIMULATIONS[name]
+    default = default * variables // max(len(parts.free), variables)
     if name == "directional" and len(parts.free) > simulation.FEW_DIMENSIONS:
         default *= 10
     # A stream for each method makes them independent checks of one another.
@@ -136,6 +140,7 @@ def _simulate(parts: Parts, name: str, seed: int, precision: float, budget: int 
             row = method(problem, precision, lambda share: tell(name, min(share, 1.0)))
         except MethodFailed as failure:
             row = Estimate(name, status="failed", message=str(failure))
+    problem.budget = limits.SAMPLES
     return replace(_stamp(row, problem, start), seed=seed)
 
 

@@ -41,7 +41,7 @@ class Proposal:
         squares = (points**2).sum(axis=1, keepdims=True)
         distances = squares - 2 * points @ self.centres.T + (self.centres**2).sum(axis=1)
         logs = np.log(self.shares) - points.shape[1] * np.log(self.spreads) - distances / (2 * self.spreads**2)
-        return np.exp(-logsumexp(logs + squares / 2, axis=1)) if len(points) else np.empty(0)
+        return np.exp(-logsumexp(logs + squares / 2, axis=1))
 
     def distribution(self) -> ot.Distribution:
         """Return it for OpenTURNS."""
@@ -59,7 +59,9 @@ def importance(problem: Problem, precision: float, report: simulation.Report) ->
             raise MethodFailed(f"its search for regions of failure stopped: {failure}") from None
     with problem.keeping(problem.remaining // 2):
         proposal, points = _cover(problem, scouts, rough)
-    tally, native = simulation.sample(problem, precision, report, proposal.distribution(), proposal.weights)
+    tally, native = simulation.sample(
+        problem, precision, report, proposal.distribution(), proposal.weights, 1e-5 * rough
+    )
     if tally.variation > 0.2 or tally.largest > 0.1 * tally.total:
         raise MethodFailed("its weights are degenerate: a few points carry the estimate; use subset simulation")
     # The scouts are spread as the probability is. Where they outweigh every point drawn, none was drawn.
@@ -80,19 +82,25 @@ def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, lis
             points = approximation.search(problem)
     beta = max(-float(ndtri(rough)), 0.0)
     centres = [point.point for point in points if abs(point.beta) < beta + 3]
+
+    def uncovered(centres: list[Array]) -> Array:
+        return scouts[Proposal.around(centres, beta, problem.dimension).weights(scouts) > 30 * rough]
+
+    misses = 0
     for _ in range(_ROUNDS):
-        weights = Proposal.around(centres, beta, problem.dimension).weights(scouts) / rough
-        bare = scouts[weights > 30]
-        if len(bare) <= 0.01 * len(scouts):
+        bare = uncovered(centres)
+        if len(bare) <= 0.01 * len(scouts) or misses == 3:
             break
-        lead = bare[np.argmin(np.linalg.norm(bare, axis=1))]
+        lead = bare[np.argsort(np.linalg.norm(bare, axis=1))[misses * len(bare) // 3]]
+        centre = bare[np.argsort(bare @ lead)[-(len(bare) // 3 + 1) :]].mean(axis=0)
+        candidates = [bare[bare @ centre >= centre @ centre / 2].mean(axis=0)]
         if points:
             with suppress(MethodFailed):
                 point = approximation.solve(problem, lead)
                 if not point.among(points):
                     points.append(point)
-                    centres.append(point.point)
-                    continue
-        centre = bare[np.argsort(bare @ lead)[-(len(bare) // 3 + 1) :]].mean(axis=0)
-        centres.append(bare[bare @ centre >= centre @ centre / 2].mean(axis=0))
+                    candidates.insert(0, point.point)
+        useful = [centre for centre in candidates if len(uncovered([*centres, centre])) < 0.95 * len(bare)]
+        centres += useful[:1]
+        misses += not useful
     return Proposal.around(centres, beta, problem.dimension), points

@@ -1,7 +1,8 @@
 """An event as a scaled margin in standard normal space, whose calls are counted and checked."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.special import chdtri
 from otwindlife.aliases import Array
 from otwindlife.errors import AnalysisError
 from otwindlife.reliability.events import Parts
+from otwindlife.reliability.interrupts import reraise_interrupt
 
 _PILOT = 24  # points that set the scale of g, and tell which side of the threshold is rare
 _TINY, _HUGE = 1e-100, 1e100
@@ -48,7 +50,8 @@ class Problem:
         self.dimension = len(parts.free)
         self.calls = 0
         self._error: BaseException | None = None
-        self._scales = [1.0] * len(parts.comparisons)
+        self._running = False
+        self._functions = [ot.ComposedFunction(each.function, parts.transform) for each in parts.comparisons]
         pilot = np.random.default_rng(0).standard_normal((_PILOT + 1, self.dimension))
         pilot[0] = 0
         gaps = self._gaps(pilot)
@@ -58,7 +61,6 @@ class Problem:
         margins = self._join(gaps)
         self.origin = float(margins[0])
         self.side = 1 if np.median(margins) > 0 else -1
-        self._analytic = [self._has_derivative(order) for order in ("getGradient", "getHessian")]
 
     @property
     def remaining(self) -> int:
@@ -80,23 +82,30 @@ class Problem:
 
     def gradient(self, point: Array) -> Array:
         """Return the margin's gradient: analytic, or by steps of 1e-5 standard deviations."""
-        if self._analytic[0]:
-            return self._derivative("gradient", point).ravel()
+        return self._derivative("gradient", point).ravel() if self._has_gradient else self._differences(point)
+
+    def _differences(self, point: Array) -> Array:
         steps = 1e-5 * np.eye(self.dimension)
         up, down = self.margin(point + np.vstack([steps, -steps])).reshape(2, -1)
         return (up - down) / 2e-5
 
     @property
     def hessian_calls(self) -> int:
-        """The calls that a Hessian and a gradient take."""
-        return 2 if all(self._analytic) else (self.dimension + 2) ** 2
+        """The most calls that a Hessian and a gradient take."""
+        return (self.dimension + 2) ** 2 + 2
 
     def hessian(self, point: Array) -> Array:
         """Return the margin's Hessian: analytic, or by steps of 1e-3 standard deviations."""
         size = self.dimension
-        if all(self._analytic):
-            return self._derivative("hessian", point).reshape(size, size)
         steps, centre = 1e-3 * np.eye(size), self.margin(point[None])[0]
+        if self._has_gradient and self._claims("getHessian"):
+            with suppress(MethodFailed):
+                hessian = self._derivative("hessian", point).reshape(size, size)
+                step = 1e-3 * self._slant
+                up, down = self.margin(np.array([point + step, point - step]))
+                bend = (up + down - 2 * centre) / 1e-6
+                if abs(self._slant @ hessian @ self._slant - bend) < 1e-3 * (abs(bend) + abs(up - down) / 2e-3):
+                    return hessian
         bends = np.zeros((size, size))  # second differences along each sum of two steps
         for i in range(size):
             pairs = steps[i] + steps[: i + 1]
@@ -134,11 +143,14 @@ class Problem:
 
     def run(self, action: Callable[[], Any]) -> Any:
         """Call OpenTURNS, and raise what went wrong in this problem's functions, or `MethodFailed`."""
+        self._running = True
         try:
             result = action()
         except Exception as error:
             reraise_interrupt(error)
             self._error = self._error or MethodFailed(f"OpenTURNS stopped: {_brief(error)}")
+        finally:
+            self._running = False
         held, self._error = self._error, None
         if held:
             raise held
@@ -156,6 +168,8 @@ class Problem:
         # OpenTURNS may print an exception, change its type or swallow it. So it is held for `run`, and
         # the algorithm is fed a constant, on which each of them soon stops.
         def shielded(argument: Any) -> Any:
+            if not self._running:
+                return work(argument)
             if self._error is None:
                 try:
                     return work(argument)
@@ -194,10 +208,9 @@ class Problem:
 
     def _values(self, points: Array | ot.Sample) -> list[Array]:
         if len(points) == 1:  # a point crosses into OpenTURNS several times faster than a sample of one
-            point = self.parts.transform(np.asarray(points)[0].tolist())
-            return [np.array([comparison.function(point)[0]]) for comparison in self.parts.comparisons]
-        sample = self.parts.transform(points)
-        return [np.array(comparison.function(sample)).ravel() for comparison in self.parts.comparisons]
+            point = np.asarray(points)[0].tolist()
+            return [np.array([function(point)[0]]) for function in self._functions]
+        return [np.array(function(points)).ravel() for function in self._functions]
 
     def _culprit(self, points: Array) -> Array:
         """Return one of `points` at which g raises, the least remote that halving finds."""
@@ -219,35 +232,42 @@ class Problem:
         place = ", ".join(f"{self.parts.names[index]} = {value:.6g}" for index, value in values)
         raise AnalysisError(f"{what} at {place}. Define g wherever the distribution can reach") from cause
 
-    def _has_derivative(self, getter: str) -> bool:
-        # OpenTURNS's own differences take absolute steps, whatever the variable's unit.
-        if len(self.parts.comparisons) > 1:
-            return False
-        text = repr(getattr(self.parts.comparisons[0].function, getter)())
-        text += repr(getattr(self.parts.transform, getter)())
-        return not any(word in text for word in ("FiniteDifference", "NoGradient", "NoHessian"))
+    @cached_property
+    def _slant(self) -> Array:
+        """A unit vector that no symmetry of g singles out."""
+        vector = np.random.default_rng(2).uniform(0.5, 1.5, self.dimension)
+        return vector / np.linalg.norm(vector)
+
+    @cached_property
+    def _has_gradient(self) -> bool:
+        # OpenTURNS falls back on differences without saying so, for example for a formula with min.
+        # Their steps are absolute, whatever the variable's unit. So an analytic derivative is tried first.
+        with suppress(MethodFailed):
+            if self._claims("getGradient"):
+                given, found = self._derivative("gradient", self._slant).ravel(), self._differences(self._slant)
+                return bool(np.linalg.norm(given - found) < 1e-5 * np.linalg.norm(found))
+        return False
+
+    def _claims(self, getter: str) -> bool:
+        functions = [self.parts.transform, self.parts.comparisons[0].function]
+        return len(self._functions) == 1 and all(
+            "FiniteDifference" not in repr(getattr(f, getter)()) for f in functions
+        )
 
     def _derivative(self, order: str, point: Array) -> Array:
         self._spend(1)
-        comparison = self.parts.comparisons[0]
         try:
-            value = getattr(ot.ComposedFunction(comparison.function, self.parts.transform), order)(point)
+            value = getattr(self._functions[0], order)(point)
         except Exception as error:
             reraise_interrupt(error)
             raise MethodFailed(f"the {order} of g raised {type(error).__name__} ({_brief(error)})") from error
-        return np.array(value) * comparison.sign / self._scales[0]
+        return np.array(value) * self.parts.comparisons[0].sign / self._scales[0]
 
 
 def standard_event(function: ot.Function) -> ot.ThresholdEvent:
     """Return the event that `function` of independent standard normal variables is negative."""
     vector = ot.RandomVector(ot.Normal(function.getInputDimension()))
     return ot.ThresholdEvent(ot.CompositeRandomVector(function, vector), ot.Less(), 0.0)
-
-
-def reraise_interrupt(error: Exception) -> None:
-    """Raise KeyboardInterrupt if `error` is what OpenTURNS made of one."""
-    if "KeyboardInterrupt" in str(error) or "InterruptionException" in str(error):
-        raise KeyboardInterrupt from None
 
 
 def _brief(error: Exception) -> str:

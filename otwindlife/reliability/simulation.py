@@ -76,15 +76,23 @@ def sample(
     report: Report,
     proposal: ot.Distribution | None = None,
     weigh: Callable[[Array], Array] = lambda points: np.ones(len(points)),
+    negligible: float = 0.0,
 ) -> tuple[Tally, ot.ProbabilitySimulationResult]:
-    """Draw blocks from the standard normal distribution, or from `proposal`, until `precision` is reached."""
+    """Draw blocks from the standard normal distribution, or from `proposal`, until `precision` is reached.
+
+    `weigh` gives the ratio of the two densities. Where it is below `negligible`, g is not asked: a wide
+    proposal reaches points at which g need not be defined.
+    """
     size = problem.dimension
     tally = Tally(np.zeros(size), np.empty((0, size)))
 
     def kernel(points: ot.Sample) -> Array:
-        margins = problem.side * problem.margin(points)
-        hits = np.asarray(points)[margins < 0]
-        tally.add(hits, weigh(hits))
+        rows = np.asarray(points)
+        weights, margins = weigh(rows), np.ones(len(rows))
+        asked = weights >= negligible
+        if asked.any():
+            margins[asked] = problem.side * problem.margin(points if asked.all() else rows[asked])
+        tally.add(rows[margins < 0], weights[margins < 0])
         return margins
 
     event = standard_event(problem.block_function(kernel, size))
@@ -102,7 +110,7 @@ def sample(
         raise OutOfBudget("the budget of calls ran out; raise it")
     mean = total / tally.points
     variance = (mean * tally.variation) ** 2 if mean else 0.0
-    return tally, ot.ProbabilitySimulationResult(event, mean, variance, 1, tally.points)
+    return tally, _pooled(problem, mean, variance, 1, tally.points)
 
 
 def failure_direction(problem: Problem, tally: Tally) -> dict[str, float] | None:
@@ -136,16 +144,14 @@ def subset(problem: Problem, precision: float, report: Report) -> Estimate:
         longest = max(longest, problem.calls - before)
         values, variances = np.transpose(runs)
         mean = float(values.mean())
-        # One run has no scatter. Twice OpenTURNS's error is about the largest that was measured.
+        # One or two runs show no scatter worth the name, so OpenTURNS's error is doubled.
         variance = max(values.var(ddof=1), variances.mean()) / len(runs) if len(runs) > 2 else 4 * variances.mean()
         report(max(problem.calls / problem.budget, min(len(runs) / 8, (precision * mean) ** 2 / variance)))
         if len(runs) >= 8 and variance <= (precision * mean) ** 2:
             break
     if not runs:
-        raise OutOfBudget("the budget ran out before the threshold was reached; g may be flat, or never reach it")
-    native = ot.ProbabilitySimulationResult(
-        standard_event(problem.function(problem.side)), mean, variance, len(runs), size
-    )
+        raise OutOfBudget("the budget ran out before the levels reached the threshold; raise it")
+    native = _pooled(problem, mean, variance, len(runs), size)
     interval = log_interval(native, len(runs) - 1 if len(runs) > 2 else math.inf)
     return conclude("subset", problem, native, interval, precision, f"{len(runs)} runs of {size:,} points a level")
 
@@ -167,7 +173,12 @@ def subset_run(problem: Problem, size: int) -> tuple[float, float, Array]:
     algorithm.setKeepSample(True)
     algorithm.setMinimumProbability(1e-30)
     # A block larger than the number of chains would advance a chain from a point it has not reached yet.
-    probability, variance = _run(problem, algorithm, 10, size // 10)
+    try:
+        probability, variance = _run(problem, algorithm, 10, size // 10)
+    except MethodFailed as failure:
+        if "too small" not in str(failure):
+            raise
+        probability = 0.0
     if not (probability > 0 and algorithm.getThresholdPerStep()[-1] <= 0):
         raise MethodFailed("the levels did not reach the threshold; g may be flat, or never reach it")
     points = algorithm.getInputSample(algorithm.getStepsNumber() - 1, algorithm.EVENT1)
@@ -182,21 +193,20 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
     rays = ot.OrthogonalDirection(size, 1) if 1 < size <= FEW_DIMENSIONS else ot.RandomDirection(size)
     algorithm = ot.DirectionalSampling(event, roots, rays)
     values: list[float] = []
-    variation = math.inf
     with suppress(OutOfBudget):
-        while variation > min(precision, 0.1):
-            values += [_run(problem, algorithm, 1, 2)[0]]
-            if len(values) >= 30 and len(values) % 10 == 0:
-                variation = float(np.std(values, ddof=1) / (np.mean(values) or math.nan) / math.sqrt(len(values)))
-                variation = variation if variation >= 0 else math.inf
+        while True:
+            values.append(_run(problem, algorithm, 1, 2)[0])
+            if len(values) >= 30 and len(values) % (10 + len(values) // 1000 * 10) == 0:
                 report(problem.calls / problem.budget)
+                if np.std(values, ddof=1) < min(precision, 0.1) * np.mean(values) * math.sqrt(len(values)):
+                    break
     if len(values) < 30:
         raise OutOfBudget("the budget allows too few directions; raise it")
     mean, variance = float(np.mean(values)), float(np.var(values, ddof=1)) / len(values)
     if mean < 100 * _BEYOND or variance > (0.2 * mean) ** 2:
         raise MethodFailed("too few directions met the threshold near the origin; raise the budget")
     variance = max(variance, (1e-3 * mean) ** 2)  # on a sphere only the error of the roots is left
-    native = ot.ProbabilitySimulationResult(event, mean, variance, len(values), 2)
+    native = _pooled(problem, mean, variance, len(values), 2)
     return conclude("directional", problem, native, log_interval(native, len(values) - 1), precision, "")
 
 
@@ -233,6 +243,10 @@ def conclude(
         message=message,
         native=native,
     )
+
+
+def _pooled(problem: Problem, mean: float, variance: float, runs: int, size: int) -> ot.ProbabilitySimulationResult:
+    return ot.ProbabilitySimulationResult(standard_event(problem.function(problem.side)), mean, variance, runs, size)
 
 
 def _run(problem: Problem, algorithm: ot.EventSimulation, blocks: int, size: int) -> tuple[float, float]:

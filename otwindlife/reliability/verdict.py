@@ -70,7 +70,7 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
             )
         if all(name.startswith(("form", "sorm")) for name in rows):
             return "No verdict: FORM and SORM cannot confirm themselves. Add a simulation, such as 'importance'."
-        return "No verdict: no simulation converged. Raise the budget, add methods, or check that g can reach its threshold."
+        return "No verdict: no simulation converged. Raise the budget, add methods, or check that g can fail."
     agreeing = [row.method for row in sound if row is not best and not _differ(row, best)]
     claim = "has no sampling error" if exact else f"is the most precise sound simulation (COV {_variation(best):.2g})"
     support = f"It is confirmed by {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
