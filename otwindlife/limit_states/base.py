@@ -1,7 +1,6 @@
 """What every limit state is, and how its NumPy kernel becomes native OpenTURNS objects."""
 
-from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self
 
@@ -14,6 +13,9 @@ from otwindlife.errors import AnalysisError, InputError
 from otwindlife.limit_states.structure import Overload, Wear
 from otwindlife.limit_states.variables import Given, Variables, family, moments
 from otwindlife.tables import Table, Tabular
+
+Draw = Callable[[str | None], Array]
+"""Returns a fresh block of values of the named variable, or of a standard normal one for None."""
 
 
 class Kernel(Protocol):
@@ -43,9 +45,14 @@ class LimitState(Tabular):
         """The variables that are drawn anew each year."""
         return ()
 
-    @abstractmethod
+    @property
+    def changes_with_time(self) -> bool:
+        """Whether a structure that survived its first year can fail later."""
+        return True
+
     def kernel(self, years: float) -> Kernel:
         """Return g for failure within `years`, in NumPy."""
+        raise InputError(f"{type(self).__name__} has no NumPy kernel; use its function")
 
     def structure(self) -> Overload | Wear | None:
         """Return the shape that quadrature can use, if the limit state has one."""
@@ -53,9 +60,7 @@ class LimitState(Tabular):
 
     def function(self, years: float = 1) -> ot.Function:
         """Return g, which is at most 0 for failure within `years`. Its inputs are those of `distribution`."""
-        names = self._random()
-        point = np.array([self.variables.constants.get(name, np.nan) for name in self.variables])
-        bridge = _Bridge(self.kernel(self._years(years)), point, np.flatnonzero(np.isnan(point)))
+        names, bridge = self._random(), self._bridge(years)
         function = ot.PythonFunction(
             len(names), 1, bridge.value, func_sample=bridge.values, gradient=bridge.gradient, hessian=bridge.hessian
         )
@@ -76,18 +81,33 @@ class LimitState(Tabular):
 
     def event(self, years: float = 1) -> ot.ThresholdEvent:
         """Return the event of failure within `years`."""
-        margin = ot.CompositeRandomVector(self.function(years), ot.RandomVector(self.distribution(years)))
-        return ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0)
+        return failure_event(self.function(years), self.distribution(years))
 
-    def failure_years(self, size: int, years: int) -> Array:
-        """Simulate `size` lives with OpenTURNS's generator. Return each one's year of failure, or ``years + 1``."""
-        x = np.column_stack([np.ravel(marginal.getSample(size)) for marginal in self.variables.values()])
-        result = np.full(size, years + 1.0)
-        failed = np.arange(size)
-        for year in range(years, -1, -1):
-            failed = failed[finite(self.kernel(year).values(x[failed])) <= 0]
-            result[failed] = year
-        return result
+    def first_failure_event(self, year: int) -> ot.ThresholdEvent:
+        """Return the event of failure in `year` after survival until then, from the second year on."""
+        earlier, names = self.distribution(checks.whole("year", year, least=2) - 1), self._random()
+        fresh = [name for name in names if name in self.renewed]
+        columns = [len(names) + fresh.index(name) if name in fresh else index for index, name in enumerate(names)]
+        marginals = [earlier.getMarginal(index) for index in range(len(names))] + [self.variables[n] for n in fresh]
+        margin = _FirstFailure(self._bridge(year - 1), self._bridge(year), columns)
+        distribution = ot.JointDistribution(marginals)
+        distribution.setDescription(names + [f"{name}[{year}]" for name in fresh])
+        return failure_event(ot.PythonFunction(len(marginals), 1, func_sample=margin), distribution)
+
+    def simulator(self, years: int) -> Callable[[Draw], Array]:
+        """Return a function that draws a block of lives, and gives the year in which each fails: 0 to ``years + 1``."""
+        kernels = [self.kernel(year) for year in range(years + 1)]
+
+        def simulate(draw: Draw) -> Array:
+            x = np.array([draw(name) for name in self.variables]).T
+            result, failed = np.full(len(x), years + 1.0), np.arange(len(x))
+            for year in range(years, -1, -1):
+                worse = finite(kernels[year].values(x)) <= 0
+                x, failed = x[worse], failed[worse]
+                result[failed] = year
+            return result
+
+        return simulate
 
     def with_z(self, z: float) -> Self:
         """Return the same limit state with another design parameter."""
@@ -100,6 +120,10 @@ class LimitState(Tabular):
     def tables(self) -> list[Table]:
         """Return the stochastic model."""
         return [variable_table(self.variables, f"Stochastic model, z = {self.z:.6g}", self.renewed)]
+
+    def _bridge(self, years: float) -> "_Bridge":
+        point = np.array([self.variables.constants.get(name, np.nan) for name in self.variables])
+        return _Bridge(self.kernel(self._years(years)), point, np.flatnonzero(np.isnan(point)))
 
     def _replace(self, **changes: Any) -> Self:
         return replace(self, **changes)  # type: ignore[type-var]
@@ -142,6 +166,27 @@ class _Bridge:
 
     def hessian(self, point: Any) -> Array:
         return self.kernel.derivatives(self._full(point)[0])[1][np.ix_(self.random, self.random)][:, :, None]
+
+
+@dataclass(frozen=True, eq=False)
+class _FirstFailure:
+    earlier: _Bridge
+    now: _Bridge
+    columns: list[int]
+
+    def __call__(self, sample: Any) -> Array:
+        x = np.asarray(sample, dtype=float)
+        return first_failure_margin(self.now.values(x[:, self.columns]), self.earlier.values(x[:, : len(self.columns)]))
+
+
+def first_failure_margin(now: Array, earlier: Array) -> Array:
+    """Return a margin that is at most 0 where the margin `now` is, and the `earlier` one is not."""
+    return np.maximum(now, np.where(earlier == 0, 1e-300, -earlier))
+
+
+def failure_event(function: ot.Function, distribution: ot.Distribution) -> ot.ThresholdEvent:
+    """Return the event that `function` is at most 0."""
+    return ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(distribution)), ot.LessOrEqual(), 0.0)
 
 
 def _maximum(annual: ot.Distribution, years: int) -> ot.Distribution:

@@ -1,16 +1,17 @@
 """The extreme limit state (Nielsen, Toft & Violato, 2023, sections 2.1 and 2.2)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import openturns as ot
+from scipy.special import log_ndtr
 
 from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError, located
-from otwindlife.limit_states.base import LimitState, product_derivatives
+from otwindlife.limit_states.base import Draw, LimitState, product_derivatives
 from otwindlife.limit_states.structure import Overload, Term
 from otwindlife.limit_states.variables import (
     Given,
@@ -18,6 +19,7 @@ from otwindlife.limit_states.variables import (
     Variables,
     as_distribution,
     as_variable,
+    family,
     moments,
     named,
 )
@@ -179,14 +181,28 @@ class ExtremeLimitState(LimitState):
         """Return the limit state as a capacity against an annual load."""
         return Overload(math.log(self.z * self.characteristic_load / self.characteristic_resistance), _CAPACITY, "F")
 
-    def failure_years(self, size: int, years: int) -> Array:
-        """Simulate `size` lives with OpenTURNS's generator, drawing F in every year."""
-        x = np.column_stack([np.ravel(marginal.getSample(size)) for marginal in self.variables.values()])
-        result = np.full(size, years + 1.0)
-        for year in range(years, 0, -1):
-            x[:, -1] = np.ravel(self.variables["F"].getSample(size))
-            result[self.kernel(1).values(x) <= 0] = year
-        return result
+    def simulator(self, years: int) -> Callable[[Draw], Array]:
+        """Return a function that draws a block of lives, and gives the year in which each fails, or ``years + 1``.
+
+        Given the lasting variables, the years are independent trials. So one more draw gives the year of the first
+        failure exactly, without drawing a load for every year.
+        """
+        margin, load = self.kernel(1), self.variables["F"]
+        gumbel = tuple(load.getParameter()) if family(load) == "Gumbel" else None
+
+        def simulate(draw: Draw) -> Array:
+            capacity = margin.resistance * math.prod(draw(name) for name in RESISTANCE_FACTORS)
+            factor = margin.load * math.prod(draw(name) for name in LOAD_FACTORS)
+            with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+                if gumbel and np.all(factor > 0):
+                    rate = np.exp((gumbel[1] - capacity / factor) / gumbel[0])
+                else:  # a negative factor turns the inequality round, and a constant load can fail at equality
+                    limit = ot.Sample(np.nextafter(np.nan_to_num(capacity / factor), -np.inf)[:, None])
+                    below = np.ravel(self.variables["F"].computeCDF(limit))
+                    rate = -np.log(np.where(factor >= 0, below, 1 - below)) + 0.0
+                return np.ceil(-log_ndtr(draw(None)) / rate).clip(1, years + 1)
+
+        return simulate
 
 
 _CAPACITY = (*(Term(name) for name in RESISTANCE_FACTORS), *(Term(name, -1.0) for name in LOAD_FACTORS))

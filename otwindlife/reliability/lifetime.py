@@ -86,8 +86,13 @@ class Lifetime(Tabular):
 
     @property
     def first_failure(self) -> Array:
-        """F(t) - F(t-1), the probability that the failure comes in year t."""
-        return np.maximum(np.where(self.failure[1:] < 0.5, np.diff(self.failure), -np.diff(self.survival)), 0)
+        """F(t) - F(t-1), the probability that the failure comes in year t; NaN where an approximate F falls."""
+        steps = np.where(self.failure[1:] < 0.5, np.diff(self.failure), -np.diff(self.survival))
+        return np.where(steps < 0, np.nan, steps + 0.0)
+
+    def _require_rising(self) -> None:
+        if (falls := np.flatnonzero(np.isnan(self.first_failure))).size:
+            raise AnalysisError(f"by {self.method}, F(t) falls in year {falls[0] + 1}; use another method")
 
     @property
     def annual_probability(self) -> Array:
@@ -132,6 +137,7 @@ class Lifetime(Tabular):
 
         It is linear between years, and `start` (0 for a new structure) if the first year is below.
         """
+        self._require_rising()
         betas = self.annual_beta
         below = np.flatnonzero(betas < checks.number("target", target))
         if not below.size:
@@ -147,6 +153,8 @@ class Lifetime(Tabular):
             raise InputError(
                 f"year {np.max(times):g} is beyond this lifetime's {self.horizon} years; compute more years"
             )
+        if self.method.startswith(("form", "sorm")):
+            self._require_rising()
         grid = np.arange(self.failure.size)
         return np.interp(times, grid, self.failure), np.interp(times, grid, self.survival)  # type: ignore[arg-type]
 
@@ -179,6 +187,7 @@ class Lifetime(Tabular):
         Its distribution function is F up to the horizon. Nothing is known beyond, so all survivors are put in the
         following year: its moments, and quantiles beyond the horizon, are lower bounds.
         """
+        self._require_rising()
         masses = np.append(self.first_failure, self.survival[-1])
         distribution = ot.Histogram(np.arange(masses.size + 1.0), masses) if masses.any() else ot.Dirac(0.0)
         if self.failure[0] > 0 and masses.any():

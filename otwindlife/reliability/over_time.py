@@ -1,14 +1,79 @@
 """From a limit state to its `Lifetime`, by any method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from otwindlife import checks, limits
+from otwindlife.aliases import Progress
+from otwindlife.errors import InputError
 from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability import seeding, yearly
 from otwindlife.reliability.lifetime import Lifetime
+from otwindlife.reliability.lives import simulate_lives
+from otwindlife.reliability.methods import NAMES
 from otwindlife.reliability.quadrature import integrate
+from otwindlife.reliability.scores import NoQuadrature
+
+METHODS = ("quadrature", *NAMES)
 
 
-def lifetime(state: LimitState, years: int = 25) -> Lifetime:
-    """Return the probability of failure of `state` in each of `years` years."""
-    failure, survival = integrate(state, np.arange(checks.whole("years", years, most=limits.YEARS) + 1.0))
-    return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival))
+def lifetime(
+    state: LimitState,
+    years: int = 25,
+    method: str | None = None,
+    *,
+    samples: int = 10**6,
+    seed: int | None = None,
+    precision: float = 0.05,
+    budget: int | None = None,
+    progress: Progress | None = None,
+) -> Lifetime:
+    """Return the reliability of a limit state, year by year.
+
+    Parameters
+    ----------
+    state : LimitState
+    years : int
+        The horizon.
+    method : str, optional
+        "quadrature", "monte-carlo", "form", "sorm", "importance", "subset" or "directional". The default is
+        quadrature; where its structure does not hold, it is Monte Carlo with a warning.
+    samples : int
+        The lives that Monte Carlo simulates.
+    seed : int, optional
+        Repeats a simulation. OpenTURNS's generator is left as it was.
+    precision, budget : float and int, optional
+        For the other simulations: the coefficient of variation to reach in each year, and the most calls of g for it.
+    progress : callable, optional
+        Called with the method's name and the share of its work that is done.
+
+    Examples
+    --------
+    >>> from otwindlife import ExtremeLimitState
+    >>> life = lifetime(ExtremeLimitState.iec("DLC1.1"), years=25)
+    >>> life.annual_beta[0].round(2), life.cumulative_beta[-1].round(2)
+    (np.float64(2.87), np.float64(2.35))
+    """
+    if not isinstance(state, LimitState):
+        raise InputError(f"state is a {type(state).__name__}; give a limit state, or make one with UserLimitState.of")
+    years = checks.whole("years", years, most=limits.YEARS)
+    chosen = "quadrature" if method is None else checks.choice("method", method, METHODS)
+    notes: tuple[str, ...] = ()
+    if chosen == "quadrature":
+        try:
+            failure, survival = integrate(state, np.arange(years + 1.0))
+        except NoQuadrature as reason:
+            if method is not None:
+                raise NoQuadrature(f"there is no quadrature, as {reason}; use method='monte-carlo'") from None
+            chosen, notes = "monte-carlo", (f"There is no quadrature, as {reason}, so lives were simulated.",)
+        else:
+            return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival))
+    if chosen.startswith(("form", "sorm")):
+        return yearly.approximated(state, years, chosen, budget, progress)
+    if chosen != "monte-carlo":
+        return yearly.sampled(state, years, chosen, seeding.resolve(seed), precision, budget, progress)
+    life = simulate_lives(
+        state, years, checks.whole("samples", samples, most=limits.SAMPLES), seeding.resolve(seed), progress
+    )
+    return replace(life, warnings=notes + life.warnings)

@@ -220,7 +220,14 @@ class _WithNegatives:
 
 def value_map(variables: Variables, name: str) -> Callable[[Array], Array]:
     """Return the function from a standard normal score to the variable."""
-    if gaussian(variables, Term(name)) and name not in variables.constants:
+    marginal = variables[name]
+    if marginal.isDiscrete():
+        support = np.sort(np.ravel(marginal.getSupport()))
+        steps = _scores(marginal, support)[:-1]
+        return lambda u: support[np.searchsorted(steps, u)]
+    if not marginal.isContinuous():
+        return lambda u: np.ravel(variables[name].computeQuantile(ndtr(u)))
+    if gaussian(variables, Term(name)):
         logarithm = total(variables, (Term(name),))
         return lambda u: np.exp(logarithm.value(u))
     return total(variables, (Term(name, 1.0, None),)).value

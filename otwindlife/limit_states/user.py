@@ -1,0 +1,255 @@
+"""A limit state from the user's own OpenTURNS function and distribution."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import openturns as ot
+
+from otwindlife import checks
+from otwindlife.aliases import Array
+from otwindlife.errors import AnalysisError, InputError
+from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
+from otwindlife.limit_states.variables import Variables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UserLimitState(LimitState):
+    """Your own g, which is at most 0 at failure, with your own distribution. Make one with `of`.
+
+    It works wherever a built-in limit state does. Having no quadrature, it is simulated by default. A failure before
+    the first year counts in that year.
+
+    Examples
+    --------
+    >>> g = ot.SymbolicFunction(["R", "S", "z"], ["z * R - S"])
+    >>> distribution = ot.JointDistribution([ot.LogNormal(0.0, 0.1), ot.Gumbel(0.1, 0.6)])
+    >>> state = UserLimitState.of(g, distribution, design={"z": 1.5}, renewed=["S"])
+    >>> list(state.distribution(years=2).getDescription())
+    ['R', 'S[1]', 'S[2]']
+    """
+
+    g: ot.Function
+    variables: Variables
+    copula: ot.Distribution | None
+    """Of the variables that are not constant at the start."""
+    z: float
+    design: str | None
+    yearly: tuple[str, ...]
+    time: str | None
+
+    @classmethod
+    def of(
+        cls,
+        function: ot.Function,
+        distribution: ot.Distribution,
+        *,
+        design: dict[str, float] | None = None,
+        renewed: Sequence[str] = (),
+        time: str | None = None,
+    ) -> "UserLimitState":
+        """Return the limit state of `function`, whose inputs are the variables, and `design` and `time` if given.
+
+        Parameters
+        ----------
+        function : ot.Function
+            The margin in one year. The inputs that are variables are matched to `distribution` by name if all names
+            agree, and otherwise by order.
+        distribution : ot.Distribution
+            With any copula, and with ``ot.Dirac`` for constants.
+        design : dict, optional
+            The name and the value of the input that is the design parameter, such as ``{"z": 1.5}``. It is positive,
+            and more is safer. Calibration and targets need it.
+        renewed : sequence of str
+            The variables that are drawn anew each year, given the others.
+        time : str, optional
+            The input that is the year, for a structure that deteriorates.
+        """
+        if not isinstance(function, ot.Function) or function.getOutputDimension() != 1:
+            raise InputError("function must be an ot.Function with one output")
+        if not isinstance(distribution, ot.Distribution | ot.DistributionImplementation):
+            raise InputError("distribution must be an OpenTURNS distribution")
+        if design is not None and (not isinstance(design, dict) or len(design) != 1):
+            raise InputError("design must name one input and its value, such as {'z': 1.5}")
+        inputs = list(function.getInputDescription())
+        name, z = next(iter(design.items())) if design else (None, 1.0)
+        name, time = (key and _exactly(role, key, inputs) for role, key in (("design", name), ("time", time)))
+        names, given = [key for key in inputs if key not in (name, time)], list(distribution.getDescription())
+        if len(names) != len(given) or len(set(inputs)) < len(inputs):
+            raise InputError(
+                f"function has the variables {names}, and distribution has {len(given)}; give each input its own name, "
+                "and name those that are no variables in design and time"
+            )
+        if set(names) == set(given):
+            names = given
+        elif any(key in given and given.index(key) != index for index, key in enumerate(names)):
+            raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
+        variables = Variables({key: distribution.getMarginal(index) for index, key in enumerate(names)})
+        random = [names.index(key) for key in variables.random]
+        copula = (
+            None
+            if distribution.hasIndependentCopula()
+            else ot.Distribution(distribution.getMarginal(random).getCopula())
+        )
+        if copula is not None:
+            copula.setDescription(list(variables.random))
+        if isinstance(renewed, str):
+            renewed = [renewed]
+        aliases = dict(zip(given, names, strict=True)) | {key: key for key in names}
+        yearly = tuple(dict.fromkeys(aliases[_exactly("renewed", key, list(aliases))] for key in renewed))
+        return cls(function, variables, copula, checks.number("the design parameter", z, above=0), name, yearly, time)
+
+    @property
+    def renewed(self) -> tuple[str, ...]:
+        """The random variables that are drawn anew each year."""
+        return tuple(name for name in self.variables.random if name in self.yearly)
+
+    @property
+    def changes_with_time(self) -> bool:
+        """Whether a structure that survived its first year can fail later."""
+        return bool(self.renewed or self.time)
+
+    def with_z(self, z: float) -> "UserLimitState":
+        """Return the same limit state with another value of its design parameter."""
+        if self.design is None:
+            raise InputError("this limit state has no design parameter; name one, as in design={'z': 1.5}")
+        return self._replace(z=checks.number("z", z, above=0))
+
+    def function(self, years: float = 1) -> ot.Function:
+        """Return g for failure within `years`: the least of the yearly margins."""
+        years = self._years(years)
+        if years > 1 and self.changes_with_time:
+            return self._over_years(int(years), first=False)
+        inputs, fixed = list(self.g.getInputDescription()), self._fixed(years)
+        frozen = (
+            ot.ParametricFunction(self.g, [inputs.index(name) for name in fixed], list(fixed.values()))
+            if fixed
+            else self.g
+        )
+        free, names = [name for name in inputs if name not in fixed], self._random()
+        if free == names:
+            return ot.Function(frozen)
+        order = ot.Matrix(np.eye(len(names))[[names.index(name) for name in free]])
+        function = ot.ComposedFunction(frozen, ot.LinearFunction([0.0] * len(names), [0.0] * len(names), order))
+        function.setInputDescription(names)
+        return function
+
+    def distribution(self, years: float = 1) -> ot.Distribution:
+        """Return the variables without the constants, with a copy of the renewed ones for each year.
+
+        With a copula, those years are given as independent standard normal variables, which `function` transforms.
+        """
+        years = self._years(years)
+        if years <= 1 or not self.renewed:
+            return self._joint(self._random())
+        sources = self._lasting + list(self.renewed) * int(years)
+        names = self._lasting + [f"{name}[{year + 1}]" for year in range(int(years)) for name in self.renewed]
+        distribution = ot.JointDistribution(
+            [ot.Normal() if self.copula is not None else self.variables[name] for name in sources]
+        )
+        distribution.setDescription(names)
+        return distribution
+
+    def first_failure_event(self, year: int) -> ot.ThresholdEvent:
+        """Return the event of failure in `year` after survival until then, from the second year on."""
+        return failure_event(self._over_years(checks.whole("year", year, least=2), first=True), self.distribution(year))
+
+    def simulator(self, years: int) -> Callable[[Draw], Array]:
+        """Return a function that draws a block of lives, and gives the year in which each fails, or ``years + 1``."""
+
+        def simulate(draw: Draw) -> Array:
+            def columns(names: Sequence[str]) -> list[Array]:
+                return [draw(name if self.copula is None else None) for name in names]
+
+            lasting, result = columns(self._lasting), np.array(years + 1.0)
+            for year in range(1, years + 1 if self.changes_with_time else 2):
+                x = np.column_stack(lasting + columns(self.renewed))
+                failed = self._margin(x if self.copula is None else self._physical(x), year) <= 0
+                result = np.where(failed, result.clip(max=year), result)
+            return result
+
+        return simulate
+
+    def _years(self, years: float) -> float:
+        return checks.whole("years", super()._years(years))
+
+    @property
+    def _lasting(self) -> list[str]:
+        return [name for name in self._random() if name not in self.renewed]
+
+    def _fixed(self, year: float) -> dict[str, float]:
+        given = {self.design: self.z, self.time: float(year)}
+        return self.variables.constants | {name: value for name, value in given.items() if name is not None}
+
+    def _joint(self, names: list[str]) -> ot.Distribution:
+        marginals = [self.variables[name] for name in names]
+        if self.copula is None:
+            distribution = ot.JointDistribution(marginals)
+        else:
+            known = list(self.copula.getDescription())
+            if not set(names) <= set(known):
+                raise InputError("a constant cannot become random under a copula; make the limit state again")
+            distribution = ot.JointDistribution(
+                marginals, self.copula.getMarginal([known.index(name) for name in names])
+            )
+        distribution.setDescription(names)
+        return distribution
+
+    @cached_property
+    def _transform(self) -> ot.Function:
+        """From standard normal space. The lasting variables come first, so the renewed ones are drawn given them."""
+        joint = self._joint(self._lasting + list(self.renewed))
+        if joint.getCopula().getImplementation().getClassName() == "NormalCopula":
+            return joint.getInverseIsoProbabilisticTransformation()
+        return ot.Function(ot.InverseRosenblattEvaluation(joint))
+
+    def _physical(self, u: Array) -> Array:
+        return np.array(self._transform(ot.Sample(np.ascontiguousarray(u))))
+
+    def _margin(self, x: Array, year: int) -> Array:
+        """Return g in one year, for rows of the lasting and then the renewed variables."""
+        columns = dict(zip(self._lasting + list(self.renewed), x.T, strict=True)) | self._fixed(year)
+        inputs = np.column_stack(np.broadcast_arrays(*(columns[name] for name in self.g.getInputDescription())))
+        try:
+            return finite(np.array(self.g(ot.Sample(inputs))).ravel())
+        except (RuntimeError, TypeError, ValueError) as error:
+            if "KeyboardInterrupt" in str(error) or "InterruptionException" in str(error):
+                raise KeyboardInterrupt from None
+            raise AnalysisError(f"g failed in year {year}: {' '.join(str(error).split())[:300]}") from error
+
+    def _over_years(self, years: int, first: bool) -> ot.Function:
+        names = self.distribution(years).getDescription()
+        function = ot.PythonFunction(len(names), 1, func_sample=_OverYears(self, years, first))
+        function.setInputDescription(names)
+        function.setOutputDescription(["g"])
+        return function
+
+
+@dataclass(frozen=True, eq=False)
+class _OverYears:
+    """The least of the yearly margins; with `first`, the margin of a first failure in the last year."""
+
+    state: UserLimitState
+    years: int
+    first: bool
+
+    def __call__(self, sample: Any) -> Array:
+        x, state = np.asarray(sample, dtype=float), self.state
+        lasting, width = len(state._lasting), len(state.renewed)
+        margins = []
+        for year in range(self.years):
+            columns = np.hstack([x[:, :lasting], x[:, lasting + year * width :][:, :width]])
+            margins.append(
+                state._margin(state._physical(columns) if width and state.copula is not None else columns, year + 1)
+            )
+        if self.first:
+            return first_failure_margin(margins[-1], np.min(margins[:-1], axis=0))[:, None]
+        return np.min(margins, axis=0)[:, None]
+
+
+def _exactly(role: str, name: str, names: list[str]) -> str:
+    if name not in names:
+        raise InputError(f"{role} names {name!r}, which is not there. {checks.suggest(str(name), names)}")
+    return name

@@ -1,0 +1,148 @@
+"""A `Lifetime` from OpenTURNS's methods, which each estimate one event at a time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import openturns as ot
+from scipy.special import ndtr, ndtri
+
+from otwindlife.aliases import Array, Progress
+from otwindlife.errors import AnalysisError
+from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability.bernoulli import correlated_bernoulli
+from otwindlife.reliability.estimates import Estimate
+from otwindlife.reliability.lifetime import Lifetime
+from otwindlife.reliability.methods import estimate
+from otwindlife.reliability.quadrature import integrate
+from otwindlife.reliability.scores import NoQuadrature
+
+
+def approximated(state: LimitState, years: int, method: str, budget: int | None, progress: Progress | None) -> Lifetime:
+    """Return the lifetime from FORM or SORM on failure within 1, 2, 3... years."""
+    warnings = [f"{method} is an approximation that can be far off; confirm it with crosscheck or a simulation."]
+    if state.renewed and state.structure() is None:
+        # Failure in any of many years has a design point for each of them, and FORM would see one.
+        if getattr(state, "time", None):
+            raise AnalysisError(f"{method} cannot join years that both renew and deteriorate; use a simulation method")
+        first, form = (_number(estimate(state.event(1), name, budget=budget), 1) for name in (method, "form"))
+        rho = 1 - sum((form.alpha or {})[name] ** 2 for name in state.renewed)
+        warnings.append("Years after the first come from the correlated Bernoulli model.")
+        life = correlated_bernoulli(first.beta or 0.0, min(max(rho, 0), 1), years)
+        return replace(life, method=method, warnings=tuple(warnings))
+    rows = [
+        _number(estimate(state.event(year), method, budget=budget), year) for year in _counted(years, method, progress)
+    ]
+    betas, start = np.array([row.beta for row in rows]), _initial_failure(state)
+    life = Lifetime(np.append(start, ndtr(-betas)), np.append(1 - start, ndtr(betas)), method)
+    if several := [year for year, row in enumerate(rows, 1) if len(row.design_betas) > 1]:
+        warnings.append(
+            f"There are several design points in {len(several)} years from year {several[0]} on; it sees one."
+        )
+    if (falls := np.flatnonzero(np.isnan(life.first_failure))).size:
+        warnings.append(
+            f"Its F(t) falls in year {falls[0] + 1}, where the design point jumps: there is no annual index."
+        )
+    with suppress(NoQuadrature), np.errstate(invalid="ignore"):
+        exact = Lifetime(*integrate(state, np.arange(years + 1.0))).annual_beta
+        if (gaps := np.nan_to_num(np.abs(life.annual_beta - exact), posinf=0)).max() > 0.05:
+            worst = gaps.argmax()
+            warnings.append(
+                f"In year {worst + 1} it gives {life.annual_beta[worst]:.2f}, and quadrature {exact[worst]:.2f}."
+            )
+    return replace(life, warnings=tuple(warnings))
+
+
+def sampled(
+    state: LimitState,
+    years: int,
+    method: str,
+    seed: int,
+    precision: float,
+    budget: int | None,
+    progress: Progress | None,
+) -> Lifetime:
+    """Return the lifetime from importance, subset or directional sampling.
+
+    The difference of two noisy values of F is mostly noise, so each year's first failure is estimated by itself.
+    """
+    start = _initial_failure(state)
+    seeds = np.random.SeedSequence(seed).generate_state(years).tolist()
+
+    def run(event: ot.ThresholdEvent, year: int, stream: int) -> Estimate:
+        return _number(estimate(event, method, seed=stream, precision=precision, budget=budget), year)
+
+    if method == "directional":
+        steps, errors = _along_directions(state, years, lambda event, year: run(event, year, seed), progress)
+    else:
+        rows = [
+            run(state.first_failure_event(year) if year > 1 else state.event(1), year, seeds[year - 1])
+            if year == 1 or state.changes_with_time
+            else Estimate(method, probability=0.0, standard_error=0.0)
+            for year in _counted(years, method, progress)
+        ]
+        steps, errors = np.transpose([(row.probability, row.standard_error) for row in rows])
+    warnings = []
+    if start > 0:  # the first year's estimate includes the failures at time 0
+        steps[0] = steps[0] - start if steps[0] - start > 3 * errors[0] else 0.0
+        warnings += [f"{method} cannot tell year 1 from the failures at time 0; it has only a lower bound."] * (
+            not steps[0]
+        )
+    failure = np.minimum(np.append(start, start + np.cumsum(steps)), 1)
+    if failure[-1] > 0.5:
+        raise AnalysisError(f"{method} is for rare events, but most of these structures fail; use monte-carlo")
+    alive = 1 - failure[:-1]
+    bands = {
+        "annual": _band(steps / alive, errors / alive),
+        "cumulative": _band(failure[1:], np.sqrt(np.cumsum(errors**2))),
+    }
+    if (rough := np.flatnonzero((errors > 0.2 * steps) & (steps > 0))).size:
+        warnings.append(
+            f"{method} is imprecise in {rough.size} of {years} years; read the 95 % bands, or raise the budget."
+        )
+    return Lifetime(failure, 1 - failure, method, 0, bands, seed, None, tuple(warnings))
+
+
+def _along_directions(
+    state: LimitState, years: int, run: Callable[[ot.ThresholdEvent, int], Estimate], progress: Progress | None
+) -> tuple[Array, Array]:
+    """Return each year's probability and its error. A ray would step over one year's thin shell of failures, so the
+    years are differences along the same rays."""
+    if state.renewed and state.structure() is None:
+        raise AnalysisError(
+            "directional sampling cannot follow variables that renew each year; use subset or importance"
+        )
+    rays = [np.array(run(state.event(year), year).runs) for year in _counted(years, "directional", progress)]
+    differences = [rays[0]] + [
+        now[: len(before)] - before[: len(now)] for before, now in zip(rays, rays[1:], strict=False)
+    ]
+    steps, errors = np.transpose([(part.mean(), part.std(ddof=1) / np.sqrt(part.size)) for part in differences])
+    return steps.clip(0), errors
+
+
+def _counted(years: int, method: str, progress: Progress | None) -> Iterator[int]:
+    for year in range(1, years + 1):
+        yield year
+        if progress:
+            progress(method, year / years)
+
+
+def _number(row: Estimate, year: int) -> Estimate:
+    if row.beta is None:
+        raise AnalysisError(f"{row.method} has no answer for year {year}: {row.message or row.status}")
+    return row
+
+
+def _initial_failure(state: LimitState) -> float:
+    """Return F(0), which is the chance of a negative capacity and needs no method."""
+    try:
+        return float(integrate(state, np.zeros(1))[0][0])
+    except NoQuadrature:
+        return 0.0
+
+
+def _band(probability: Array, error: Array) -> tuple[Array, Array]:
+    spread = np.exp(1.96 * np.minimum(error / np.maximum(probability, 1e-300), 10))
+    high = np.where(probability > 0, probability * spread, 5 * error)
+    return -ndtri(np.minimum(high, 1)), -ndtri(probability / spread)
