@@ -20,3 +20,6 @@ STUDY_BYTES = 2**20
 
 FILE_BYTES = 2**31
 """Largest data file, in bytes."""
+
+WORKERS = 256
+"""Most worker processes on one machine."""

@@ -227,7 +227,7 @@ class CycleDatabase:
                 (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in levels
             ]
             alpha.append((speed, math.prod(values) ** (1 / len(values))))
-        return Surrogate(alpha, shape, cycles_per_year)
+        return Surrogate(alpha, shape, cycles_per_year, self.unit)
 
     def seed_scatter(self, climate: Climate, slope: float = 4.0) -> float | None:
         """Return the COV of the lifetime equivalent load that comes from having few seeds, or None with one seed.
@@ -272,5 +272,5 @@ def nrel5mw() -> CycleDatabase:
         *np.loadtxt(text.splitlines(), delimiter=",", skiprows=1).T,
         unit="kN·m",
         name="NREL 5 MW tower base (OpenFAST, 88 runs)",
-        caution="The built-in NREL 5 MW loads are an example (two seeds, a simplified model), not your turbine's.",
+        caution="The built-in NREL 5 MW loads are an example (two seeds, a simplified model), for relative results only.",
     )

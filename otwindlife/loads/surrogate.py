@@ -25,6 +25,8 @@ class Surrogate:
         The Weibull shape of the ranges.
     cycles_per_year : float
         Cycles in a year of running without a stop.
+    unit : str, optional
+        Of α times σu, if α was fitted to real loads. Otherwise the ranges are relative.
 
     Examples
     --------
@@ -36,6 +38,7 @@ class Surrogate:
     alpha: Sequence[Sequence[float]] | None = None
     shape: float = 0.8
     cycles_per_year: float = 1e7
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         checks.number("shape", self.shape, least=0.4, most=5)
@@ -45,11 +48,6 @@ class Surrogate:
             if table.shape[1] != 2 or np.any(np.diff(table[:, 0]) <= 0) or not table[:, 1].any():
                 raise InputError("alpha must be [speed, value] pairs, with rising speeds and some value above 0")
             object.__setattr__(self, "alpha", tuple(map(tuple, table.tolist())))
-
-    @property
-    def unit(self) -> None:
-        """The ranges are relative, and have no unit."""
-        return None
 
     @cached_property
     def _unit_ranges(self) -> Grouped:

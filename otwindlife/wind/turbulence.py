@@ -63,13 +63,13 @@ class NormalTurbulence:
     @classmethod
     def from_i_ref(cls, i_ref: float, model: str = "quantile", mean_offset: float = 3.8) -> "NormalTurbulence":
         """Return the model of editions 3 and 4, whose line is ``i_ref * (0.75 U + 5.6)``."""
-        _check_intensity("i_ref", i_ref)
+        check_intensity("i_ref", i_ref)
         return cls(0.75 * i_ref, 5.6 * i_ref, model, mean_offset)
 
     @classmethod
     def from_i15(cls, i15: float, a: float, model: str = "quantile", mean_offset: float = 3.8) -> "NormalTurbulence":
         """Return the model of edition 2, whose line is ``i15 * (15 + a U) / (a + 1)``."""
-        _check_intensity("i15", i15)
+        check_intensity("i15", i15)
         checks.number("a", a, least=0)
         return cls(i15 * a / (a + 1), i15 * 15 / (a + 1), model, mean_offset)
 
@@ -125,5 +125,6 @@ class ScaledTurbulence:
         return f"{self.factor:.4g} times {self.base}"
 
 
-def _check_intensity(name: str, value: float) -> None:
-    checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")
+def check_intensity(name: str, value: float) -> float:
+    """Accept a turbulence intensity."""
+    return checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")

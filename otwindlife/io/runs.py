@@ -1,0 +1,184 @@
+"""From a table of load files to a cycle database."""
+
+import math
+import os
+from collections.abc import Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from otwindlife import checks
+from otwindlife.aliases import Progress
+from otwindlife.errors import InputError, located
+from otwindlife.io.database import read_stored, save_database
+from otwindlife.io.delimited import read_delimited
+from otwindlife.io.paths import resolve
+from otwindlife.io.series import read_series
+from otwindlife.io.text import sha256
+from otwindlife.io.units import convert
+from otwindlife.loads.database import CycleDatabase, Run
+from otwindlife.loads.rainflow import Cycles, rainflow
+from otwindlife.parallel import run_all
+
+_COLUMNS = ("file", "wind_speed", "sigma_u")
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The cycles of one channel of one load file."""
+
+    path: Path
+    channel: str
+    unit: str
+    duration: float
+    cycles: Cycles
+    hashes: dict[Path, str]
+
+
+def count_file(path: Path, channel: str | int, options: Mapping[str, Any]) -> Counted:
+    """Read and count one file. `options` go to `read_series`."""
+    series = read_series(path, channel, **options)
+    return Counted(
+        path, series.name, series.unit, series.duration, rainflow(series.values), {f: sha256(f) for f in series.files}
+    )
+
+
+def count_files(
+    paths: list[Path],
+    channel: str | int,
+    options: Mapping[str, Any],
+    executor: Executor | None,
+    progress: Progress | None,
+) -> list[Counted]:
+    """Count many files, on threads unless an executor is given."""
+    with nullcontext(executor) if executor else ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        work = partial(count_file, channel=channel, options=dict(options))
+        return run_all(
+            work, [path.absolute() if executor else path for path in paths], pool, progress, "Counting cycles"
+        )
+
+
+def read_runs(
+    table: str | os.PathLike[str],
+    channel: str | int,
+    *,
+    skip: float = 0.0,
+    unit: str | None = None,
+    time_step: float | None = None,
+    bin_width: float | None = None,
+    save: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    hashes: dict[Path, str] | None = None,
+) -> CycleDatabase:
+    """Count the cycles of every run in a table.
+
+    Parameters
+    ----------
+    table : path
+        Delimited text with the columns ``file`` (relative to the table), ``wind_speed`` and ``sigma_u``, in m/s.
+    channel : str or int
+        A name, or an index from 1.
+    skip, unit, time_step
+        As for `read_series`. Files in different units are converted to the first one's.
+    bin_width : float, optional
+        For measured records: pools the runs in wind bins of this width in m/s, and in levels of turbulence.
+    save : path, optional
+        A database file. It is used in place of counting for as long as the table, the files and these arguments
+        stay the same.
+    executor : concurrent.futures.Executor, optional
+    progress : callable, optional
+    hashes : dict, optional
+        Receives the SHA-256 of each file.
+    """
+    table = Path(table)
+    hashes = {} if hashes is None else hashes
+    paths, runs = _read_table(table, bin_width)
+    options = {"skip": skip, "unit": unit, "time_step": time_step}
+    source = {
+        "table": table.name,
+        "channel": checks.fold(str(channel)),
+        "sha256": sha256(table),
+        "bin_width": bin_width,
+    } | options
+    if save is not None and Path(save).exists():
+        with located("save names a file that cannot be replaced"):
+            stored, earlier = read_stored(save)
+        if any(earlier.get(key) != source[key] for key in ("table", "channel")):
+            raise InputError(f"{save} holds the cycles of another table or channel; save these under another name")
+        known = {table.parent / name: value for name, value in earlier.pop("files", {}).items()}
+        if earlier == source and all(path.is_file() and sha256(path) == value for path, value in known.items()):
+            hashes |= known
+            return stored
+    counted = count_files(paths, channel, options, executor, progress)
+    for index, one in enumerate(counted):
+        ranges = one.cycles.ranges
+        if one.unit != counted[0].unit:
+            with located(
+                f"{one.path} is in {one.unit or 'no stated unit'}, and {paths[0]} in {counted[0].unit or 'none'}"
+            ):
+                ranges = convert(ranges, one.unit, counted[0].unit)
+        with located(one.path):
+            runs[index] = replace(runs[index], duration=one.duration, ranges=ranges, counts=one.cycles.counts)
+    name = f"{counted[0].channel} from {table.name}"
+    database = CycleDatabase(_pooled(runs, bin_width) if bin_width else runs, counted[0].unit or None, name)
+    used = {path: value for one in counted for path, value in one.hashes.items()}
+    hashes |= used
+    if save is not None:
+        save_database(
+            database, save, source=source | {"files": {os.path.relpath(p, table.parent): v for p, v in used.items()}}
+        )
+    return database
+
+
+def _read_table(table: Path, bin_width: float | None) -> tuple[list[Path], list[Run]]:
+    """Return each row's file and wind. Every row is checked before any file is read."""
+    if bin_width is not None:
+        checks.number("bin_width", bin_width, least=0.25, most=5)
+    rows = read_delimited(table, columns=_COLUMNS)
+    for column in _COLUMNS[1:]:
+        if (stated := rows.units[rows.find(column)]) and checks.fold(stated) not in ("m/s", "ms-1", "m/sec", "ms^-1"):
+            raise InputError(f"{table}: {column} is in {stated}; give it in m/s")
+    lines: dict[Path, int] = {}
+    paths, runs = [], []
+    for line, name, speed, sigma in zip(
+        rows.lines, rows.text("file"), *(rows.numbers(c).tolist() for c in _COLUMNS[1:]), strict=True
+    ):
+        with located(f"{table}, line {line}"):
+            path = resolve(table.parent, name)
+            if not os.path.isfile(path):
+                raise InputError(f"{path} does not exist; paths are relative to the table")
+            if lines.setdefault(path.resolve(), line) != line:
+                raise InputError(f"{name} is also on line {lines[path.resolve()]}; list each run once")
+            paths.append(path)
+            runs.append(Run(speed, sigma, 1.0, np.empty(0), np.empty(0)))
+    steps = np.diff(np.unique([run.wind_speed for run in runs]))
+    if bin_width is None and steps.size and steps.min() < 0.24:
+        raise InputError(
+            f"{table} has wind speeds only {steps.min():.2g} m/s apart; give each bin's speed, or set bin_width"
+        )
+    return paths, runs
+
+
+def _pooled(runs: list[Run], width: float) -> list[Run]:
+    """Put runs at the centre of their wind bin, and at the fourth-power mean σu of their level."""
+    pooled = []
+    centred = [replace(run, wind_speed=max(math.floor(run.wind_speed / width + 0.5), 1) * width) for run in runs]
+    for _, group in groupby(sorted(centred, key=lambda run: (run.wind_speed, run.sigma_u)), lambda run: run.wind_speed):
+        levels: list[list[Run]] = []
+        for run in group:
+            if not levels or run.sigma_u > 1.3 * levels[-1][0].sigma_u:
+                levels.append([])
+            levels[-1].append(run)
+        for level in levels:
+            sigma = float(
+                np.average([run.sigma_u**4 for run in level], weights=[run.duration for run in level]) ** 0.25
+            )
+            pooled += [replace(run, sigma_u=sigma) for run in level]
+    return pooled

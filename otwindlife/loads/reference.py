@@ -1,0 +1,69 @@
+"""One long-term spectrum, such as a manufacturer's Markov matrix, as a load model."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from otwindlife.errors import InputError
+from otwindlife.loads.spectrum import Coverage, Spectrum, scale_between
+from otwindlife.loads.surrogate import Surrogate
+from otwindlife.wind.climate import Climate
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceSpectrum:
+    """Annual cycles that hold in one climate, and follow the Weibull surrogate to any other.
+
+    Such a spectrum says nothing about the wind. So its ranges and counts are scaled until its damage at slopes 3
+    and 5 has changed as the surrogate's does.
+
+    Parameters
+    ----------
+    annual : Spectrum
+    climate : Climate
+        The climate in which `annual` holds.
+    unit : str, optional
+    name : str
+    """
+
+    annual: Spectrum
+    climate: Climate
+    unit: str | None = None
+    name: str = "reference spectrum"
+
+    def __post_init__(self) -> None:
+        if not self.annual.moment(1) or not self._reference[0]:
+            raise InputError(f"{self.name} holds no load cycles, or its climate has no running time")
+
+    @cached_property
+    def _reference(self) -> tuple[float, float]:
+        return _moments(self.climate)
+
+    def _factors(self, climate: Climate) -> tuple[float, float]:
+        moments = _moments(climate)
+        if not moments[0]:
+            return 1.0, 0.0
+        ranges, counts = scale_between(self._reference, moments)
+        return math.exp(ranges), math.exp(counts)
+
+    def spectrum(self, climate: Climate) -> Spectrum:
+        """Return the ranges of one year in `climate`."""
+        return self.annual.scaled(*self._factors(climate))
+
+    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+        """Return a warning that says how the spectrum was carried to `climate`."""
+        ranges, counts = self._factors(climate)
+        warning = (
+            f"{self.name} holds for one climate only. The surrogate with α(U) = 1 carries it to other climates and "
+            f"turbulence models: on the site, ranges are scaled by {ranges:.3f} and counts by {counts:.3f}."
+        )
+        return Coverage(warnings=(warning,))
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.annual.counts.sum():.3g} cycles a year"
+
+
+def _moments(climate: Climate) -> tuple[float, float]:
+    spectrum = Surrogate().spectrum(climate)
+    return float(spectrum.moment(3)), float(spectrum.moment(5))
