@@ -1,6 +1,6 @@
 """The deterministic, probabilistic and risk-informed assessment (Nielsen, Miller-Branovacki & Carriveau, 2021)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -153,6 +153,7 @@ def assess(
     targets: Sequence[float] = TARGETS,
     future: Climate | None = None,
     full_distribution: bool = False,
+    method: Callable[[FatigueLimitState, int], Lifetime] = lifetime,
 ) -> Assessment:
     """Assess a fatigue design for life extension on its site.
 
@@ -172,6 +173,8 @@ def assess(
         The conditions from `age` on, if they differ.
     full_distribution : bool
         Whether the deterministic life uses the full distribution of turbulence in place of its 90 % quantile.
+    method : callable
+        Takes the limit state and the horizon, and gives the lifetime.
 
     Examples
     --------
@@ -183,7 +186,7 @@ def assess(
     age = checks.number("age", design.life if age is None else age, least=0, most=horizon, hint="Raise horizon")
     state = design.limit_state(site, future, age)
     deterministic = design.deterministic_life(site, future, age, full_distribution=full_distribution)
-    life = lifetime(state, horizon)
+    life = method(state, horizon)
     result = Assessment(
         design, site, future, age, check_targets(targets), economics, full_distribution, state, life, deterministic
     )

@@ -1,6 +1,6 @@
 """One-at-a-time sensitivities of an assessment (Nielsen, Miller-Branovacki & Carriveau, 2021, Figures 4 to 7)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,6 +52,11 @@ class Sensitivities(Tabular):
     assessment: Assessment
     structural: dict[str, list[StructuralPoint]]
     economic: dict[str, list[EconomicPoint]]
+
+    @property
+    def periods(self) -> Sequence[float]:
+        """The periods that the profits and the last years' indices belong to."""
+        return self.assessment.economics.periods if self.assessment.economics else ()
 
     def tables(self) -> list[Table]:
         """Return a table of lives and, with economics, one of profits."""

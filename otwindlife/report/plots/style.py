@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import StrMethodFormatter
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#555555"]
 """Distinct with the common kinds of colour blindness."""
@@ -52,3 +53,8 @@ def legend(ax: Axes) -> None:
         ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     else:
         ax.legend(edgecolor="none", fontsize="small")
+
+
+def money_axis(ax: Axes, which: str = "y") -> None:
+    """Write an axis's sums of money in full, with no factor hidden in a corner."""
+    getattr(ax, f"{which}axis").set_major_formatter(StrMethodFormatter("{x:,.10g}"))

@@ -1,0 +1,252 @@
+"""The command line: arguments and exit codes."""
+
+import argparse
+import glob
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from otwindlife import checks
+from otwindlife.errors import AnalysisError, InputError, located
+from otwindlife.parallel import open_executor
+from otwindlife.report import terminal
+from otwindlife.report.document import Chapter, Document
+from otwindlife.report.files import plain, to_json, write_results
+from otwindlife.studies.kinds import EXAMPLES, KINDS
+from otwindlife.tables import Table
+from otwindlife.version import __version__
+
+DONE, NO_ANSWER, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no β
+    arguments = parser().parse_args(argv)
+    try:
+        return int(arguments.command(arguments))
+    except InputError as error:
+        terminal.say(f"Error: {error}", error=True, style="red")
+        return BAD_INPUT
+    except AnalysisError as error:
+        terminal.say(f"No trustworthy answer: {error}", error=True, style="red")
+        return NO_ANSWER
+    except KeyboardInterrupt:
+        terminal.say("Interrupted. Earlier results are unchanged.", error=True)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser of all commands."""
+    top = argparse.ArgumentParser(
+        prog="otwindlife",
+        description="Reliability, target reliability and life extension of wind turbine structures.",
+        epilog="Exit codes: 0 done, 1 no trustworthy answer, 2 bad input, 130 interrupted.",
+    )
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Callable[[argparse.Namespace], int], text: str, out: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(command=action, workers=None, scheduler=None)
+        sub.add_argument("--out", type=Path, metavar="FILE" if name == "example" else "DIR", help=out)
+        if name != "example":
+            sub.add_argument("--json", action="store_true", help="print JSON alone, and write files only with --out")
+        if name in ("run", "loads"):
+            where = sub.add_mutually_exclusive_group()
+            where.add_argument("--workers", type=int, metavar="N", help="processes for turbines and load files")
+            where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of --workers")
+        if name in ("loads", "site"):
+            sub.add_argument("--time", metavar="COLUMN", help="the column of times, if it is not found by itself")
+            sub.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, if it is ambiguous")
+        return sub
+
+    files = "write a report with plots, JSON and CSV there"
+    run = command("run", _run, "Run a study file.", "the folder of the results; by default NAME-results")
+    run.add_argument("study", type=Path, metavar="STUDY.toml")
+    demo = command(
+        "demo",
+        _run,
+        "Run the built-in life-extension assessment.",
+        "the folder of the results; by default demo-results",
+    )
+    demo.set_defaults(study=None)
+    example = command(
+        "example", _example, "List the built-in studies, or write one out to edit.", "by default NAME.toml"
+    )
+    example.add_argument("name", nargs="?", metavar="NAME")
+    loads = command("loads", _loads, "Count the cycles of load files, and give damage-equivalent loads.", files)
+    loads.add_argument("files", nargs="+", metavar="FILE")
+    loads.add_argument(
+        "--channel", metavar="NAME", help="a name, or a number from 1; without it the channels are listed"
+    )
+    loads.add_argument("--slope", type=float, default=4.0, metavar="M", help="of the SN curve; 4")
+    loads.add_argument("--cycles", type=float, metavar="N", help="reference cycles; by default the duration in seconds")
+    loads.add_argument("--skip", type=float, default=0.0, metavar="SECONDS", help="of start-up transient to drop")
+    loads.add_argument("--unit", help="of the channel, where the file gives none")
+    loads.add_argument("--time-step", type=float, metavar="SECONDS", help="for a file without times")
+    loads.add_argument("--bins", type=int, default=32, metavar="N", help="of the Markov matrix, each way; 32")
+    site = command("site", _site, "Fit a site's wind from ten-minute records.", files)
+    site.add_argument("file", type=Path, metavar="FILE")
+    site.add_argument(
+        "--speed", required=True, metavar="COLUMN", help="the mean wind speed: a name, or a number from 1"
+    )
+    scatter = site.add_mutually_exclusive_group(required=True)
+    scatter.add_argument("--std", metavar="COLUMN", help="its standard deviation")
+    scatter.add_argument("--intensity", metavar="COLUMN", help="the turbulence intensity")
+    site.add_argument("--direction", metavar="COLUMN", help="the direction, for the wind rose")
+    site.add_argument("--sectors", type=int, default=12, metavar="N", help="of the wind rose; 12")
+    site.add_argument(
+        "--day-first", action=argparse.BooleanOptionalAction, help="the order of day and month, if ambiguous"
+    )
+    command("validate", _validate, "Recompute the papers' figures beside their printed values.", files)
+    return top
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from otwindlife.studies.run import run_study
+
+    study = arguments.study or EXAMPLES / "life-extension.toml"
+    folder = arguments.out or (None if arguments.json else Path(f"{study.stem if arguments.study else 'demo'}-results"))
+    with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
+        result = run_study(study, executor=executor, progress=progress)
+        results, report = result.results, folder and result.write(folder)
+    _show(arguments, result.headline, result.tables(), result.warnings, results, report)
+    return DONE if result.complete else NO_ANSWER
+
+
+def _example(arguments: argparse.Namespace) -> int:
+    texts = {name: (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8") for name in KINDS}
+    if arguments.name is None:
+        rows = [[name, text.partition("\n")[0].lstrip("# ")] for name, text in texts.items()]
+        terminal.show(
+            [
+                Table(
+                    "Built-in studies",
+                    [("Name", ""), ("Question", "")],
+                    rows,
+                    "Write one out with: otwindlife example NAME",
+                )
+            ]
+        )
+        return DONE
+    name = checks.choice("the example", arguments.name.removesuffix(".toml"), texts)
+    path = arguments.out or Path(f"{name}.toml")
+    path = path / f"{name}.toml" if path.is_dir() else path
+    try:
+        if path.exists() and path.stat().st_size:
+            raise InputError(f"{path} exists, and is left as it is; choose another name with --out")
+        path.write_text(texts[name], encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path} ({error}); choose another place with --out") from None
+    if not sys.stdout.isatty():
+        sys.stdout.write(texts[name])
+    terminal.say(f"Wrote {path}. Edit it, then: otwindlife run {path}", error=True)
+    return DONE
+
+
+def _loads(arguments: argparse.Namespace) -> int:
+    from otwindlife.io.runs import count_files
+    from otwindlife.io.series import list_channels
+    from otwindlife.studies.load_files import LoadFiles
+
+    # Windows shells leave wildcards to the program.
+    paths = [
+        Path(name)
+        for given in arguments.files
+        for name in ([] if os.path.exists(given) else sorted(glob.glob(given))) or [given]
+    ]
+    if arguments.channel is None:
+        rows = [[channel.index, channel.name, channel.unit, channel.detail] for channel in list_channels(paths[0])]
+        terminal.show(
+            [Table(f"Channels of {paths[0]}", [("Number", "d"), ("Name", ""), ("Unit", ""), ("Detail", "")], rows)],
+            whole=True,
+        )
+        raise InputError("choose a channel with --channel")
+    checks.number("--slope", arguments.slope, least=1, most=50)
+    checks.whole("--bins", arguments.bins, most=1000)
+    if arguments.cycles is not None:
+        checks.number("--cycles", arguments.cycles, above=0)
+    options = {name: getattr(arguments, name) for name in ("skip", "unit", "time", "time_step", "decimal")}
+    with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
+        counted = count_files(paths, arguments.channel, options, executor, progress)
+    found = LoadFiles(counted, arguments.slope, arguments.cycles, arguments.bins)
+    headline = f"{sum(row['cycles'] for row in found.rows):,.1f} cycles of {counted[0].channel} in {len(paths)} file{'s' * (len(paths) > 1)}."
+    results = {"slope": arguments.slope, "reference_cycles": arguments.cycles, "files": found.rows}
+    hashes = {path: value for one in counted for path, value in one.hashes.items()}
+    return _finish(arguments, "Load files", headline, [found.table()], [], results, found.chapters, hashes)
+
+
+def _site(arguments: argparse.Namespace) -> int:
+    from otwindlife.io.text import sha256
+    from otwindlife.io.wind_records import read_wind_records
+    from otwindlife.studies.site import site_chapter
+    from otwindlife.wind.records import measure_site
+
+    names = ("speed", "std", "intensity", "direction", "time", "day_first", "decimal")
+    records = read_wind_records(arguments.file, **{name: getattr(arguments, name) for name in names})
+    with located(arguments.file):
+        site = measure_site(records, sectors=arguments.sectors)
+    headline = (
+        f"{site.records:,} records give a mean speed of {site.v_avg:.2f} m/s (Weibull A {site.weibull_a:.2f} m/s, "
+        f"k {site.weibull_k:.2f}), and turbulence like I_ref = {site.i_ref:.3f}."
+    )
+    title, hashes = f"Site: {arguments.file.name}", {arguments.file: sha256(arguments.file)}
+    return _finish(
+        arguments, title, headline, site.tables(), site.warnings, site.as_dict(), lambda: [site_chapter(site)], hashes
+    )
+
+
+def _validate(arguments: argparse.Namespace) -> int:
+    from otwindlife.validation import validate
+
+    with terminal.progress() as progress:
+        found = validate(progress)
+    chapters = [Chapter("Published figures", tables=found.tables())]
+    _finish(arguments, "Validation", found.headline, found.tables(), [], found.as_dict(), lambda: chapters, {})
+    return NO_ANSWER if found.unexplained else DONE
+
+
+def _finish(
+    arguments: argparse.Namespace,
+    title: str,
+    headline: str,
+    tables: list[Table],
+    warnings: Sequence[str],
+    results: dict[str, Any],
+    chapters: Callable[[], list[Chapter]],
+    hashes: Mapping[Path, str],
+) -> int:
+    """Show the result of a command that needs no study file, and write it if --out is given."""
+    results = plain({"format": 1, **results, "versions": {"otwindlife": __version__}, "input_files": hashes})
+    report = arguments.out and write_results(
+        arguments.out, results, Document(title, headline, warnings, chapters(), f"otwindlife {__version__}"), hashes
+    )
+    _show(arguments, headline, tables, warnings, results, report, whole=True)
+    return DONE
+
+
+def _show(
+    arguments: argparse.Namespace,
+    headline: str,
+    tables: Iterable[Table],
+    warnings: Iterable[str],
+    results: Mapping[str, Any],
+    report: Path | None,
+    whole: bool = False,
+) -> None:
+    if arguments.json:
+        print(to_json(results))
+    else:
+        terminal.say(headline, style="bold")
+        terminal.show(tables, whole=whole)
+        terminal.say(f"\nReport: {report}" if report else "")
+    terminal.warn(warnings)

@@ -1,0 +1,94 @@
+"""Results as strict JSON and CSV, and the folder that holds them."""
+
+import csv
+import dataclasses
+import hashlib
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from otwindlife.errors import InputError
+from otwindlife.io.paths import write_files
+from otwindlife.report.document import Document
+from otwindlife.tables import Table
+
+RESULTS, REPORT = "results.json", "report.html"
+
+
+def plain(value: Any) -> Any:
+    """Return `value` as lists, dicts, text and finite numbers. NaN and infinity become None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return plain(vars(value))
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    return [plain(entry) for entry in value] if isinstance(value, list | tuple) else value
+
+
+def to_json(results: Mapping[str, Any]) -> str:
+    """Return plain values as strict JSON."""
+    return json.dumps(results, indent=1, allow_nan=False)
+
+
+def to_csv(table: Table) -> bytes:
+    """Return a table with all its digits. Text that a spreadsheet would take for a formula gets a leading quote."""
+
+    def cell(value: Any) -> Any:
+        value = plain(value)
+        if isinstance(value, str) and (value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r")):
+            return "'" + value
+        return value
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([map(cell, row) for row in (table.headings, *table.rows)])
+    return buffer.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads β
+
+
+def write_results(folder: Path, results: Mapping[str, Any], document: Document, inputs: Iterable[Path]) -> Path:
+    """Write the report, the JSON and a CSV file for each table, and return the report's path.
+
+    Everything is made before anything is written. Earlier results are replaced; any other file is left alone.
+    """
+    from otwindlife.report.html import render
+
+    files = {REPORT: render(document).encode()}
+    for table in (table for chapter in document.chapters for table in chapter.tables):
+        stem = re.sub(r"[^a-z0-9]+", "-", table.title.lower().replace("α", "alpha").replace("β", "beta"))[:60].strip(
+            "-"
+        )
+        names = (f"{stem or 'table'}{f'-{count}' * (count > 1)}.csv" for count in range(1, len(files) + 2))
+        files[next(name for name in names if name not in files)] = to_csv(table)
+    files[RESULTS] = to_json({**results, "outputs": {name: _hash(content) for name, content in files.items()}}).encode()
+    earlier, read = _earlier(folder), {path.resolve() for path in inputs}
+    for name in files:
+        path = folder / name
+        if path.resolve() in read or (name not in (*earlier, REPORT, RESULTS) and path.exists()):
+            raise InputError(f"{path} is no earlier result, and would be overwritten; choose another folder with --out")
+    write_files(folder, files)
+    for name in earlier.keys() - files.keys():  # a table of an earlier run would pass for one of this run
+        with suppress(OSError):
+            if _hash((folder / name).read_bytes()) == earlier[name] and (folder / name).resolve() not in read:
+                (folder / name).unlink()
+    return folder / REPORT
+
+
+def _earlier(folder: Path) -> dict[str, str]:
+    try:
+        outputs = json.loads((folder / RESULTS).read_bytes())["outputs"]
+        return {name: value for name, value in outputs.items() if re.fullmatch(r"[a-z0-9-]+\.csv", name)}
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return {}
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,162 @@
+"""Study kind ``life-extension``: how long a structure may run, and whether that pays."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from otwindlife import limits
+from otwindlife.errors import AnalysisError, InputError
+from otwindlife.reliability.importance import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
+from otwindlife.report.document import Chapter, Figure
+from otwindlife.risk.assessment import Assessment, assess, target_name
+from otwindlife.risk.sensitivity import Sensitivities, sensitivities
+from otwindlife.studies import economics as economics_keys
+from otwindlife.studies.comparison import ComparingStudy, Comparison
+from otwindlife.studies.economics import EconomicsKeys
+from otwindlife.studies.schema import Target, Whole, key
+from otwindlife.studies.study import Context, Outcome, years_text
+from otwindlife.studies.tower import Tower, TowerKeys
+from otwindlife.studies.wind_sections import Future
+from otwindlife.tables import Table
+
+
+class AssessmentKeys(TowerKeys):
+    """The keys of an assessment, of one turbine or of a farm."""
+
+    horizon: Whole = key(60, "The last year to compute, from commissioning.", ge=1, le=limits.YEARS)
+    targets: list[Target] = key([3.3, 3.1], "Annual indices; the first leads the report.", min_length=1, max_length=10)
+    future: Future | None = key(None, "What changes from the present age on.")
+    economics: EconomicsKeys | None = key(None, "Without it, the study gives lives and no profits.")
+
+
+class LifeExtension(AssessmentKeys, ComparingStudy):
+    """The deterministic, probabilistic and risk-informed assessment of one turbine."""
+
+    check_year: Whole | None = key(
+        None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
+    )
+
+    def run(self, context: Context) -> Outcome:
+        """Run the study."""
+        tower = self.tower(context, self.future)
+        if tower.age > self.horizon:
+            raise InputError(f"site.age is {tower.age:g}, beyond the horizon of {self.horizon}; raise horizon")
+        result = assess(
+            tower.design,
+            tower.wind.climate,
+            self.economics and self.economics.economics(),
+            age=tower.age,
+            horizon=self.horizon,
+            targets=self.targets,
+            future=tower.wind.future,
+            full_distribution=self.site.deterministic == "full",
+            method=partial(self.life, context=context),
+        )
+        year = self.check_year or math.ceil(tower.age or tower.design.life)
+        details = _Details(result, tower, self.compare(result.state, year, self.horizon, context))
+        check = details.comparison.check
+        return Outcome(
+            result,
+            self._headline(result),
+            result.tables() + (check.tables() if check else []),
+            details.results,
+            details.chapters,
+            [*tower.assumptions, *economics_keys.ASSUMPTIONS * bool(self.economics)],
+            [*tower.warnings, *result.warnings, *details.comparison.warnings],
+            tower.inputs | {"check_year": year},
+        )
+
+    def _headline(self, result: Assessment) -> str:
+        life, target = result.probabilistic_life[0], self.targets[0]
+        if life is None:
+            text = f"The annual index stays at or above {target:g} for all {self.horizon} years computed"
+        elif life <= result.age:
+            when = f"after {years_text(life)}" if life else "in its first year"
+            return f"No extension is verified: the annual index drops below {target:g} {when}, and the structure is {years_text(result.age)} old."
+        else:
+            text = f"At an annual index of {target:g}, the structure may run for {years_text(life - result.age)} more, to year {life:.1f}"
+        if result.appraisal is None or self.economics is None:
+            return f"{text}; the deterministic life is {years_text(result.deterministic_life)}."
+        level = next(iter(self.economics.refurbishment))
+        best = result.appraisal.best(level, target_name(target))
+        suffix = f" (refurbishment: {level})" * (len(self.economics.refurbishment) > 1)
+        if not best.period:
+            return f"{text}, but no extension in that time pays{suffix}."
+        return f"{text}; extending by {years_text(best.period)} pays, with an expected profit of {self.economics.money(best.with_risk)}{suffix}."
+
+
+@dataclass(frozen=True)
+class _Details:
+    """What the JSON and the report hold beyond the assessment itself."""
+
+    result: Assessment
+    tower: Tower
+    comparison: Comparison
+
+    @cached_property
+    def importance(self) -> tuple[AlphaVector, BetaSensitivity] | None:
+        state, years = self.result.state, self.comparison.years
+        try:
+            return alpha_vector(state, years, "quadrature"), beta_sensitivity(state, years, "quadrature")
+        except AnalysisError:
+            return None
+
+    @cached_property
+    def varied(self) -> Sensitivities | None:
+        return sensitivities(self.result) if self.importance else None
+
+    @cached_property
+    def by_curve(self) -> dict[str, float]:
+        if self.tower.inputs["section"] is not None:
+            return {}
+        return self.result.design.lives_by_curve(self.result.site, self.result.future, self.result.age)
+
+    def results(self) -> dict[str, Any]:
+        found = self.result.as_dict() | self.tower.results() | self.comparison.results()
+        if self.importance and self.varied:
+            found |= {"alpha": self.importance[0].alpha, "beta_sensitivity": self.importance[1].effects}
+            found["sensitivities"] = self.varied.structural | self.varied.economic
+        return found | {"deterministic_life_by_curve": self.by_curve}
+
+    def chapters(self) -> list[Chapter]:
+        from otwindlife.report.plots import assessment as plots
+
+        result = self.result
+        figures = [Figure("The annual index against time, with the targets.", result.plot)]
+        if result.appraisal:
+            figures.append(Figure("The profit of an extension, at each level of refurbishment.", result.appraisal.plot))
+        chapters = [Chapter("Result", [], figures, result.tables())]
+        if result.appraisal:
+            chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
+        if self.importance:
+            alpha, effects = self.importance
+            figure = Figure(f"The α-vector of failure within {years_text(self.comparison.years)}.", alpha.plot)
+            chapters.append(Chapter("What drives the result", [], [figure], effects.tables()))
+        chapters += self.comparison.chapters("Cross-check", result.lifetime, list(result.targets))
+        if varied := self.varied:
+            figures = [Figure("The two lives, as each input varies.", partial(plots.life_against_life, varied))]
+            if result.appraisal:
+                figures.append(
+                    Figure("The index at the end of each period, as z varies.", partial(plots.final_index, varied))
+                )
+                figures.append(
+                    Figure("The profit of each period, as z varies.", partial(plots.profit_against_index, varied))
+                )
+            figures += [
+                Figure(f"{plots.INPUTS[name]}.", partial(plots.profit_against_input, varied, name))
+                for name in varied.economic
+            ]
+            tables = varied.tables()
+            if self.by_curve:
+                note = "A relative assessment does not know the designer's curve. None of these is always on the safe side."
+                tables.append(
+                    Table(
+                        "Deterministic life by SN curve",
+                        [("Curve", ""), ("Life, years", ".1f")],
+                        list(self.by_curve.items()),
+                        note,
+                    )
+                )
+            chapters.append(Chapter("Sensitivities", ["One input varies at a time."], figures, tables))
+        return [*chapters, *self.tower.chapters(), Chapter("Year by year", tables=result.lifetime.tables())]

@@ -1,0 +1,196 @@
+"""From a study file to its results."""
+
+import importlib
+import os
+import platform
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy
+import openturns
+import scipy
+from pydantic import ValidationError
+
+from otwindlife import checks, limits
+from otwindlife.aliases import Progress
+from otwindlife.errors import InputError, located
+from otwindlife.io.text import read_text, sha256
+from otwindlife.report.document import Chapter, Document
+from otwindlife.report.files import plain, write_results
+from otwindlife.studies.kinds import KINDS
+from otwindlife.studies.schema import explain
+from otwindlife.studies.study import FORMAT, Context, Outcome, Study
+from otwindlife.tables import Table, Tabular
+from otwindlife.version import __version__
+
+VERSIONS = {"otwindlife": __version__, "python": platform.python_version()} | {
+    module.__name__: module.__version__ for module in (openturns, numpy, scipy)
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyResult(Tabular):
+    """The answer of a study. Index it like its JSON: ``result["annual_beta"]``."""
+
+    path: Path
+    _study: Study
+    _outcome: Outcome
+    _hashes: dict[Path, str]
+
+    @property
+    def headline(self) -> str:
+        """The answer in a sentence."""
+        return self._outcome.headline
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader should know before relying on the answer."""
+        return tuple(dict.fromkeys(self._outcome.warnings))
+
+    @property
+    def analysis(self) -> Any:
+        """The object that the Python interface gives for the same question, such as an `Assessment`."""
+        return self._outcome.analysis
+
+    @property
+    def complete(self) -> bool:
+        """False if a part of the study, such as one turbine, reached no answer."""
+        return self._outcome.complete
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """The content of ``results.json``, with None for values that are not finite."""
+        with located(self.path):
+            found = self._outcome.results()
+        record = {
+            "format": FORMAT,
+            "kind": self._study.kind,
+            "headline": self.headline,
+            "complete": self.complete,
+            "warnings": self.warnings,
+        }
+        provenance = {
+            "versions": VERSIONS,
+            "seed": self._study.seed,
+            "inputs": self._study.model_dump() | self._outcome.inputs,
+            "input_files": {_relative(path, self.path.parent): value for path, value in self._hashes.items()},
+        }
+        return dict(plain(record | found | provenance))
+
+    def __getitem__(self, name: str) -> Any:
+        return self.results[name]
+
+    def tables(self) -> list[Table]:
+        """Return the summary."""
+        return list(self._outcome.summary)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write ``report.html``, ``results.json`` and CSV tables to `folder`, and return the report's path."""
+        inputs = Table(
+            "Inputs", [("Key", ""), ("Value", "")], list(_flat(self.results["inputs"])), "With defaults filled in."
+        )
+        files = Table("Input files", [("File", ""), ("SHA-256", "")], list(self.results["input_files"].items()))
+        with located(self.path):
+            chapters = [
+                *self._outcome.chapters(),
+                Chapter("Assumptions", self._outcome.assumptions, (), [inputs, files]),
+            ]
+        title = self._study.title or f"{KINDS[self._study.kind].title}: {self.path.stem}"
+        footer = ", ".join(f"{name} {version}" for name, version in VERSIONS.items()) + f". Seed {self._study.seed}."
+        document = Document(title, self.headline, self.warnings, chapters, footer)
+        return write_results(Path(folder), self.results, document, self._hashes)
+
+
+def run_study(
+    path: str | os.PathLike[str], *, executor: Executor | None = None, progress: Progress | None = None
+) -> StudyResult:
+    """Run a study file. No results are written until you call `StudyResult.write`.
+
+    Parameters
+    ----------
+    path : path
+    executor : concurrent.futures.Executor, optional
+        Runs a farm's turbines, and counts load files.
+    progress : callable, optional
+        Called with the name of a task and the share of it that is done.
+    """
+    path = Path(path)
+    text = read_text(path, limits.STUDY_BYTES)
+    with located(path):
+        study = parse(text)
+        context = Context(path.parent, executor, progress, {path: sha256(path)})
+        return StudyResult(path, study, study.run(context), context.hashes)
+
+
+def schema_of(kind: str) -> type[Study]:
+    """Return the schema of a kind of study."""
+    module, name = KINDS[kind].schema.rsplit(".", 1)
+    return getattr(importlib.import_module(f"otwindlife.studies.{module}"), name)
+
+
+def parse(text: str) -> Study:
+    """Return the checked study that `text` describes."""
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not valid TOML: {error}{_advice(text, str(error))}") from None
+    top = {checks.fold(name): name for name in data}
+    if "format" in top and checks.whole("format", data[top["format"]]) > FORMAT:
+        raise InputError(f"format is {data[top['format']]}, and this release reads format {FORMAT}; upgrade otwindlife")
+    if "kind" not in top:
+        raise InputError(f"kind is missing; add it above the first [table], as one of: {', '.join(KINDS)}")
+    kind = checks.choice("kind", str(data[top["kind"]]).replace("_", "-"), KINDS)
+    try:
+        return schema_of(kind).model_validate(data | {top["kind"]: kind})
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+
+
+def _advice(text: str, message: str) -> str:
+    """Return the line that TOML stumbled on, and the usual cause."""
+    if not (found := re.search(r"at line (\d+)", message)):
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()[:120]
+    causes = {
+        r"=\s*-?\d+,\d": "Write numbers with a decimal point.",
+        r'"[^"]*\\': "Write a path with / or in single quotes.",
+        r"[“”‘’]": "Use straight quotes.",
+        r"(?i)=\s*(true|false)\b": "Write true and false in lower case.",
+        r"(?i)=\s*-?(nan|inf)": "Give a finite number.",
+        r"=\s*[A-Za-z]": "Put text in quotes.",
+    }
+    return f": {line}\n  " + next(
+        (cause for pattern, cause in causes.items() if re.search(pattern, line)), "Correct this line."
+    )
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # another drive
+        return str(path)
+
+
+def _flat(value: Any, place: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each stated input with its full key. A variable takes one line."""
+    if (
+        isinstance(value, Mapping)
+        and value.get("distribution")
+        and value.get("mean") is not None
+        and value.get("std") is not None
+    ):
+        yield place, f"{value['distribution']}, mean {value['mean']:.6g}, std {value['std']:.6g}"
+    elif isinstance(value, Mapping):
+        for name, entry in value.items():
+            yield from _flat(entry, f"{place}.{name}" if place else name)
+    elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+        for index, entry in enumerate(value, 1):
+            yield from _flat(entry, f"{place}[{index}]")
+    elif value is not None and value != []:
+        yield place, re.sub(r"(?<=\d)\.0\b", "", str(value)) if not isinstance(value, str) else value

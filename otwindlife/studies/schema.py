@@ -1,0 +1,183 @@
+"""What all study schemas are built from."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import openturns as ot
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic_core import core_schema
+
+from otwindlife import checks, limits
+from otwindlife.errors import InputError
+from otwindlife.limit_states.variables import Variable, family, moments
+
+REQUIRED: Any = ...
+
+
+def key(default: Any, description: str, **bounds: Any) -> Any:
+    """Return a key of a study file, with its default, its line in the manual, and pydantic's bounds."""
+    if isinstance(default, type):
+        return Field(default_factory=default, description=description, **bounds)
+    if isinstance(default, list):
+        bounds.setdefault("max_length", limits.ENTRIES)
+    return Field(default, description=description, **bounds)
+
+
+def entries(description: str) -> Any:
+    """Return a required list."""
+    return Field(description=description, min_length=1, max_length=limits.ENTRIES)
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """Marks text as one of `choices`, in any letter case."""
+
+    choices: Iterable[str]
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.choices))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.no_info_plain_validator_function(lambda value: checks.choice("it", value, self.choices))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"type": "string", "enum": list(self.choices)}
+
+
+def either(*kinds: str) -> Any:
+    """Return the mark of a key that takes a finite "number", a "string", or an "array" of numbers."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, str) and "string" in kinds:
+            return value
+        if isinstance(value, list) and "array" in kinds:
+            checks.whole("the number of values", len(value), most=limits.ENTRIES)
+            return [checks.number(f"value {index}", entry) for index, entry in enumerate(value, 1)]
+        if "integer" in kinds:
+            return checks.whole("it", value)
+        if "number" not in kinds:
+            raise InputError(f"it is {value!r}; give a {' or '.join(kinds)}")
+        return checks.number("it", value)
+
+    return [PlainValidator(check), WithJsonSchema({"anyOf": [{"type": kind} for kind in kinds]})]
+
+
+Whole = Annotated[int, BeforeValidator(lambda value: checks.whole("it", value, least=-(10**18), most=10**18))]
+Numbers = Annotated[Any, *either("number", "array")]
+Column = Annotated[Any, *either("string", "integer")]
+Target = Annotated[float, Field(ge=-2, le=8)]
+Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
+
+
+class Section(BaseModel):
+    """A table of a study file. Keys may be in any letter case; an unknown one is refused."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        names, spelt = {checks.fold(name): name for name in cls.model_fields}, {}
+        for written, value in given.items():
+            name = names.get(checks.fold(str(written)).replace("-", "_"))
+            if name is None:
+                raise InputError(f"the key {written!r} is unknown. {checks.suggest(str(written), cls.model_fields)}")
+            if name in spelt:
+                raise InputError(f"{name} is given twice; keep one")
+            spelt[name] = value
+        return spelt
+
+    def given(self, *names: str) -> list[str]:
+        """Return those of `names` that the file states."""
+        return [name for name in names if name in self.model_fields_set and getattr(self, name) is not None]
+
+    def one_of(self, *names: str) -> None:
+        """Refuse more than one of these keys."""
+        if len(found := self.given(*names)) > 1:
+            raise InputError(f"{' and '.join(found)} say the same thing in two ways; keep one")
+
+    def refuse(self, names: Iterable[str], reason: str) -> None:
+        """Refuse keys that would be ignored."""
+        if found := self.given(*names):
+            raise InputError(f"{found[0]} has no effect {reason}; remove it")
+
+
+class Marginal(Section):
+    """A random variable. What is left out keeps its default, and a bare number is a constant."""
+
+    distribution: str | None = key(None, "An OpenTURNS class name, such as Normal, LogNormal, Gumbel or WeibullMin.")
+    mean: float | None = key(None, "The mean.")
+    cov: float | None = key(None, "The coefficient of variation, as a fraction. 0 makes a constant.", ge=0)
+    std: float | None = key(None, "The standard deviation, in place of cov.", ge=0)
+    parameters: list[float] | None = key(None, "OpenTURNS's own parameters, in place of mean and scatter.")
+    bias: float = key(1.0, "A factor that the design equation does not see.", gt=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _constant(cls, given: Any) -> Any:
+        return {"mean": given, "std": 0} if isinstance(given, int | float) else given
+
+    def variable(self) -> Variable:
+        """Return the variable for the Python interface."""
+        return Variable(**self.model_dump())
+
+
+def given_variables(marginals: Mapping[str, Marginal]) -> dict[str, Variable]:
+    """Return a table of variables for the Python interface."""
+    return {name: marginal.variable() for name, marginal in marginals.items()}
+
+
+def describe(variables: Mapping[str, ot.Distribution]) -> dict[str, dict[str, Any]]:
+    """Return the marginals that were used, for the record of a study's inputs."""
+    described = {}
+    for name, marginal in variables.items():
+        mean, std = moments(marginal)
+        cov = std / abs(mean) if mean else math.nan
+        described[name] = {"distribution": family(marginal), "mean": mean, "std": std, "cov": cov}
+        described[name]["parameters"] = list(marginal.getParameter())
+    return described
+
+
+_REMEDIES = {
+    "missing": "this key is required; add it",
+    "float_type": "it is {input!r}; give a number, without quotes",
+    "finite_number": "it is {input!r}; give a finite number",
+    "greater_than": "it is {input!r}; it must be above {gt:g}",
+    "greater_than_equal": "it is {input!r}; it must be at least {ge:g}",
+    "less_than": "it is {input!r}; it must be below {lt:g}",
+    "less_than_equal": "it is {input!r}; it must be at most {le:,}",
+    "model_type": "it must be a table, such as [name] or {{ key = value }}",
+    "dict_type": "it must be a table, such as {{ key = value }}",
+    "list_type": "it must be a list: [a, b] for values, or [[name]] for tables",
+    "string_type": "it is {input!r}; give text in quotes",
+    "bool_type": "it is {input!r}; give true or false",
+    "too_short": "it needs at least {min_length} entries",
+    "too_long": "it has {actual_length} entries, above the limit of {max_length}",
+}
+
+
+def explain(error: ValidationError) -> str:
+    """Return pydantic's findings as lines that name the key and the remedy."""
+    lines = []
+    for found in error.errors()[:8]:
+        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in found["loc"]).lstrip(".")
+        context = found.get("ctx", {})
+        if found["type"] in _REMEDIES:
+            text = _REMEDIES[found["type"]].format(input=found["input"], **context)
+        else:
+            text = str(context.get("error", found["msg"]))
+        lines.append(f"{place}: {text[:700]}" if place else text[:700])
+    return "\n  ".join(lines)

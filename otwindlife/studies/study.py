@@ -1,0 +1,71 @@
+"""What every kind of study has: its common keys, its surroundings, and what it hands back."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from otwindlife import limits
+from otwindlife.aliases import Progress
+from otwindlife.io.paths import resolve
+from otwindlife.io.text import sha256
+from otwindlife.report.document import Chapter
+from otwindlife.studies.schema import REQUIRED, Section, Whole, key
+from otwindlife.tables import Table
+
+FORMAT = 1
+"""The version of study files and of results."""
+
+
+@dataclass
+class Context:
+    """Where a study runs, and the files that it has read."""
+
+    folder: Path
+    executor: Executor | None = None
+    progress: Progress | None = None
+    hashes: dict[Path, str] = field(default_factory=dict)
+
+    def file(self, name: str) -> Path:
+        """Return the path of an input file, and record its hash."""
+        path = resolve(self.folder, name)
+        self.hashes[path] = sha256(path)
+        return path
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a study found. The parts that only the JSON or the report need are made on demand."""
+
+    analysis: Any
+    headline: str
+    summary: Sequence[Table]
+    results: Callable[[], dict[str, Any]]
+    chapters: Callable[[], list[Chapter]]
+    assumptions: Sequence[str]
+    warnings: Sequence[str] = ()
+    inputs: dict[str, Any] = field(default_factory=dict)
+    """Inputs as they were used, where the schema alone does not fill them in."""
+    complete: bool = True
+    """False if a part of the analysis reached no answer."""
+
+
+class Study(Section):
+    """The keys of every study."""
+
+    format: Whole = key(FORMAT, "The version of the study format.")
+    kind: str = key(REQUIRED, "The kind of study.")
+    title: str | None = key(None, "The report's title.")
+    seed: Whole = key(0, "The seed of every simulation in the study.", ge=0, le=limits.SEED)
+
+    @abstractmethod
+    def run(self, context: Context) -> Outcome:
+        """Run the study."""
+
+
+def years_text(years: float) -> str:
+    """Return a number of years for a sentence."""
+    text = f"{years:,.1f}".removesuffix(".0")
+    return f"{text} year{'s' * (text != '1')}"
