@@ -170,7 +170,7 @@ class _Shape:
 def _is_name(cell: str) -> bool:
     """Return whether `cell` could be a heading: it is no value, no marker of a fault, and no mistyped number."""
     letters = sum(character.isalpha() for character in cell[:100])
-    mistyped = letters < 3 and re.match(r"[-+−.]?\d|.?\d*[.,]\d", cell)
+    mistyped = letters < 3 and re.match(r"[-+−.\d]|.?\d*[.,]\d", cell)
     return letters > 0 and not mistyped and cell[0] != "#" and cell.casefold() not in _FAULTS and not is_value(cell)
 
 

@@ -1,6 +1,7 @@
 """How the lines of a delimited file divide into cells."""
 
 import csv
+import functools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -27,6 +28,7 @@ _ONE_COLUMN = "\n"
 _T = TypeVar("_T")
 
 
+@functools.lru_cache(maxsize=4096)  # the same cells are judged under each separator, and again for the layout
 def is_value(cell: str) -> bool:
     """Return whether `cell` is a number or a date, as opposed to a name."""
     return is_number(cell.removesuffix("%").rstrip()) or is_date(cell) or is_clock(cell)

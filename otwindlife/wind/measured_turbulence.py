@@ -63,6 +63,7 @@ class MeasuredTurbulence:
             )
         centre, scale, scores = _trend(speed[upper], sigma[upper])
         rows = []
+        scores = np.sort(scores)  # sorted values are grouped faster
         for index, count in enumerate(counts):
             values = sigma[bins == index]
             if count < ENOUGH:

@@ -160,6 +160,7 @@ def test_numbers_as_headings_do_not_capture_positions(read):
         ("name,x,y\nA,0,0\nB,1,1\nNorth field turbine,,\n", 4),
         ("0.5\n1,2.5\n2,3.5\n", 1),
         ("x\n1.O\n2.5\n3.5\n", 2),
+        ("-x8.74\n2.5\n3.5\n", 1),
         ("1.O\n2.5\n3.5\n", 1),
         ("x\n2.5\n3.5\nabc\n", 4),
         ("name,x,y\nWT 1,0,0\nWT 2,5,0\nWT", 4),
