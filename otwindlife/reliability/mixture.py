@@ -50,13 +50,9 @@ class Proposal:
 
 
 def importance(problem: Problem, precision: float, report: simulation.Report) -> Estimate:
-    """Return the estimate of importance sampling, if it covers the failures that a subset simulation finds."""
-    with problem.keeping(problem.remaining // 3):
-        size = simulation.level_size(problem, problem.remaining // 20, 2000)
-        try:
-            rough, _, scouts = simulation.subset_run(problem, size)
-        except MethodFailed as failure:
-            raise MethodFailed(f"its search for regions of failure stopped: {failure}") from None
+    """Return the estimate of importance sampling, if it covers the failures that subset simulation finds."""
+    with problem.keeping(problem.remaining // 2):
+        rough, scouts = _scout(problem)
     with problem.keeping(problem.remaining // 2):
         proposal, points = _cover(problem, scouts, rough)
     tally, native = simulation.sample(
@@ -72,6 +68,20 @@ def importance(problem: Problem, precision: float, report: simulation.Report) ->
     result = simulation.conclude("importance", problem, native, simulation.log_interval(native), precision, message)
     alpha = simulation.failure_direction(problem, tally)
     return replace(result, alpha=alpha, design_betas=approximation.betas(points))
+
+
+def _scout(problem: Problem) -> tuple[float, Array]:
+    """Return a rough probability and failed points, from several subset simulations: one can lose a region."""
+    size = simulation.level_size(problem, problem.remaining // 25, 1500)
+    runs: list[tuple[float, float, Array]] = []
+    start = problem.calls
+    try:
+        while len(runs) < 4 and problem.remaining * len(runs) >= problem.calls - start:
+            runs.append(simulation.subset_run(problem, size))
+    except MethodFailed as failure:
+        if not runs:
+            raise MethodFailed(f"its search for regions of failure stopped: {failure}") from None
+    return float(np.mean([run[0] for run in runs])), np.vstack([run[2] for run in runs])
 
 
 def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, list[DesignPoint]]:

@@ -193,13 +193,19 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
     rays = ot.OrthogonalDirection(size, 1) if 1 < size <= FEW_DIMENSIONS else ot.RandomDirection(size)
     algorithm = ot.DirectionalSampling(event, roots, rays)
     values: list[float] = []
-    with suppress(OutOfBudget):
+    try:
         while True:
             values.append(_run(problem, algorithm, 1, 2)[0])
             if len(values) >= 30 and len(values) % (10 + len(values) // 1000 * 10) == 0:
                 report(problem.calls / problem.budget)
                 if np.std(values, ddof=1) < min(precision, 0.1) * np.mean(values) * math.sqrt(len(values)):
                     break
+    except OutOfBudget:
+        pass
+    except MethodFailed:
+        # Rays go far out. If g is undefined at probable points as well, that is an error and not a failed method.
+        problem.margin(np.random.default_rng(3).standard_normal((min(problem.remaining, 2000) or 1, size)))
+        raise
     if len(values) < 30:
         raise OutOfBudget("the budget allows too few directions; raise it")
     mean, variance = float(np.mean(values)), float(np.var(values, ddof=1)) / len(values)
