@@ -74,3 +74,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     near = difflib.get_close_matches(fold(word)[:100], options, n=1)
     listed = ", ".join(list(options.values())[:40]) + (", ..." if len(options) > 40 else "")
     return (f"Did you mean {options[near[0]]!r}? " if near else "") + f"Choose from: {listed}"
+
+
+def pair(name: str, value: Any) -> tuple[Any, Any]:
+    """Accept a tuple or a list of two."""
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise InputError(f"{name} is a {type(value).__name__}; give a pair")
+    return value[0], value[1]

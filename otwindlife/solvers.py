@@ -46,7 +46,11 @@ class Optimum:
 
 
 def minimum(
-    function: Callable[[float], float], start: float, bounds: tuple[float, float], step: float = 0.1
+    function: Callable[[float], float],
+    start: float,
+    bounds: tuple[float, float],
+    step: float = 0.1,
+    tolerance: float = 1e-6,
 ) -> Optimum:
     """Walk downhill from `start` until `function` rises again, and return the minimum in that bracket."""
     value = cache(lambda x: _number(function, x))
@@ -60,9 +64,9 @@ def minimum(
     while value(ahead) < value(here):
         step *= 1.3
         behind, here, ahead = here, ahead, within(ahead + direction * step)
-    found = minimize_scalar(value, bounds=sorted([behind, ahead]), method="bounded", options={"xatol": 1e-6})
+    found = minimize_scalar(value, bounds=sorted([behind, ahead]), method="bounded", options={"xatol": tolerance})
     best = min([float(found.x), *(x for x in (behind, here, ahead) if x in bounds)], key=value)
-    return Optimum(best, min(abs(best - bound) for bound in bounds) < 1e-5)
+    return Optimum(best, min(abs(best - bound) for bound in bounds) < 10 * tolerance)
 
 
 def _number(function: Callable[[float], float], x: float) -> float:

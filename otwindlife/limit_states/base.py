@@ -117,6 +117,10 @@ class LimitState(Tabular):
         """Return the same structure, at the same size, with other marginals, constants or dicts of mean and COV."""
         return self._replace(variables=self.variables.changed(changes))
 
+    def redesigned(self, name: str, cov: float) -> Self:
+        """Return the limit state of a designer who knows another COV of one variable, and keeps the safety factors."""
+        return self.with_variables(**{name: {"cov": cov}})
+
     def tables(self) -> list[Table]:
         """Return the stochastic model."""
         return [variable_table(self.variables, f"Stochastic model, z = {self.z:.6g}", self.renewed)]

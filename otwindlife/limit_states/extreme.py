@@ -30,6 +30,7 @@ NAMES = (*RESISTANCE_FACTORS, *LOAD_FACTORS, "F")
 
 MATERIALS = {"steel": 0.05, "frp": 0.10}
 """The COV of the strength R."""
+_STRENGTH_QUANTILE = 0.05
 GAMMA_M = 1.2
 GAMMA_N = {1: 0.9, 2: 1.0, 3: 1.2}
 """The consequence factor of each component class."""
@@ -90,6 +91,7 @@ class ExtremeLimitState(LimitState):
     gamma_f: float
     characteristic_resistance: float = 1.0
     characteristic_load: float = 1.0
+    load_quantile: float | None = 0.98
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -135,7 +137,7 @@ class ExtremeLimitState(LimitState):
         defaults = {name: Variable("LogNormal", 1.0, cov) for name, cov in covs.items()}
         defaults["F"] = Variable(case.distribution, 1.0, case.cov)
         given, characteristic, warnings = named(variables, defaults), [], []
-        for name, quantile in (("R", 0.05), ("F", case.quantile)):
+        for name, quantile in (("R", _STRENGTH_QUANTILE), ("F", case.quantile)):
             with located(name):
                 stated = as_variable(given.get(name, {}))
                 value = _characteristic(as_distribution(given.get(name, {}), defaults[name]), quantile)
@@ -156,8 +158,16 @@ class ExtremeLimitState(LimitState):
             checks.number("gamma_f", case.gamma_f if gamma_f is None else gamma_f) * checks.number("eta", eta, above=0),
             characteristic[0],
             characteristic[1],
+            case.quantile,
             tuple(warnings),
         )
+
+    @classmethod
+    def central(cls, resistance: Given, load: Given) -> "ExtremeLimitState":
+        """Return ``z R / E[R] - F / E[F]`` for any two marginals, where z is the central safety factor, set to 1."""
+        variables = Variables(dict.fromkeys(NAMES, 1.0) | {"R": resistance, "F": load})
+        means = [checks.number(f"the mean of {name}", moments(variables[name])[0], above=0) for name in ("R", "F")]
+        return cls(variables, 1.0, 1.0, 1.0, means[0], means[1], None)
 
     @property
     def z(self) -> float:  # type: ignore[override]
@@ -172,6 +182,18 @@ class ExtremeLimitState(LimitState):
     def with_z(self, z: float) -> "ExtremeLimitState":
         """Return the same limit state with the γf that gives this design parameter."""
         return self._replace(gamma_f=checks.number("z", z, above=0) / (self.gamma_m * self.gamma_n))
+
+    def redesigned(self, name: str, cov: float) -> "ExtremeLimitState":
+        """Return the limit state with another COV of one variable. The characteristic values of R and F follow it."""
+        changed = super().redesigned(name, cov)
+        strength, load = (
+            _characteristic(changed.variables[key], quantile) / _characteristic(self.variables[key], quantile)
+            for key, quantile in (("R", _STRENGTH_QUANTILE), ("F", self.load_quantile))
+        )
+        return changed._replace(
+            characteristic_resistance=strength * self.characteristic_resistance,
+            characteristic_load=load * self.characteristic_load,
+        )
 
     def kernel(self, years: float) -> "_Margin":
         """Return g in NumPy. The years are in the distribution of F."""

@@ -1,5 +1,6 @@
 """The probability of failure over time as a small integral, without sampling noise."""
 
+import math
 from itertools import combinations
 
 import numpy as np
@@ -7,10 +8,10 @@ from scipy.special import ndtri
 
 from otwindlife.aliases import Array
 from otwindlife.limit_states.base import LimitState
-from otwindlife.limit_states.structure import Overload, Wear
+from otwindlife.limit_states.structure import Overload, Term, Wear
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.integration import probabilities, repeated_trials
-from otwindlife.reliability.scores import NoQuadrature, Shift, log_score, total
+from otwindlife.reliability.scores import NoQuadrature, Shift, gaussian, log_score, total
 
 _STEP = 0.02  # of the differences that give the mean of the failure domain
 
@@ -72,14 +73,24 @@ def failure_domain_mean(state: LimitState, years: float) -> dict[str, float]:
 
     That mean is proportional to the rate at which the index falls when a variable's own mean in that space rises.
     """
-    result = dict.fromkeys(state.variables, 0.0)
-    for name in state.variables.random:
-        if years == 1 or name not in state.renewed:
-            down, up = (signed_beta(*integrate(state, np.array([years]), (name, step)))[0] for step in (-_STEP, _STEP))
-        else:  # shift the largest load of all those years, which is the event's variable
-            longer = state.with_variables(
-                **{name: state.distribution(years).getMarginal(state.variables.random.index(name))}
-            )
-            down, up = (signed_beta(*integrate(longer, np.ones(1), (name, step)))[0] for step in (-_STEP, _STEP))
-        result[name] = float(down) - float(up)
-    return result
+    structure, variables = state.structure(), state.variables
+
+    def rate(name: str) -> float:
+        subject, time = state, np.array([years])
+        if years > 1 and name in state.renewed:  # the event's variable is the largest load of all those years
+            largest = state.distribution(years).getMarginal(variables.random.index(name))
+            subject, time = state.with_variables(**{name: largest}), np.ones(1)
+        down, up = (float(signed_beta(*integrate(subject, time, (name, step)))[0]) for step in (-_STEP, _STEP))
+        return down - up
+
+    rates: dict[str, float] = {}
+    for side in (getattr(structure, name, ()) for name in ("capacity", "load")):
+        # Normal terms of one sum act through their total, so the widest one stands for all.
+        terms = [(t, gaussian(variables, t)) for t in side if isinstance(t, Term) and t.name in variables.random]
+        if slopes := {term.name: math.copysign(normal.std, term.weight) for term, normal in terms if normal}:
+            widest = max(slopes, key=lambda name: abs(slopes[name]))
+            unit = rate(widest) / slopes[widest]
+            rates |= {name: unit * slope for name, slope in slopes.items()}
+    return {
+        name: rates[name] if name in rates else rate(name) if name in variables.random else 0.0 for name in variables
+    }

@@ -1,0 +1,88 @@
+"""One limit state at many sizes, for the solvers of targets and calibration."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from otwindlife.errors import AnalysisError
+from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability.lifetime import Lifetime
+from otwindlife.reliability.over_time import lifetime
+from otwindlife.solvers import Optimum, minimum, rising_root
+
+Method = Callable[[LimitState, int], Lifetime]
+"""Gives a limit state's lifetime over a number of years, such as ``partial(lifetime, method="sorm")``.
+
+A simulation must keep its seed, so that a solver sees the same random numbers at every size.
+"""
+
+DEFAULT: Method = partial(lifetime, seed=0)
+
+REACH = math.log(100)
+"""Sizes are searched within this distance of the given one, in their logarithm."""
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Remembers the lifetime at each ``x = ln(z / state.z)``."""
+
+    state: LimitState
+    years: int
+    method: Method = DEFAULT
+    _known: dict[float, Lifetime] = field(default_factory=dict, init=False)
+
+    def z(self, x: float) -> float:
+        """Return the design parameter."""
+        return self.state.z * math.exp(x)
+
+    def __call__(self, x: float) -> Lifetime:
+        if x not in self._known:
+            self._known[x] = self.method(self.state.with_z(self.z(x)), self.years)
+        return self._known[x]
+
+    @property
+    def sampled(self) -> bool:
+        """Whether the lifetimes have sampling noise."""
+        return bool(self(0.0).bands)
+
+    @property
+    def step(self) -> float:
+        """The step of differences in x: wide enough to see through sampling noise."""
+        return 0.03 if self.sampled else 2e-3
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the method means for a result that a solver finds with it."""
+        life = self(0.0)
+        if self.sampled:
+            return [f"The result rests on {life.method} with fixed random numbers, and carries its sampling error."]
+        return list(life.warnings[:1])
+
+    def root(self, function: Callable[[Lifetime], float]) -> float | None:
+        """Return the nearest x at which a function of the lifetime rises through 0, or None."""
+        return rising_root(lambda x: function(self(x)), 0.0, (-REACH, REACH), tolerance=1e-4 if self.sampled else 1e-7)
+
+    def least(self, cost: Callable[[float, Lifetime], float]) -> Optimum:
+        """Return the x at which a function of z and the lifetime is least."""
+        # Where failure is almost certain or impossible the cost is flat, so start where it is neither.
+        start = 0.0 if 1.5 < self(0.0).beta() < 5 else self.root(lambda life: life.beta() - 2.5) or 0.0
+
+        def value(x: float) -> float:
+            return cost(self.z(x), self(x))
+
+        found = minimum(value, start, (start - REACH, start + REACH), 0.05, 1e-3 if self.sampled else 1e-5)
+        return Optimum(start - REACH, True) if value(start - REACH) < value(found.x) else found
+
+    def trusted(self, x: float, year: int, measure: str = "annual") -> float:
+        """Return an index at a solution, and refuse one that too few simulated failures support."""
+        life = self(x)
+        low, high = (
+            bound[year - 1]
+            for bound in life.bands.get("annual" if measure == "annual" else "cumulative", ([0] * year,) * 2)
+        )
+        if not high - low < 0.4:
+            raise AnalysisError(
+                f"{life.method} sees too few failures at the solution; raise its samples, or use another method"
+            )
+        return float(getattr(life, f"{measure}_beta")[year - 1])
