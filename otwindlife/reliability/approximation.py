@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import openturns as ot
@@ -41,7 +42,7 @@ def search(problem: Problem) -> list[DesignPoint]:
     found: list[DesignPoint] = []
     failures = []
     try:
-        for start in _starts(problem):
+        for start in chain(_starts(problem), _strays(problem, found)):
             try:
                 point = solve(problem, start)
             except OutOfBudget:
@@ -61,13 +62,13 @@ def search(problem: Problem) -> list[DesignPoint]:
 def solve(problem: Problem, start: Array) -> DesignPoint:
     """Return the verified design point that a solver reaches from `start`."""
     try:
-        return _solve(problem, ot.AbdoRackwitz(), start)
+        return _solve(problem, ot.AbdoRackwitz(), start, 60)
     except OutOfBudget:
         raise
     except MethodFailed:
         if problem.hessian_calls > 500:
             raise
-        return _solve(problem, ot.SQP(), start)  # it needs the Hessian, and copes with strong curvature
+        return _solve(problem, ot.SQP(), start, 20)  # it needs the Hessian, and copes with strong curvature
 
 
 def betas(points: list[DesignPoint]) -> tuple[float, ...]:
@@ -140,10 +141,29 @@ def _starts(problem: Problem) -> Iterator[Array]:
             rays = rays[rays @ rays[0] < 0.8]
 
 
-def _solve(problem: Problem, solver: ot.OptimizationAlgorithmImplementation, start: Array) -> DesignPoint:
+def _strays(problem: Problem, found: list[DesignPoint]) -> Iterator[Array]:
+    """Yield remote points on the other side that no design point explains, as `found` grows.
+
+    A steep branch of a series system governs only close to its own region, so no solver is led there.
+    """
+    spread = max(min((abs(point.beta) for point in found), default=4.0) / 1.5, 1.0)
+    strays = np.empty((0, problem.dimension))
+    for probes in spread * np.random.default_rng(4).standard_normal((8, 16, problem.dimension)):
+        with suppress(MethodFailed):
+            strays = np.vstack([strays, probes[problem.margin(probes) * np.sign(problem.origin) < 0]])
+    strays = strays[np.argsort(np.linalg.norm(strays, axis=1))]
+    for _ in range(_STARTS // 2):
+        for point in found:
+            strays = strays[strays @ point.point < 0.8 * point.beta**2]
+        if len(strays):
+            yield strays[0]
+            strays = strays[1:]
+
+
+def _solve(problem: Problem, solver: ot.OptimizationAlgorithmImplementation, start: Array, steps: int) -> DesignPoint:
     solver.setProblem(ot.NearestPointProblem(problem.function(1), 0.0))
     solver.setStartingPoint(start)
-    solver.setMaximumIterationNumber(60)
+    solver.setMaximumIterationNumber(steps)
     solver.setMaximumCallsNumber(300)
     solver.setCheckStatus(False)  # its own status misleads both ways, so the point is verified here
     problem.run(solver.run)

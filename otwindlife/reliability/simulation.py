@@ -132,7 +132,8 @@ def subset(problem: Problem, precision: float, report: Report) -> Estimate:
 
     OpenTURNS's variance leaves out the correlation between levels, so the scatter of the runs counts too.
     """
-    size = level_size(problem, problem.remaining // 80, 4000)
+    # Small levels bias a run, so a small budget buys fewer runs before it buys smaller ones.
+    size = level_size(problem, max(problem.remaining // 80, min(problem.remaining // 15, 600)), 4000)
     runs: list[tuple[float, float]] = []
     longest = 0
     while problem.remaining >= longest + size:
@@ -151,6 +152,8 @@ def subset(problem: Problem, precision: float, report: Report) -> Estimate:
             break
     if not runs:
         raise OutOfBudget("the budget ran out before the levels reached the threshold; raise it")
+    if variance > (0.7 * mean) ** 2:
+        raise MethodFailed("its error is as large as the probability; raise the budget")
     native = _pooled(problem, mean, variance, len(runs), size)
     interval = log_interval(native, len(runs) - 1 if len(runs) > 2 else math.inf)
     return conclude("subset", problem, native, interval, precision, f"{len(runs)} runs of {size:,} points a level")
@@ -161,7 +164,7 @@ def level_size(problem: Problem, wanted: int, most: int) -> int:
     return max(min(wanted, most, _BLOCK // problem.dimension), 100) // 10 * 10
 
 
-def subset_run(problem: Problem, size: int) -> tuple[float, float, Array]:
+def subset_run(problem: Problem, size: int, retries: int = 2) -> tuple[float, float, Array]:
     """Return one subset simulation's probability, its variance, and the points of its last level on the rare side."""
 
     def kernel(block: ot.Sample) -> Array:
@@ -176,6 +179,9 @@ def subset_run(problem: Problem, size: int) -> tuple[float, float, Array]:
     try:
         probability, variance = _run(problem, algorithm, 10, size // 10)
     except MethodFailed as failure:
+        # Now and then OpenTURNS's variance comes out negative, and it throws the whole run away.
+        if "variance estimate" in str(failure) and retries:
+            return subset_run(problem, size, retries - 1)
         if "too small" not in str(failure):
             raise
         probability = 0.0
