@@ -11,6 +11,7 @@ from otwindlife.io.section import load_per_stress
 from otwindlife.io.series import read_series
 from otwindlife.io.wind_records import read_wind_records
 from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.crack import CrackLimitState
 from otwindlife.limit_states.extreme import ExtremeLimitState, typhoon_factor
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
@@ -22,13 +23,25 @@ from otwindlife.loads.reference import ReferenceSpectrum
 from otwindlife.loads.spectrum import Spectrum
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.reliability.bernoulli import correlated_bernoulli
+from otwindlife.reliability.crack_fit import calibrate_crack
 from otwindlife.reliability.crosscheck import crosscheck
 from otwindlife.reliability.importance import alpha_vector, beta_sensitivity
+from otwindlife.reliability.inspections import Detection, Inspection
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
 from otwindlife.reliability.sizing import size_by_reliability
+from otwindlife.reliability.updating import update
+from otwindlife.risk.analysis_outcomes import Analysis
 from otwindlife.risk.assessment import assess
+from otwindlife.risk.calibration import Situation, calibrate, sufficient_cov
 from otwindlife.risk.cash_flow import Economics, cash_flow
+from otwindlife.risk.decision import decide
+from otwindlife.risk.decision_problem import DecisionProblem
+from otwindlife.risk.design_target import design_target
+from otwindlife.risk.extension_target import extension_target
+from otwindlife.risk.inspection_plan import plan_inspections
+from otwindlife.risk.planned_step import ProbabilisticAnalysis
+from otwindlife.risk.renewal_target import renewal_target
 from otwindlife.risk.sensitivity import sensitivities
 from otwindlife.version import __version__
 from otwindlife.wind.climate import Climate
@@ -41,6 +54,22 @@ if TYPE_CHECKING:
     from otwindlife.studies.run import run_study
 
 __all__ = [
+    "CrackLimitState",
+    "calibrate_crack",
+    "Detection",
+    "Inspection",
+    "update",
+    "plan_inspections",
+    "decide",
+    "DecisionProblem",
+    "Analysis",
+    "ProbabilisticAnalysis",
+    "Situation",
+    "calibrate",
+    "sufficient_cov",
+    "design_target",
+    "extension_target",
+    "renewal_target",
     "AnalysisError",
     "Climate",
     "CycleDatabase",

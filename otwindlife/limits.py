@@ -23,3 +23,6 @@ FILE_BYTES = 2**31
 
 WORKERS = 256
 """Most worker processes on one machine."""
+
+CRACKS = 2**24
+"""Most sampled cracks in one updating. They are all held in memory."""

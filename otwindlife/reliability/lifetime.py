@@ -1,7 +1,7 @@
 """The probability of failure over time: what every method gives, and every economic question takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -173,13 +173,14 @@ class Lifetime(Tabular):
         spans = np.arange(int(self.horizon - age + 1e-9) + 1.0)
         failure, survival = self.failure_after(age, spans), self.at(age + spans)[1]
         bands = {"annual": tuple(b[int(age) :] for b in self.bands["annual"])} if self.bands and not age % 1 else {}
-        return replace(self, failure=failure, survival=survival / survival[0], start=0, bands=bands)  # type: ignore[arg-type]
+        return Lifetime(failure, survival / survival[0], self.method, 0, bands, self.seed, self.samples, self.warnings)  # type: ignore[arg-type]
 
     def until(self, years: int) -> "Lifetime":
         """Return the first `years` of this lifetime."""
         years = checks.whole("years", years, least=self.start + 1, most=self.horizon)
         bands = {name: (low[:years], high[:years]) for name, (low, high) in self.bands.items()}
-        return replace(self, failure=self.failure[: years + 1], survival=self.survival[: years + 1], bands=bands)
+        failure, survival = self.failure[: years + 1], self.survival[: years + 1]
+        return Lifetime(failure, survival, self.method, self.start, bands, self.seed, self.samples, self.warnings)
 
     def time_to_failure(self) -> ot.Distribution:
         """Return the time to failure in years, censored at the horizon.

@@ -7,13 +7,17 @@ from typing import Any
 
 from otwindlife import limits
 from otwindlife.errors import AnalysisError, InputError
+from otwindlife.reliability.crack_fit import CrackFit
 from otwindlife.reliability.importance import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
+from otwindlife.reliability.updating import SAMPLES, update
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.risk.assessment import Assessment, assess, target_name
 from otwindlife.risk.sensitivity import Sensitivities, sensitivities
 from otwindlife.studies import economics as economics_keys
+from otwindlife.studies import inspection_sections
 from otwindlife.studies.comparison import ComparingStudy, Comparison
 from otwindlife.studies.economics import EconomicsKeys
+from otwindlife.studies.inspection_sections import Crack, InspectionKeys, crack_inputs, inspection_table
 from otwindlife.studies.schema import Target, Whole, key
 from otwindlife.studies.study import Context, Outcome, years_text
 from otwindlife.studies.tower import Tower, TowerKeys
@@ -37,6 +41,9 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
     )
 
+    crack: Crack = key(Crack, "The crack that inspections look for. It is calibrated to the fatigue model.")
+    inspections: list[InspectionKeys] = key([], "What inspections for cracks have found.")
+
     def run(self, context: Context) -> Outcome:
         """Run the study."""
         tower = self.tower(context, self.future)
@@ -53,8 +60,24 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             full_distribution=self.site.deterministic == "full",
             method=partial(self.life, context=context),
         )
+        fit = None
+        if self.inspections:
+            if (last := max(one.year for one in self.inspections)) > tower.age:
+                raise InputError(
+                    f"inspections: year {last} is after site.age, {tower.age:g}; raise the age, or leave it out"
+                )
+            fit = self.crack.calibrated(result.state, self.horizon)
+            found, samples = (
+                [one.inspection() for one in self.inspections],
+                self.samples if self.given("samples") else SAMPLES,
+            )
+            result = result.with_lifetime(update(fit, found, samples=samples, seed=self.seed))
+        else:
+            self.refuse(["crack"], "without [[inspections]]")
         year = self.check_year or math.ceil(tower.age or tower.design.life)
-        details = _Details(result, tower, self.compare(result.state, year, self.horizon, context))
+        details = _Details(
+            result, tower, self.compare(result.state, year, self.horizon, context), fit, self.inspections
+        )
         check = details.comparison.check
         return Outcome(
             result,
@@ -62,9 +85,13 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             result.tables() + (check.tables() if check else []),
             details.results,
             details.chapters,
-            [*tower.assumptions, *economics_keys.ASSUMPTIONS * bool(self.economics)],
+            [
+                *tower.assumptions,
+                *economics_keys.ASSUMPTIONS * bool(self.economics),
+                *inspection_sections.ASSUMPTIONS * bool(fit),
+            ],
             [*tower.warnings, *result.warnings, *details.comparison.warnings],
-            tower.inputs | {"check_year": year},
+            tower.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {"crack": None}),
         )
 
     def _headline(self, result: Assessment) -> str:
@@ -93,6 +120,8 @@ class _Details:
     result: Assessment
     tower: Tower
     comparison: Comparison
+    fit: CrackFit | None
+    inspections: list[InspectionKeys]
 
     @cached_property
     def importance(self) -> tuple[AlphaVector, BetaSensitivity] | None:
@@ -117,6 +146,12 @@ class _Details:
         if self.importance and self.varied:
             found |= {"alpha": self.importance[0].alpha, "beta_sensitivity": self.importance[1].effects}
             found["sensitivities"] = self.varied.structural | self.varied.economic
+        if self.fit:
+            before = [self.fit.fatigue.probabilistic_life(target) for target in self.result.targets]
+            found |= {
+                "calibration": self.fit.as_dict(),
+                "prior": self.fit.fatigue.as_dict() | {"probabilistic_life": before},
+            }
         return found | {"deterministic_life_by_curve": self.by_curve}
 
     def chapters(self) -> list[Chapter]:
@@ -129,11 +164,24 @@ class _Details:
         chapters = [Chapter("Result", [], figures, result.tables())]
         if result.appraisal:
             chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
+        if self.fit:
+            figures = [
+                Figure("The annual index before and after.", partial(result.lifetime.plot, targets=result.targets))
+            ]
+            figures.append(Figure("The crack's calibration.", self.fit.plot))
+            text = [
+                "The lives and profits above use what the inspections found. The chapters below describe the model before them."
+            ]
+            chapters.append(
+                Chapter("Inspections", text, figures, [inspection_table(self.inspections), *self.fit.tables()])
+            )
         if self.importance:
             alpha, effects = self.importance
             figure = Figure(f"The α-vector of failure within {years_text(self.comparison.years)}.", alpha.plot)
             chapters.append(Chapter("What drives the result", [], [figure], effects.tables()))
-        chapters += self.comparison.chapters("Cross-check", result.lifetime, list(result.targets))
+        chapters += self.comparison.chapters(
+            "Cross-check", self.fit.fatigue if self.fit else result.lifetime, list(result.targets)
+        )
         if varied := self.varied:
             figures = [Figure("The two lives, as each input varies.", partial(plots.life_against_life, varied))]
             if result.appraisal:
