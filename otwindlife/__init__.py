@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from otwindlife.errors import AnalysisError, InputError
 from otwindlife.io.database import load_database, save_database
+from otwindlife.io.layout_table import read_layout
 from otwindlife.io.markov import read_cycle_table
 from otwindlife.io.runs import read_runs
 from otwindlife.io.section import load_per_stress
@@ -30,6 +31,7 @@ from otwindlife.reliability.inspections import Detection, Inspection
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
 from otwindlife.reliability.sizing import size_by_reliability
+from otwindlife.reliability.system import series_lifetime
 from otwindlife.reliability.updating import update
 from otwindlife.risk.analysis_outcomes import Analysis
 from otwindlife.risk.assessment import assess
@@ -39,7 +41,9 @@ from otwindlife.risk.decision import decide
 from otwindlife.risk.decision_problem import DecisionProblem
 from otwindlife.risk.design_target import design_target
 from otwindlife.risk.extension_target import extension_target
+from otwindlife.risk.farm import assess_farm
 from otwindlife.risk.inspection_plan import plan_inspections
+from otwindlife.risk.layout import Turbine
 from otwindlife.risk.planned_step import ProbabilisticAnalysis
 from otwindlife.risk.renewal_target import renewal_target
 from otwindlife.risk.sensitivity import sensitivities
@@ -54,6 +58,10 @@ if TYPE_CHECKING:
     from otwindlife.studies.run import run_study
 
 __all__ = [
+    "read_layout",
+    "Turbine",
+    "assess_farm",
+    "series_lifetime",
     "CrackLimitState",
     "calibrate_crack",
     "Detection",

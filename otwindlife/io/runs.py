@@ -70,7 +70,9 @@ def read_runs(
     *,
     skip: float = 0.0,
     unit: str | None = None,
+    time: str | int | None = None,
     time_step: float | None = None,
+    decimal: str | None = None,
     bin_width: float | None = None,
     save: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
@@ -85,7 +87,7 @@ def read_runs(
         Delimited text with the columns ``file`` (relative to the table), ``wind_speed`` and ``sigma_u``, in m/s.
     channel : str or int
         A name, or an index from 1.
-    skip, unit, time_step
+    skip, unit, time, time_step, decimal
         As for `read_series`. Files in different units are converted to the first one's.
     bin_width : float, optional
         For measured records: pools the runs in wind bins of this width in m/s, and in levels of turbulence.
@@ -99,8 +101,8 @@ def read_runs(
     """
     table = Path(table)
     hashes = {} if hashes is None else hashes
-    paths, runs = _read_table(table, bin_width)
-    options = {"skip": skip, "unit": unit, "time_step": time_step}
+    paths, runs = _read_table(table, bin_width, decimal)
+    options = {"skip": skip, "unit": unit, "time": time, "time_step": time_step, "decimal": decimal}
     source = {
         "table": table.name,
         "channel": checks.fold(str(channel)),
@@ -127,7 +129,11 @@ def read_runs(
         with located(one.path):
             runs[index] = replace(runs[index], duration=one.duration, ranges=ranges, counts=one.cycles.counts)
     name = f"{counted[0].channel} from {table.name}"
-    database = CycleDatabase(_pooled(runs, bin_width) if bin_width else runs, counted[0].unit or None, name)
+    shortest, usual = min(counted, key=lambda one: one.duration), np.median([one.duration for one in counted])
+    caution = ""
+    if shortest.duration < 0.95 * usual:  # text that is cut at the end of a line looks whole
+        caution = f"{shortest.path.name} lasts {shortest.duration:g} s, and most runs {usual:g} s; check that it is not cut off."
+    database = CycleDatabase(_pooled(runs, bin_width) if bin_width else runs, counted[0].unit or None, name, caution)
     used = {path: value for one in counted for path, value in one.hashes.items()}
     hashes |= used
     if save is not None:
@@ -137,11 +143,11 @@ def read_runs(
     return database
 
 
-def _read_table(table: Path, bin_width: float | None) -> tuple[list[Path], list[Run]]:
+def _read_table(table: Path, bin_width: float | None, decimal: str | None) -> tuple[list[Path], list[Run]]:
     """Return each row's file and wind. Every row is checked before any file is read."""
     if bin_width is not None:
         checks.number("bin_width", bin_width, least=0.25, most=5)
-    rows = read_delimited(table, columns=_COLUMNS)
+    rows = read_delimited(table, columns=_COLUMNS, decimal=decimal)
     for column in _COLUMNS[1:]:
         if (stated := rows.units[rows.find(column)]) and checks.fold(stated) not in ("m/s", "ms-1", "m/sec", "ms^-1"):
             raise InputError(f"{table}: {column} is in {stated}; give it in m/s")

@@ -59,6 +59,11 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
     return variables
 
 
+def terms(variables: Variables) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
+    """Return the terms of the capacity, ln Δ + ε ln 10, and those of the load factor's logarithm."""
+    return (Term("miner"), Term("log_k", _LN10, None)), tuple(Term(name) for name in list(variables)[2:])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FatigueLimitState(LimitState):
     r"""Failure when the damage of t years reaches Miner's sum Δ.
@@ -132,8 +137,7 @@ class FatigueLimitState(LimitState):
 
     def structure(self) -> Wear:
         """Return the limit state as a capacity against growing damage."""
-        load = tuple(Term(name) for name in list(self.variables)[2:])
-        return Wear((Term("miner"), Term("log_k", _LN10, None)), load, self._log_damage)
+        return Wear(*terms(self.variables), self._log_damage)
 
     def kernel(self, years: float) -> "_Margin":
         """Return g in NumPy, on a smooth table of ln D against the logarithm of the load factor."""

@@ -13,7 +13,7 @@ from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError, located
 from otwindlife.limit_states.fatigue_design import FatigueDesign
-from otwindlife.limit_states.variables import Variables, moments, with_moments
+from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.scores import value_map
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.turbulence import NormalTurbulence, check_intensity
@@ -97,9 +97,7 @@ class PreliminaryLives:
 
 def site_climate(design: FatigueDesign, v_avg: float, i_ref: float, model: str = "quantile") -> Climate:
     """Return the design climate with another mean speed and turbulence."""
-    mean, std = moments(ot.Distribution(design.climate.speeds))
-    speeds = with_moments(ot.Distribution(design.climate.speeds), v_avg, std * v_avg / mean)
-    return replace(design.climate, speeds=speeds, turbulence=NormalTurbulence.from_i_ref(i_ref, model))
+    return replace(design.climate.with_mean_speed(v_avg), turbulence=NormalTurbulence.from_i_ref(i_ref, model))
 
 
 def _damage(design: FatigueDesign, climate: Climate, slope: float) -> float:

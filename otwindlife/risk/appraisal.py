@@ -48,7 +48,7 @@ class Appraisal(Tabular):
                 f"an age of {self.age:g} and a period of {self.longest:g} years end after the horizon of "
                 f"{self.lifetime.horizon}; raise horizon to {np.ceil(end):g}, or shorten periods"
             )
-        self.flow(self.longest)  # refuses year-by-year lists that are too short
+        self.option(self.longest, next(iter(self.economics.refurbishment)))  # refuses lists that are too short
 
     @property
     def longest(self) -> float:
@@ -79,42 +79,40 @@ class Appraisal(Tabular):
         """Return the option of each listed period."""
         return [self.option(period, level) for period in self.economics.periods]
 
-    def allowed(self, assessment: str) -> float:
+    def allowed(self, assessment: str | None) -> float:
         """Return the period that an assessment allows, up to the longest one considered."""
-        life = self.lives[assessment]
+        life = None if assessment is None else self.lives[assessment]
         return self.longest if life is None else min(max(life - self.age, 0.0), self.longest)
 
-    def best(self, level: str, assessment: str | None = None) -> Option:
-        """Return the most profitable option with risk: a listed period, the limit of `assessment`, or to retire."""
-        limit = self.longest if assessment is None else self.allowed(assessment)
-        periods = [0.0, limit, *(period for period in self.economics.periods if period < limit)]
-        return max((self.option(period, level) for period in sorted(periods)), key=lambda option: option.with_risk)
+    def candidates(self, limit: float) -> list[float]:
+        """Return the periods to choose from: to retire, the listed ones below `limit`, and `limit` itself."""
+        return sorted({0.0, limit, *(period for period in self.economics.periods if period < limit)})
 
-    def as_dict(self) -> dict[str, Any]:
-        """Return the profits by level and period, and the comparison of the assessments."""
+    def best(self, level: str, assessment: str | None = None) -> Option:
+        """Return the most profitable option with risk that an assessment allows."""
+        options = [self.option(period, level) for period in self.candidates(self.allowed(assessment))]
+        return max(options, key=lambda option: option.with_risk)
+
+    def as_dict(self, details: bool = True) -> dict[str, Any]:
+        """Return the profits by level and period, and the comparison. `details` adds their parts and IRRs."""
         periods, levels = self.economics.periods, self.economics.refurbishment
-        profit = {}
+        profit: dict[str, dict[str, Any]] = {}
         for level in levels:
-            flows = [self.flow(period, level) for period in periods]
             profit[level] = {
-                "without_risk": [option.without_risk for option in self.options(level)],
-                "with_risk": [option.with_risk for option in self.options(level)],
-                "irr_without_risk": [self.flow(period, level, risk=False).irr for period in periods],
-                "irr_with_risk": [flow.irr for flow in flows],
-                "parts": {name: [flow.parts()[name] for flow in flows] for name in flows[0].parts()},
-                "best_period": self.best(level).period,
+                name: [getattr(option, name) for option in self.options(level)]
+                for name in ("without_risk", "with_risk")
             }
+            profit[level]["best_period"] = self.best(level).period
+            if details:
+                flows = [self.flow(period, level) for period in periods]
+                profit[level]["irr_without_risk"] = [self.flow(period, level, risk=False).irr for period in periods]
+                profit[level]["irr_with_risk"] = [flow.irr for flow in flows]
+                profit[level]["parts"] = {name: [flow.parts()[name] for flow in flows] for name in flows[0].parts()}
+        chosen = {name: {level: self.option(self.allowed(name), level) for level in levels} for name in self.lives}
+        chosen["Risk-informed"] = {level: self.best(level) for level in levels}
         comparison = [
-            {
-                "assessment": name,
-                "life": life,
-                "profit": {level: self.option(self.allowed(name), level) for level in levels},
-            }
-            for name, life in self.lives.items()
+            {"assessment": name, "life": self.lives.get(name), "profit": options} for name, options in chosen.items()
         ]
-        comparison.append(
-            {"assessment": "Risk-informed", "life": None, "profit": {level: self.best(level) for level in levels}}
-        )
         return {"periods": periods, "profit": profit, "comparison": comparison}
 
     def tables(self) -> list[Table]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from otwindlife import checks, limits
 from otwindlife.errors import InputError, located
@@ -16,7 +16,7 @@ from otwindlife.risk.calibration import Confirmation, Situation, calibrate, suff
 from otwindlife.studies import cases as extreme
 from otwindlife.studies import tower as fatigue
 from otwindlife.studies.comparison import Method
-from otwindlife.studies.schema import OneOf, Target, Whole, explain, key
+from otwindlife.studies.schema import OneOf, Target, Whole, key
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.studies.tower import TowerKeys
 from otwindlife.tables import Table
@@ -132,16 +132,9 @@ class Calibration(TowerKeys, Study):
 
     def _fatigue(self, context: Context) -> tuple[list[Situation], dict[str, Any], list[str]]:
         situations, used, warnings = [], [], []
-        common = self.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
         for index, given in enumerate(self.situations or [FatigueSituation(name="fatigue")], 1):
             with located(f"situations[{index}]" if self.situations else "fatigue"):
-                own = given.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
-                try:
-                    keys = TowerKeys.model_validate(
-                        {name: common.get(name, {}) | own.get(name, {}) for name in common | own}
-                    )
-                except ValidationError as error:
-                    raise InputError(explain(error)) from None
+                keys = self.changed_by(given)
                 keys.refuse(["section"], "on the fatigue factor")
                 tower = keys.tower(context)
             if self.given("years") and self.years != tower.design.life:

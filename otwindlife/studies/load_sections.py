@@ -18,7 +18,7 @@ from otwindlife.loads.database import CycleDatabase, nrel5mw
 from otwindlife.loads.reference import ReferenceSpectrum
 from otwindlife.loads.spectrum import LoadModel, Spectrum
 from otwindlife.loads.surrogate import Surrogate
-from otwindlife.studies.schema import Column, OneOf, Pairs, Section, either, key
+from otwindlife.studies.schema import Column, Decimal, OneOf, Pairs, Section, either, key
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate
 
@@ -26,10 +26,10 @@ _COUNTED = ("fit_alpha", "seed_uncertainty")
 _KEYS = {  # the required keys of each model, and the optional ones
     "surrogate": ((), ("alpha", "shape", "cycles_per_year")),
     "nrel5mw": ((), ("fit_alpha",)),
-    "runs": (("table", "channel"), ("skip", "unit", "time_step", "bin_width", "save", *_COUNTED)),
+    "runs": (("table", "channel"), ("skip", "unit", "time", "time_step", "decimal", "bin_width", "save", *_COUNTED)),
     "database": (("file",), _COUNTED),
-    "cycles": (("file",), ("duration", "unit", "fit_alpha")),
-    "markov": (("file", "years"), ("holds_for", "rows", "unit")),
+    "cycles": (("file",), ("duration", "unit", "decimal", "fit_alpha")),
+    "markov": (("file", "years"), ("holds_for", "rows", "unit", "decimal")),
 }
 
 
@@ -43,6 +43,8 @@ class Loads(Section):
     table: str | None = key(None, "runs: a table with the columns file, wind_speed and sigma_u.")
     channel: Column | None = key(None, "runs: the channel's name, or its number from 1.")
     skip: float = key(0.0, "runs: seconds of start-up transient to drop.", ge=0)
+    time: Column | None = key(None, "runs: the column of times in delimited text, if its heading does not show it.")
+    decimal: Decimal | None = key(None, "runs, cycles, markov: the decimal mark, where the numbers leave it open.")
     time_step: float | None = key(None, "runs: seconds between samples, for files without times.", gt=0)
     bin_width: float | None = key(None, "runs: pools measured records in wind bins of this width, m/s.")
     save: str | None = key(None, "runs: a database file that keeps the counts, so that counting happens once.")
@@ -79,13 +81,17 @@ class Loads(Section):
             return nrel5mw()
         path = context.file(self.table or self.file or "")
         if self.model == "runs":
-            options = self.model_dump(include={"skip", "unit", "time_step", "bin_width"})
+            options = self.model_dump(include={"skip", "unit", "time", "time_step", "decimal", "bin_width"})
             save = None if self.save is None else resolve(context.folder, self.save)
             running = {"executor": context.executor, "progress": context.progress, "hashes": context.hashes}
             return read_runs(path, self.channel or "", save=save, **options, **running)
         if self.model == "database":
             return load_database(path)
-        table = read_cycle_table(path, unit=self.unit, rows=self.rows)
+        table = read_cycle_table(path, unit=self.unit, rows=self.rows, decimal=self.decimal)
+        if table.ignored:
+            context.warnings.append(
+                f"{path.name}: the columns {', '.join(table.ignored)} are not read; all rows are added up."
+            )
         with located(path):
             if self.model == "markov":
                 if table.sigma_u is not None:

@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -125,7 +125,8 @@ def run_study(
     with located(path):
         study = parse(text)
         context = Context(path.parent, executor, progress, {path: sha256(path)})
-        return StudyResult(path, study, study.run(context), context.hashes)
+        outcome = study.run(context)
+    return StudyResult(path, study, replace(outcome, warnings=[*context.warnings, *outcome.warnings]), context.hashes)
 
 
 def schema_of(kind: str) -> type[Study]:

@@ -76,6 +76,7 @@ def either(*kinds: str) -> Any:
 Whole = Annotated[int, BeforeValidator(lambda value: checks.whole("it", value, least=-(10**18), most=10**18))]
 Numbers = Annotated[Any, *either("number", "array")]
 Column = Annotated[Any, *either("string", "integer")]
+Decimal = Annotated[str, OneOf(".,")]
 Target = Annotated[float, Field(ge=-2, le=8)]
 Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 

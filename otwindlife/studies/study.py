@@ -21,12 +21,13 @@ FORMAT = 1
 
 @dataclass
 class Context:
-    """Where a study runs, and the files that it has read."""
+    """Where a study runs, the files that it has read, and warnings about them."""
 
     folder: Path
     executor: Executor | None = None
     progress: Progress | None = None
     hashes: dict[Path, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def file(self, name: str) -> Path:
         """Return the path of an input file, and record its hash."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from otwindlife.errors import InputError, located
 from otwindlife.limit_states.fatigue import fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
@@ -11,10 +13,11 @@ from otwindlife.loads.database import CycleDatabase
 from otwindlife.reliability.sizing import size_by_reliability
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.load_sections import CrossSection, Fatigue, Loads
-from otwindlife.studies.schema import Marginal, Section, describe, given_variables, key
+from otwindlife.studies.schema import Marginal, Section, describe, explain, given_variables, key
 from otwindlife.studies.study import Context
 from otwindlife.studies.wind_sections import Design, Future, Site, SiteWind, Wind
 from otwindlife.tables import Table
+from otwindlife.wind.climate import Climate
 
 ASSUMPTIONS = (
     "Fatigue follows Miner's rule at one governing detail. Only normal power production does damage: idling, starts, "
@@ -110,6 +113,20 @@ class TowerKeys(Section):
         dict, "Changes to miner, log_k and load; or X_wind and X_scf in place of load."
     )
 
+    def changed_by(self, other: Section) -> "TowerKeys":
+        """Return these tables with what `other` states in its own, key by key."""
+        common, own = (
+            keys.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True) for keys in (self, other)
+        )
+        if "model" in own.get("loads", {}):  # another model takes other keys
+            common.pop("loads", None)
+        try:
+            return TowerKeys.model_validate(
+                {name: (common.get(name) or {}) | (own.get(name) or {}) for name in common | own}
+            )
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+
     def tower(self, context: Context, future: Future | None = None) -> Tower:
         """Read the files, and size the design."""
         with located("design"):
@@ -162,7 +179,7 @@ class TowerKeys(Section):
         return Tower(design, wind, counted, inputs, warnings)
 
     @staticmethod
-    def sizing_climate(basis: Design, site: Site) -> Any:
+    def sizing_climate(basis: Design, site: Site) -> Climate:
         """Return the design wind with a full distribution of turbulence: the design's own, or else the site's kind."""
         if basis.model != "quantile":
             return basis.climate(basis.model)

@@ -11,7 +11,7 @@ from otwindlife import limits
 from otwindlife.errors import InputError, located
 from otwindlife.io.wind_records import read_wind_records
 from otwindlife.limit_states.fatigue_design import SAFETY_FACTORS
-from otwindlife.studies.schema import REQUIRED, Column, OneOf, Pairs, Section, Whole, key
+from otwindlife.studies.schema import REQUIRED, Column, Decimal, OneOf, Pairs, Section, Whole, key
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.iec import iec_class
@@ -154,7 +154,7 @@ class Records(Section):
     direction: Column | None = key(None, "Column of the direction, for the wind rose.")
     time: Column | None = key(None, "Column of the time; by default the first one with dates.")
     day_first: bool | None = key(None, "The order of day and month, where the dates leave it open.")
-    decimal: Annotated[str, OneOf(".,")] | None = key(None, "The decimal mark, where the numbers leave it open.")
+    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
     speeds: Annotated[str, OneOf(("weibull", "measured"))] = key("weibull", "The Weibull fit, or the histogram.")
 
     @model_validator(mode="before")

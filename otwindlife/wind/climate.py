@@ -79,9 +79,18 @@ class Climate:
 
     def scaled(self, speed: float = 1.0, turbulence: float = 1.0) -> "Climate":
         """Return the climate with all mean speeds, and σu at each speed, multiplied."""
-        speeds = self.speeds if speed == 1 else self.speeds * checks.number("the factor on speed", speed, above=0)
+        speeds = ot.Distribution(self.speeds)
+        if checks.number("the factor on speed", speed, above=0) != 1:
+            weibull = speeds.getImplementation().getClassName() == "WeibullMin"  # the general product is slower
+            speeds = (
+                ot.WeibullMin(*np.multiply(speeds.getParameter(), [speed, 1, speed])) if weibull else speeds * speed
+            )
         scaled = self.turbulence if turbulence == 1 else ScaledTurbulence(self.turbulence, turbulence)
         return replace(self, speeds=speeds, turbulence=scaled)
+
+    def with_mean_speed(self, v_avg: float) -> "Climate":
+        """Return the climate with its speeds scaled to this mean."""
+        return self.scaled(speed=v_avg / self.speeds.getMean()[0])
 
     def running_time(self, edges: Array) -> Array:
         """Return the share of the year spent running between each two neighbouring speeds of `edges`."""

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from otwindlife.report.plots.style import axes, colour, legend, line, literal, money_axis, target_lines
+from otwindlife.report.plots.style import axes, colour, legend, line, literal, plain_axis, target_lines
 from otwindlife.risk.appraisal import Appraisal
 from otwindlife.risk.sensitivity import Sensitivities
 
@@ -31,7 +31,7 @@ def profit(appraisal: Appraisal, ax: Axes | None = None) -> Axes:
         )
         ax.plot(periods, [o.without_risk for o in options], linestyle="--", linewidth=1, color=colour(index))
     ax.axhline(0, color="0.25", linewidth=0.8)
-    money_axis(ax)
+    plain_axis(ax)
     legend(ax)
     return ax
 
@@ -77,7 +77,7 @@ def profit_against_index(result: Sensitivities, ax: Axes | None = None) -> Axes:
         ax.plot([p.final_beta[index] for p in points], profits, label=f"{period:g} years", **line(index))
     for cost in result.assessment.economics.refurbishment.values() if result.assessment.economics else ():
         ax.axhline(cost, color="0.4", linewidth=0.8, linestyle=":")
-    money_axis(ax)
+    plain_axis(ax)
     legend(ax)
     return ax
 
@@ -92,6 +92,6 @@ def profit_against_input(result: Sensitivities, name: str, ax: Axes | None = Non
         ax.plot(
             values, [point.without_risk[index] for point in points], color=colour(index), linestyle="--", linewidth=1
         )
-    money_axis(ax)
+    plain_axis(ax)
     legend(ax)
     return ax

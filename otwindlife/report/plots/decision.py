@@ -6,7 +6,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from otwindlife.report.plots.style import axes, colour, legend, money_axis
+from otwindlife.report.plots.style import axes, colour, legend, plain_axis
 from otwindlife.risk.decision import Policy, PolicyMap
 from otwindlife.risk.decision_problem import DETAILED, EXTEND, STOP
 
@@ -56,7 +56,7 @@ def outcome(result: Policy, ax: Axes | None = None) -> Axes:
     ax.plot(*result.outcome_curve, color=colour(0))
     ax.axvline(0, color="0.25", linewidth=0.9)
     ax.axvline(result.expected_value, color=colour(1), linestyle="--", linewidth=0.9, label="Mean")
-    money_axis(ax, "x")
+    plain_axis(ax, "x")
     legend(ax)
     return ax
 

@@ -55,6 +55,6 @@ def legend(ax: Axes) -> None:
         ax.legend(edgecolor="none", fontsize="small")
 
 
-def money_axis(ax: Axes, which: str = "y") -> None:
-    """Write an axis's sums of money in full, with no factor hidden in a corner."""
+def plain_axis(ax: Axes, which: str = "y") -> None:
+    """Write an axis's numbers in full, with no factor hidden in a corner."""
     getattr(ax, f"{which}axis").set_major_formatter(StrMethodFormatter("{x:,.10g}"))

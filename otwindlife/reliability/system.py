@@ -1,0 +1,53 @@
+"""Components in series under one load uncertainty."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from otwindlife import checks, limits
+from otwindlife.aliases import Array
+from otwindlife.errors import InputError
+from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.structure import Wear
+from otwindlife.reliability.integration import probabilities
+from otwindlife.reliability.lifetime import Lifetime
+from otwindlife.reliability.scores import NoQuadrature, Total, total
+
+
+def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifetime:
+    """Return the lifetime of a structure that fails with the first of its fatigue components.
+
+    Their load uncertainties move together, each with its own distribution. Their resistances are independent.
+
+    Examples
+    --------
+    >>> from otwindlife import Climate, FatigueDesign
+    >>> state = FatigueDesign(Climate.iec("IIB")).limit_state(Climate.weibull(8.5, 0.14))
+    >>> series_lifetime([state, state], 25).annual_beta[-1].round(1)
+    np.float64(3.3)
+    """
+    times = np.arange(1.0, checks.whole("years", years, most=limits.YEARS) + 1)
+    parts = []
+    for state in components:
+        if not isinstance(structure := state.structure(), Wear):
+            raise InputError("a series system takes fatigue or crack limit states")
+        parts.append((structure, total(state.variables, structure.capacity), total(state.variables, structure.load)))
+        require_finite(parts[-1][1], parts[-1][2])
+    if not parts:
+        raise InputError("give at least one component")
+
+    def score(row: Array, u: Array) -> Array:
+        logs = [log_ndtr(-capacity.score(wear.log_damage(times[row], load.value(u)))) for wear, capacity, load in parts]
+        return -ndtri_exp(np.sum(logs, axis=0))
+
+    failure, survival = probabilities(score, times.size)
+    lost = -np.expm1(sum(np.log1p(-chance) for _, capacity, _ in parts for chance in capacity.lows)) + 0.0
+    failure, survival = lost + (1 - lost) * np.append(0, failure), (1 - lost) * np.append(1, survival)
+    return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival))
+
+
+def require_finite(capacity: Total, load: Total) -> None:
+    """Refuse a load that may well be negative, since that cannot move together with others."""
+    if sum(capacity.highs + load.lows + load.highs) > 1e-4:
+        raise NoQuadrature("a load factor has a chance of being negative that is not negligible; make it LogNormal")
