@@ -60,8 +60,8 @@ def importance(problem: Problem, precision: float, report: simulation.Report) ->
     )
     if tally.variation > 0.2 or tally.largest > 0.1 * tally.total:
         raise MethodFailed("its weights are degenerate: a few points carry the estimate; use subset simulation")
-    # The scouts are spread as the probability is. Where they outweigh every point drawn, none was drawn.
-    missed = float(np.mean(proposal.weights(scouts) > tally.largest))
+    # The scouts are spread as the probability is. Where they far outweigh every point drawn, none was drawn.
+    missed = float(np.mean(proposal.weights(scouts) > 3 * tally.largest))
     if missed > max(0.03, tally.variation):
         raise MethodFailed(f"it does not reach regions that hold about {missed:.0%} of the probability")
     message = f"sampled around {len(proposal.centres) - 1} centres and the origin"

@@ -16,6 +16,8 @@ from otwindlife.reliability.interrupts import reraise_interrupt
 
 _PILOT = 24  # points that set the scale of g, and tell which side of the threshold is rare
 _TINY, _HUGE = 1e-100, 1e100
+# A point crosses into OpenTURNS faster than a sample of one. But given a point, 1.25 loses what func_sample raises.
+_POINTWISE = tuple(ot.__version__.split(".")[:2]) >= ("1", "27")
 
 
 class MethodFailed(Exception):
@@ -207,7 +209,7 @@ class Problem:
         return gaps
 
     def _values(self, points: Array | ot.Sample) -> list[Array]:
-        if len(points) == 1:  # a point crosses into OpenTURNS several times faster than a sample of one
+        if len(points) == 1 and _POINTWISE:
             point = np.asarray(points)[0].tolist()
             return [np.array([function(point)[0]]) for function in self._functions]
         return [np.array(function(points)).ravel() for function in self._functions]

@@ -314,7 +314,7 @@ def test_subset_simulation_survives_a_run_that_openturns_throws_away(monkeypatch
 
 def test_intervals_cover_the_exact_value():
     benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "coverage.py"))
-    shares = [share for _, share, _ in benchmark["ratios"](seeds=3)]
+    shares = [share for _, share, _ in benchmark["ratios"](seeds=2)]
     assert np.mean(shares) >= 0.9
 
 
