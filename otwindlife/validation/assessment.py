@@ -9,7 +9,7 @@ from statistics import NormalDist
 from scipy.optimize import brentq
 
 import otwindlife as otw
-from otwindlife.validation.result import Paper, Reason, Row
+from otwindlife.validation.result import OPEN, UNEXPLAINED, Paper, Reason, Row
 
 _AGE, _LONGEST, _HORIZON = 25, 20, 150
 _SITE = otw.Climate.weibull(8.0, 0.14, "lognormal", mean_offset=3.3)
@@ -164,10 +164,10 @@ def _profits(label: str, period: float, line: str, years: Row | None = None) -> 
 
     for level, printed in zip(_LEVELS, line.split(), strict=True):
         reason = _MIDPOINT if period % 1 == 0 and summed(period, level) == float(printed) else None
-        if years and period < _LONGEST and (cause := years.stated_reason or years.gap == 0):
+        if years and period < _LONGEST and years.verdict != UNEXPLAINED:
             ends = [_LONGEST] * 2 if years.printed == _CAPPED[0] else [float(years.printed) + x for x in (-0.05, 0.05)]
             if summed(ends[0], level) <= float(printed) <= summed(ends[1], level):
-                reason = replace(_PERIOD, established=cause is not _OPEN)
+                reason = replace(_PERIOD, established=years.verdict != OPEN)
         yield Row("Table 1", f"{label}: {level}", printed, _profit(_HIGH_PRICE, period, level), reason)
 
 

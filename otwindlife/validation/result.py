@@ -8,7 +8,7 @@ from typing import Any
 
 from otwindlife.tables import NO_VALUE, Table, Tabular, show
 
-AGREES, EXPLAINED, OPEN, SKIPPED, UNEXPLAINED = "agrees", "explained", "open", "not recomputed", "UNEXPLAINED"
+AGREES, EXPLAINED, OPEN, SKIPPED, UNEXPLAINED = "agrees", "explained", "open", "unchecked", "UNEXPLAINED"
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Row:
 
     @property
     def verdict(self) -> str:
-        """One of "agrees", "explained", "open" (its cause is not established), "not recomputed" and "UNEXPLAINED"."""
+        """One of "agrees", "explained", "open" (its cause is not established), "unchecked" and "UNEXPLAINED"."""
         if self.gap == 0:
             return AGREES
         if self.reason and self.ours is None:
@@ -117,11 +117,14 @@ class Row:
         return None if self.verdict in (AGREES, UNEXPLAINED) else self.reason
 
     def cells(self) -> list[str]:
-        """Return the row as text, with one digit more than the paper prints."""
+        """Return the row as text, with a digit more than the paper prints, or as many as show a difference."""
         if self.difference is None:
             ours, difference = show(None if self.ours is None else bool(self.ours)), NO_VALUE
         else:
-            spec = ".1e" if "e" in self.printed else f".{1 - self._last_digit}f"
+            digits = 1 - self._last_digit
+            if 0 < self.gap < math.inf:
+                digits = max(digits, -math.floor(math.log10(max(2 * self.gap, 1e-6))))
+            spec = ".1e" if "e" in self.printed else f".{digits}f"
             ours, difference = show(self.ours, spec), show(self.difference, f"+z{spec}")
         key = self.stated_reason.key if self.stated_reason else ""
         return [self.where, self.quantity, self.printed, ours, difference, self.verdict, key]

@@ -136,3 +136,9 @@ def test_the_command_fails_on_an_unexplained_row(monkeypatch, capsys):
     monkeypatch.setattr(validation, "validate", lambda progress: wrong)
     assert cli.main(["validate"]) == 1
     assert "UNEXPLAINED" in capsys.readouterr().out
+
+
+def test_the_case_farm_needs_a_factor_above_the_standards(result, ours):
+    assert "factor is 1.269" in result.papers[2].model
+    # At 1.25 the index in year 25 is 3.25, and near there it falls by about 0.02 a year.
+    assert ours["Life as designed, factor 1.25"] == pytest.approx(25 - 0.05 / 0.02, abs=0.3)

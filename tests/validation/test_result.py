@@ -30,7 +30,7 @@ def test_only_what_gives_the_printed_text_agrees(printed, agreeing, differing):
 
 @pytest.mark.parametrize(
     ("ours", "verdict"),
-    [(3.3, "agrees"), (3.4, "explained"), (3.5, "UNEXPLAINED"), (math.nan, "UNEXPLAINED"), (None, "not recomputed")],
+    [(3.3, "agrees"), (3.4, "explained"), (3.5, "UNEXPLAINED"), (math.nan, "UNEXPLAINED"), (None, "unchecked")],
 )
 def test_a_reason_reaches_only_so_far(ours, verdict):
     assert Row("", "", "3.3", ours, WHY).verdict == verdict
@@ -38,6 +38,11 @@ def test_a_reason_reaches_only_so_far(ours, verdict):
 
 def test_a_cause_that_is_not_established_is_not_counted_as_explained():
     assert Row("", "", "3.3", 3.4, Reason("why", "Unknown.", established=False)).verdict == "open"
+
+
+def test_a_small_difference_is_not_rounded_away():
+    assert Row("", "", "≤ 0", 0.004).cells()[3:5] == ["0.004", "+0.004"]
+    assert Row("", "", "3.25", 3.2552).cells()[3:5] == ["3.2552", "+0.0052"]
 
 
 def test_the_result_shows_differences_and_each_reason_once():
