@@ -22,8 +22,9 @@ def number(
     hint: str = "",
 ) -> float:
     """Accept a finite number within bounds. `hint` is the remedy for a number outside them."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"{name} is {value!r}; give a finite number")
+    if isinstance(value, bool) or not isinstance(value, (float, int, numbers.Real)) or not abs(value) < 1e300:
+        shown = repr(value.item() if isinstance(value, np.generic) else value)
+        raise InputError(f"{name} is {shown[:60]}; give a finite number")
     result = float(value)
     if not (result > above and least <= result <= most):
         bounds = {"above": above, "at least": least, "at most": most}
@@ -57,6 +58,8 @@ def array(name: str, values: Any, *, least: float = -math.inf, ndim: int = 1) ->
 def choice(name: str, value: Any, choices: Iterable[str]) -> str:
     """Accept one of `choices`, whatever its letter case and spaces, and return it as `choices` spells it."""
     options = list(choices)
+    if isinstance(value, str) and value in options:
+        return value
     for option in options:
         if isinstance(value, str) and fold(value) == fold(option):
             return option

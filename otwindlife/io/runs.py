@@ -121,6 +121,7 @@ def read_runs(
     counted = count_files(paths, channel, options, executor, progress)
     for index, one in enumerate(counted):
         ranges = one.cycles.ranges
+        counted[index] = replace(one, cycles=rainflow([]))  # the run takes a copy, so let go of this one
         if one.unit != counted[0].unit:
             with located(
                 f"{one.path} is in {one.unit or 'no stated unit'}, and {paths[0]} in {counted[0].unit or 'none'}"

@@ -135,14 +135,15 @@ class FatigueDesign(Tabular):
             for name, design in designs.items()
         }
 
-    def coverage(self, site: Climate) -> Coverage:
-        """Return how far the load model's data support the damage on `site`."""
-        state = self._state(self._spectrum, self.z)
-        return self.loads.coverage(site, lambda spectrum: float(state.annual_damage(spectrum, self.safety_factor)))
+    def coverage(self, site: Climate, spectrum: Spectrum | None = None) -> Coverage:
+        """Return how far the load model's data support the damage on `site`, whose `spectrum` may be at hand."""
+        state = self._state(spectrum or self.loads.spectrum(site), self.z)
+        whole = float(state.annual_damage(state.spectrum, self.safety_factor)) or math.inf
+        return self.loads.coverage(site, lambda part: float(state.annual_damage(part, self.safety_factor)) / whole)
 
     def tables(self) -> list[Table]:
         """Return the design and its stochastic model."""
-        rows = [
+        rows: list[list[object]] = [
             ["Design life, years", self.life],
             ["Design wind", str(self.climate)],
             ["Loads", str(self.loads)],

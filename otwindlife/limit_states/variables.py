@@ -6,12 +6,18 @@ from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import openturns as ot
 from scipy.optimize import brentq
 from scipy.special import gammaln
 
 from otwindlife import checks
 from otwindlife.errors import InputError, located
+
+
+def _lognormal(mean: float, std: float) -> ot.Distribution:
+    variance = math.log1p((std / mean) ** 2)
+    return ot.LogNormal(math.log(mean) - variance / 2, math.sqrt(variance))
 
 
 def _frechet(mean: float, std: float) -> ot.Distribution:
@@ -36,7 +42,7 @@ _ANY_MEAN: dict[str, Callable[[float, float], Any]] = {
     "Dirac": lambda mean, std: ot.Dirac(mean),
 }
 _POSITIVE_MEAN: dict[str, Callable[[float, float], Any]] = {
-    "LogNormal": lambda mean, std: ot.LogNormalMuSigma(mean, std).getDistribution(),
+    "LogNormal": _lognormal,
     "WeibullMin": lambda mean, std: ot.WeibullMinMuSigma(mean, std).getDistribution(),
     "Gamma": lambda mean, std: ot.GammaMuSigma(mean, std).getDistribution(),
     "InverseNormal": lambda mean, std: ot.InverseNormal(mean, mean**3 / std**2),
@@ -45,6 +51,7 @@ _POSITIVE_MEAN: dict[str, Callable[[float, float], Any]] = {
 FAMILIES = _POSITIVE_MEAN | _ANY_MEAN
 """The distributions that a mean and a standard deviation define."""
 
+_CLOSED = ("Normal", "LogNormal", "Gumbel")
 _OWN_COV = {"Exponential": 1.0, "Rayleigh": _RAYLEIGH_COV, "Dirac": 0.0}  # unless a scatter is given, which shifts them
 
 
@@ -145,7 +152,7 @@ def as_variable(given: Given) -> Variable | None:
 def as_distribution(given: Given, default: Variable | None = None) -> ot.Distribution:
     """Return `given` as a one-dimensional OpenTURNS distribution, without its bias."""
     if variable := as_variable(given):
-        return variable.over(default or Variable()).build()
+        return (variable.over(default) if default else variable).build()
     if isinstance(given, Real):
         return ot.Distribution(ot.Dirac(checks.number("the constant", given)))
     if isinstance(given, ot.DistributionParameters | ot.DistributionParametersImplementation):
@@ -189,13 +196,14 @@ class Variables(Mapping[str, ot.Distribution]):
 
     def __init__(self, marginals: Mapping[str, Given]) -> None:
         self._marginals: dict[str, ot.Distribution] = {}
+        self.shapes: dict[str, tuple[str, tuple[float, ...]]] = {}
+        """Each marginal's class name and, for those that have closed forms in NumPy, its parameters."""
         for name, given in marginals.items():
             with located(name):
-                self._marginals[name] = biased(as_distribution(given), given)
-                self._marginals[name].setDescription([name])
-        self.constants: dict[str, float] = {
-            name: marginal.getMean()[0] for name, marginal in self._marginals.items() if family(marginal) == "Dirac"
-        }
+                marginal = self._marginals[name] = biased(as_distribution(given), given)
+            kind = family(marginal)
+            self.shapes[name] = kind, tuple(np.array(marginal.getParameter()).tolist() if kind in _CLOSED else ())
+        self.constants = {name: self[name].getMean()[0] for name, (kind, _) in self.shapes.items() if kind == "Dirac"}
         self.random = tuple(name for name in self if name not in self.constants)
         self.derived: dict[Any, Any] = {}
         """Tables made from these marginals, which limit states that differ only in their size share."""
@@ -204,11 +212,11 @@ class Variables(Mapping[str, ot.Distribution]):
     def from_defaults(cls, defaults: Mapping[str, Variable], given: Mapping[str, Given] | None) -> "Variables":
         """Return the variables of `defaults`, changed by `given`."""
         given = named(given, defaults)
-        marginals = {}
-        for name, default in defaults.items():
+        chosen = {name: given.get(name, Variable()) for name in defaults}
+        for name, change in chosen.items():
             with located(name):
-                marginals[name] = biased(as_distribution(given.get(name, default), default), given.get(name))
-        return cls(marginals)
+                chosen[name] = variable.over(defaults[name]) if (variable := as_variable(change)) else change
+        return cls(chosen)
 
     def changed(self, given: Mapping[str, Given]) -> "Variables":
         """Return a copy with some variables replaced. What a replacement leaves out stays as it is."""
@@ -221,10 +229,17 @@ class Variables(Mapping[str, ot.Distribution]):
     def require_positive(self, names: Sequence[str]) -> None:
         """Refuse a factor whose median is not above 0."""
         for name in names:
+            if self.shapes[name][0] == "LogNormal" and self.shapes[name][1][2] >= 0:
+                continue
             checks.number(f"the median of {name}", self._marginals[name].computeQuantile(0.5)[0], above=0)
 
     def __getitem__(self, name: str) -> ot.Distribution:
-        return ot.Distribution(self._marginals[name])
+        marginal = ot.Distribution(self._marginals[name])
+        marginal.setDescription([name])
+        return marginal
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._marginals
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._marginals)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import resources
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +53,7 @@ class _Level:
     runs: list[Run]
 
     def mean(self, quantity: Callable[[Run], float]) -> float:
-        return float(np.average([quantity(run) for run in self.runs], weights=[run.duration for run in self.runs]))
+        return sum(quantity(run) * run.duration for run in self.runs) / sum(run.duration for run in self.runs)
 
     @cached_property
     def sigma(self) -> float:
@@ -77,12 +77,38 @@ class _Level:
         span = math.log(other.sigma / self.sigma)
         return ranges / span, counts / span
 
-    def moved(self, sigma: Array, weights: Array, powers: tuple[float, float]) -> list[Grouped]:
-        """Return this level's cycles, moved to each of `sigma` and weighted."""
-        if not weights.any():
-            return []
-        ratio = np.maximum(sigma / self.sigma, 1e-2)
-        return [self.annual * Grouped.of(np.clip(ratio ** powers[0], 1e-3, 1e3), weights * ratio ** powers[1])]
+
+@dataclass(frozen=True, eq=False)
+class _Bin:
+    """The levels of one wind speed. They split ln σu into segments: below the first, between two, above the last."""
+
+    levels: list[_Level]
+
+    @cached_property
+    def _segments(self) -> tuple[Array, Array, Array]:
+        inner = [low.powers(high) for low, high in pairwise(self.levels)]
+        ranges, counts = np.transpose([_outer_powers(self.levels), *inner, _outer_powers(self.levels[::-1])])
+        return np.log([level.sigma for level in self.levels]), ranges, counts
+
+    def cycles(self, sigma: Array, weights: Array, only_above: bool) -> list[Grouped]:
+        """Return each level's annual cycles, moved to the nearby values of `sigma` and weighted."""
+        levels, ranges, counts = self._segments
+        logarithm = np.log(np.maximum(sigma, 1e-3))
+        segment = np.searchsorted(levels, logarithm - 1e-9)
+        place = np.interp(logarithm, levels, np.arange(levels.size))
+        shares = np.maximum(1 - np.abs(place - np.arange(levels.size)[:, None]), 0)
+        distance = np.maximum(logarithm - levels[:, None], -4)
+        moved = (
+            shares
+            * (weights * (segment == levels.size) if only_above else weights)
+            * np.exp(counts[segment] * distance)
+        )
+        factors = np.minimum(np.maximum(ranges[segment] * distance, -7), 7)
+        return [
+            level.annual * Grouped.of_logs(factor[used], weight[used])
+            for level, factor, weight, used in zip(self.levels, factors, moved, moved > 0, strict=True)
+            if used.any()
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,16 +156,16 @@ class CycleDatabase:
     ) -> "CycleDatabase":
         """Return the database of a table with a row per range, whose counts are per `duration` seconds."""
         table = checks.array("the table of cycles", [wind_speed, sigma_u, ranges, counts], least=0, ndim=2).T
-        cells, cell = np.unique(table[:, :2], axis=0, return_inverse=True)
-        rows = np.split(table[np.argsort(cell.ravel(), kind="stable")], np.cumsum(np.bincount(cell.ravel()))[:-1])
+        table = table[np.lexsort((table[:, 1], table[:, 0]))]
+        cells = np.split(table, np.flatnonzero(np.diff(table[:, :2], axis=0).any(axis=1)) + 1)
         runs = [
-            Run(*place, duration, part[:, 2], part[:, 3]) for place, part in zip(cells.tolist(), rows, strict=False)
+            Run(float(cell[0, 0]), float(cell[0, 1]), duration, cell[:, 2], cell[:, 3]) for cell in cells if cell.size
         ]
         return cls(runs, unit, name, caution)
 
     @cached_property
-    def _bins(self) -> dict[float, list[_Level]]:
-        bins: dict[float, list[_Level]] = {}
+    def _bins(self) -> dict[float, _Bin]:
+        bins: dict[float, _Bin] = {}
         ordered = sorted(self.runs, key=lambda run: (run.wind_speed, run.sigma_u))
         for speed, runs in groupby(ordered, key=lambda run: run.wind_speed):
             levels: list[list[Run]] = []
@@ -148,7 +174,7 @@ class CycleDatabase:
                     levels[-1].append(run)
                 else:
                     levels.append([run])
-            bins[speed] = [_Level(level) for level in levels]
+            bins[speed] = _Bin([_Level(level) for level in levels])
         return bins
 
     @cached_property
@@ -164,31 +190,21 @@ class CycleDatabase:
             [self.speeds[:1] - steps[0] / 2, self.speeds + np.append(steps, steps[-1])[: self.speeds.size] / 2]
         )
 
-    def _parts(self, climate: Climate) -> tuple[list[Grouped], list[Grouped]]:
-        """Return the annual cycles from up to the highest turbulence level, and from above it."""
+    def _spectrum(self, climate: Climate, only_above: bool) -> Spectrum:
         sigmas, weights = climate.turbulence.nodes(self.speeds)
         weights = weights * climate.running_time(self.edges)[:, None]
-        inside, above = [], []
-        for levels, sigma, weight in zip(self._bins.values(), sigmas, weights, strict=True):
-            segment = np.searchsorted([level.sigma for level in levels], sigma * (1 - 1e-9))
-            inside += levels[0].moved(sigma, weight * (segment == 0), _outer_powers(levels))
-            above += levels[-1].moved(sigma, weight * (segment == len(levels)), _outer_powers(levels[::-1]))
-            for index in range(1, len(levels)):
-                low, high, here = levels[index - 1], levels[index], segment == index
-                share = (np.log(sigma[here] / low.sigma) / math.log(high.sigma / low.sigma)).clip(0, 1)
-                inside += low.moved(sigma[here], weight[here] * (1 - share), low.powers(high))
-                inside += high.moved(sigma[here], weight[here] * share, low.powers(high))
-        return inside, above
+        bins = zip(self._bins.values(), sigmas, weights, strict=True)
+        return Grouped.total(
+            [part for one, sigma, weight in bins for part in one.cycles(sigma, weight, only_above)]
+        ).spectrum()
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
-        inside, above = self._parts(climate)
-        return Grouped.total(inside + above).spectrum()
+        return self._spectrum(climate, only_above=False)
 
-    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+    def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return how much of `climate`, and of its damage, lies outside the runs."""
-        inside, above = (damage(Grouped.total(part).spectrum()) for part in self._parts(climate))
-        extrapolated = above / (inside + above) if above else 0.0
+        extrapolated = share(self._spectrum(climate, only_above=True))
         below, _, beyond = climate.running_time(np.array([-1, max(self.edges[0], 0), self.edges[-1], 200]))
         warnings = [self.caution] if self.caution else []
         if below + beyond > 1e-6:
@@ -200,12 +216,12 @@ class CycleDatabase:
         steps = np.diff(self.speeds)
         if steps.size and steps.max() > 3:
             gap = self.speeds[steps.argmax() :][:2]
-            share = climate.running_time(gap + np.array([1, -1]))[0]
+            chance = climate.running_time(gap + np.array([1, -1]))[0]
             warnings.append(
                 f"There are no runs between {gap[0]:g} and {gap[1]:g} m/s. The neighbouring bins stand in for a "
-                f"probability of {share:.3g}; add runs in steps of 2 m/s or less."
+                f"probability of {chance:.3g}; add runs in steps of 2 m/s or less."
             )
-        if lone := [f"{speed:g}" for speed, levels in self._bins.items() if len(levels) == 1]:
+        if lone := [f"{speed:g}" for speed, one in self._bins.items() if len(one.levels) == 1]:
             warnings.append(
                 f"At {', '.join(lone[:12])}{', ...' * (len(lone) > 12)} m/s there is one turbulence level only, so "
                 "load ranges are taken as proportional to σu. Add runs at a second level."
@@ -222,9 +238,10 @@ class CycleDatabase:
         deviation = math.sqrt(math.gamma(1 + 2 / shape) - math.gamma(1 + 1 / shape) ** 2)
         unit_rate = cycles_per_year / SECONDS_PER_YEAR * math.gamma(1 + slope / shape) / deviation**slope
         alpha = []
-        for speed, levels in self._bins.items():
+        for speed, one in self._bins.items():
             values = [
-                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in levels
+                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma
+                for level in one.levels
             ]
             alpha.append((speed, math.prod(values) ** (1 / len(values))))
         return Surrogate(alpha, shape, cycles_per_year, self.unit)
@@ -237,8 +254,8 @@ class CycleDatabase:
         """
         sigmas, weights = climate.turbulence.nodes(self.speeds)
         damage, variance, seeds = [], [], []
-        for levels, sigma, weight in zip(self._bins.values(), sigmas, weights, strict=True):
-            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in levels]
+        for one, sigma, weight in zip(self._bins.values(), sigmas, weights, strict=True):
+            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in one.levels]
             damage.append(np.mean([rate.mean() for rate in rates]) * (weight @ sigma**slope))
             repeated = [rate.var(ddof=1) / rate.mean() ** 2 for rate in rates if rate.size > 1 and rate.any()]
             variance.append(np.mean(repeated) if repeated else np.nan)
@@ -272,5 +289,5 @@ def nrel5mw() -> CycleDatabase:
         *np.loadtxt(text.splitlines(), delimiter=",", skiprows=1).T,
         unit="kN·m",
         name="NREL 5 MW tower base (OpenFAST, 88 runs)",
-        caution="The built-in NREL 5 MW loads are an example (two seeds, a simplified model), for relative results only.",
+        caution="The built-in NREL 5 MW loads are an example from a simplified model, for relative results only.",
     )

@@ -51,7 +51,7 @@ class ReferenceSpectrum:
         """Return the ranges of one year in `climate`."""
         return self.annual.scaled(*self._factors(climate))
 
-    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+    def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return a warning that says how the spectrum was carried to `climate`."""
         ranges, counts = self._factors(climate)
         warning = (

@@ -78,15 +78,22 @@ class Grouped:
     def of(cls, values: Array, weights: Array) -> "Grouped":
         """Share each weight between the two nearest grid values, so that the fourth moment is kept."""
         used = (values > 0) & (weights > 0)
-        if not used.any():
+        return cls.of_logs(np.log(values[used]), weights[used])
+
+    @classmethod
+    def of_logs(cls, logarithms: Array, weights: Array) -> "Grouped":
+        """As `of`, from the values' logarithms."""
+        if not weights.size:
             return cls(0, np.zeros(1))
-        place, weights = np.log(values[used]) / STEP, weights[used]
-        index = np.floor(place).astype(np.intp)
-        upper = weights * np.expm1(4 * STEP * (place - index)) / math.expm1(4 * STEP)
-        first, size = int(index.min()), int(np.ptp(index)) + 2
-        return cls(
-            first, np.bincount(index - first, weights - upper, size) + np.bincount(index - first + 1, upper, size)
-        )
+        place = logarithms / STEP
+        first = math.floor(place.min())
+        place -= first
+        index = place.astype(np.intp)
+        place -= index
+        upper = np.bincount(index, weights * np.expm1(4 * STEP * place)) / math.expm1(4 * STEP)
+        grouped = np.append(np.bincount(index, weights) - upper, 0.0)
+        grouped[1:] += upper
+        return cls(first, grouped)
 
     @classmethod
     def total(cls, parts: "list[Grouped]") -> "Grouped":
@@ -126,8 +133,8 @@ class LoadModel(Protocol):
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
 
-    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
-        """Return how far the model's data support its spectrum, as weighed by `damage`."""
+    def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
+        """Return how far the model's data support its spectrum. `share` gives a part's share of the damage."""
 
 
 def scale_between(low: tuple[float, float], high: tuple[float, float]) -> tuple[float, float]:

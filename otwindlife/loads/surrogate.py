@@ -62,13 +62,15 @@ class Surrogate:
         knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
         speeds, shares = climate.speed_nodes(knots)
         sigma, weights = climate.turbulence.nodes(speeds)
-        deviations = np.interp(speeds, knots, values)[:, None] * sigma
-        cycles = self.cycles_per_year * shares[:, None] * weights
+        deviations = (np.interp(speeds, knots, values)[:, None] * sigma).ravel()
+        cycles = ((self.cycles_per_year * shares)[:, None] * weights).ravel()
+        if not (weighted := float(np.sum(deviations * cycles))):
+            return Grouped(0, np.zeros(1)).spectrum()
         # Deviations far below the mean add no damage, and would lengthen the convolution.
-        floor = np.sum(deviations * cycles) / max(cycles.sum(), 1e-300) / 30
-        return (Grouped.of(np.where(deviations > 0, deviations.clip(floor), 0), cycles) * self._unit_ranges).spectrum()
+        logarithms = np.log(np.maximum(deviations, weighted / cycles.sum() / 30))
+        return (Grouped.of_logs(logarithms, cycles * (deviations > 0)) * self._unit_ranges).spectrum()
 
-    def coverage(self, climate: Climate, damage: Callable[[Spectrum], float]) -> Coverage:
+    def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return what the user should know about α(U)."""
         if self.alpha is None:
             return Coverage(

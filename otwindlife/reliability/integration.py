@@ -67,12 +67,13 @@ def repeated_trials(score: Callable[[Array], Array], trials: Array) -> tuple[Arr
     for reach in (_NEAR, _FAR):
         weights, scores = _nodes(score, reach)
         log_survival = np.maximum(log_ndtr(-scores), -1000)
-        if -weights @ np.expm1(log_survival) > _CUT_OFF:
+        if (first := -weights @ np.expm1(log_survival)) > _CUT_OFF:
             break
-    exponent = np.multiply.outer(trials, log_survival)
     weights /= weights.sum()
-    failure = -np.expm1(exponent) @ weights
-    return failure + 0.0, 1 - failure if failure.max() < 0.5 else np.exp(exponent) @ weights
+    # Most nodes are too safe, or too improbable, to add a digit to any probability of failure.
+    felt = weights * np.minimum(-log_survival * trials.max(), 1) > 1e-14 * first
+    failure = -np.expm1(np.multiply.outer(trials, log_survival[felt])) @ weights[felt] + 0.0
+    return failure, 1 - failure if failure.max() < 0.5 else np.exp(np.multiply.outer(trials, log_survival)) @ weights
 
 
 def _nodes(score: Callable[[Array], Array], reach: float) -> tuple[Array, Array]:

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Protocol
 
 import numpy as np
 import openturns as ot
 from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, ndtri_exp
 
 from otwindlife.aliases import Array
 from otwindlife.errors import AnalysisError
 from otwindlife.limit_states.structure import LOG, Term
-from otwindlife.limit_states.variables import Variables, family
+from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.integration import probabilities
 
 _REACH = 7.5  # beyond it, many OpenTURNS distributions run out of digits
@@ -49,20 +49,6 @@ class _Gaussian:
 
     def score(self, y: Array) -> Array:
         return (y - self.mean) / self.std if self.std else np.where(y >= self.mean, np.inf, -np.inf)
-
-
-@dataclass(frozen=True)
-class _LogGumbel:
-    """The logarithm of a Gumbel load. It only needs scores, and these include the negative loads."""
-
-    scale: float
-    location: float
-
-    def score(self, y: Array) -> Array:
-        hazard = np.exp(np.minimum((self.location - np.exp(np.minimum(y, 700))) / self.scale, 6.5))
-        upper = hazard < 0.7
-        score = ndtri(np.where(upper, -np.expm1(-hazard), np.exp(-hazard)))
-        return np.where(upper, -score, score)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,8 +152,7 @@ def gaussian(variables: Variables, term: Term) -> _Gaussian | None:
     if term.name in variables.constants:
         value = np.array(variables.constants[term.name])
         return _Gaussian(term.weight * float(term.link.forward(value) if term.link else value), 0.0)
-    marginal = variables[term.name]
-    name, parameters = family(marginal), marginal.getParameter()
+    name, parameters = variables.shapes[term.name]
     if (name == "Normal" and term.link is None) or (name == "LogNormal" and term.link == LOG and parameters[2] == 0):
         return _Gaussian(term.weight * parameters[0], abs(term.weight) * parameters[1])
     return None
@@ -197,16 +182,22 @@ def _tabulated(variables: Variables, term: Term, shift: float) -> Total:
 
 def log_score(variables: Variables, name: str) -> tuple[Callable[[Array], Array], float]:
     """Return the score of a variable as a function of its logarithm, and its chance of not being positive."""
-    if name not in variables.derived:
-        marginal = variables[name]
-        if family(marginal) == "Gumbel":
-            score = _LogGumbel(*marginal.getParameter()).score
-        elif (term := total(variables, (Term(name),))).lows and term.lows[0] > 1e-17:
-            score = _WithNegatives(term).score
-        else:
-            score = term.score
-        variables.derived[name] = score, marginal.computeCDF(0.0)
-    return variables.derived[name]
+    kind, parameters = variables.shapes[name]
+    if kind in ("Gumbel", "Normal"):
+        score = partial(_gumbel_score if kind == "Gumbel" else _normal_score, *parameters)
+        return score, float(ndtr(score(np.array(-np.inf))))
+    term = total(variables, (Term(name),))
+    negative = sum(term.lows)
+    return _WithNegatives(term).score if negative > 1e-17 else term.score, negative
+
+
+def _normal_score(mean: float, std: float, logarithm: Array) -> Array:
+    return (np.exp(np.minimum(logarithm, 300)) - mean) / std
+
+
+def _gumbel_score(scale: float, location: float, logarithm: Array) -> Array:
+    reduced = (location - np.exp(np.minimum(logarithm, 300))) / scale
+    return ndtri_exp(-np.exp(np.minimum(reduced, 7)))
 
 
 @dataclass(frozen=True)

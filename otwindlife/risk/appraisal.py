@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.reliability.lifetime import Lifetime
-from otwindlife.risk.cash_flow import CashFlow, Economics, Schedule, cash_flow
+from otwindlife.risk.cash_flow import CashFlow, Economics, cash_flow
 from otwindlife.tables import Table, Tabular, money_format
 
 if TYPE_CHECKING:
@@ -64,14 +65,18 @@ class Appraisal(Tabular):
     def _profits(self) -> dict[float, list[float]]:
         return {}
 
+    @cached_property
+    def _failure(self) -> Array:
+        return self.lifetime.failure_after(self.age, np.arange(int(self.longest) + 1))
+
     def option(self, period: float, level: str) -> Option:
         """Return the profit of one period, without and with the risk of failure."""
         if period <= 0:
             return RETIRE
         if period not in self._profits:
-            schedule = Schedule.of(self.economics, period)
-            failure = self.lifetime.failure_after(self.age, schedule.edges)
-            self._profits[period] = schedule.profit(self.economics.discount_rate, np.outer([0, 1], failure)).tolist()
+            edges, profit, losses = self.economics.line(period)
+            failure = self.lifetime.failure_after(self.age, edges) if period % 1 else self._failure[: edges.size]
+            self._profits[period] = [profit, profit - float(losses @ failure)]
         without_risk, with_risk = (profit - self.economics.refurbishment[level] for profit in self._profits[period])
         return Option(period, without_risk, with_risk)
 

@@ -72,12 +72,12 @@ class Assessment(Tabular):
     def appraisal(self) -> Appraisal | None:
         """The profits, if there are economics."""
         lives = named_lives(self.deterministic_life, self.lifetime, self.targets)
-        return self.economics and Appraisal(self.lifetime, self.economics, self.age, lives)
+        return Appraisal(self.lifetime, self.economics, self.age, lives) if self.economics else None
 
     @cached_property
     def coverage(self) -> Coverage:
         """How far the loads support the damage on the site."""
-        return self.design.coverage(self.site)
+        return self.design.coverage(self.site, self.state.spectrum)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

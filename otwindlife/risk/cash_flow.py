@@ -87,6 +87,23 @@ class Economics:
         checks.number("fixed_om", fixed_om, least=0)
         return cls(discount_rate, 1.0, 1 + fixed_om, fixed_om, 0.0, failure_cost, extension_cost)
 
+    @cached_property
+    def _lines(self) -> dict[float, tuple[Array, float, Array]]:
+        return {}
+
+    def line(self, period: float) -> tuple[Array, float, Array]:
+        """Return a period's edges, its profit without risk, and the loss per unit of F at each edge.
+
+        The profit is linear in F, so this serves every lifetime.
+        """
+        if period not in self._lines:
+            schedule = Schedule.of(self, period)
+            profits = schedule.profit(self.discount_rate, np.eye(schedule.edges.size + 1, schedule.edges.size, -1))
+            if len(self._lines) > 1000:  # each turbine of a farm asks for one period of its own
+                self._lines.clear()
+            self._lines[period] = schedule.edges, float(profits[0]), profits[0] - profits[1:]
+        return self._lines[period]
+
     def yearly(self, name: str, years: int) -> Array:
         """Return the values of a quantity in the first `years` years."""
         value = getattr(self, name)
@@ -121,7 +138,7 @@ class Schedule:
             energy * om * share,
             energy * om * (1 - share),
             failure,
-            start + growth @ np.diff(edges),
+            float(start + growth @ np.diff(edges)),
         )
 
     def present_values(self, rate: ArrayLike, failure: Array, income_before_failure: bool = True) -> tuple[Array, ...]:

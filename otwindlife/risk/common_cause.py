@@ -92,13 +92,15 @@ class _Component:
     """The shared part of the capacity, by node."""
     own: Total
 
+    @cached_property
+    def _places(self) -> tuple[Any, Array]:
+        place = np.interp(self.load, LOG_FACTORS, np.arange(LOG_FACTORS.size) * (1 - 1e-12))
+        return place.astype(np.intp), place % 1
+
     def log_survival(self, table: Array, age: float, times: Array, nodes: Any) -> Array:
         """Return ln P(survival) by time, node and own load factor."""
-        place = (self.load[nodes].clip(LOG_FACTORS[0], LOG_FACTORS[-1] - 1e-9) - LOG_FACTORS[0]) / (
-            LOG_FACTORS[1] - LOG_FACTORS[0]
-        )
-        index = place.astype(np.intp)
-        past, future = (np.exp(row[index] + (place - index) * np.diff(row)[index]) for row in table)
+        index, share = (values[nodes] for values in self._places)
+        past, future = (np.exp(row[index] + share * (row[1:] - row[:-1])[index]) for row in table)
         with np.errstate(divide="ignore"):
             damage = np.log(past * age + future * times[:, None, None])
         return log_ndtr(-self.own.score(np.maximum(damage, -700) - self.capacity[nodes, None]))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import openturns as ot
@@ -95,20 +96,27 @@ class Climate:
     def running_time(self, edges: Array) -> Array:
         """Return the share of the year spent running between each two neighbouring speeds of `edges`."""
         marks = np.unique(np.concatenate([edges, [self.cut_in, self.cut_out], np.ravel(self.stops)]))
+        shares = self._running_time(marks)
+        return np.diff(np.interp(edges, marks, np.concatenate([[0], np.cumsum(shares)])))
+
+    def _running_time(self, marks: Array) -> Array:
+        """As `running_time`, where no start or stop lies between two `marks`."""
         middle = (marks[:-1] + marks[1:]) / 2
         running = (middle > self.cut_in) & (middle < self.cut_out)
         for low, high in self.stops:
             running &= (middle < low) | (middle > high)
-        shares = np.diff(np.ravel(self.speeds.computeCDF(marks[:, None]))) * running * self.availability
-        return np.diff(np.interp(edges, marks, np.concatenate([[0], np.cumsum(shares)])))
+        below = np.array(self.speeds.computeCDF(ot.Sample(marks[:, None])))[:, 0]
+        return (below[1:] - below[:-1]) * running * self.availability
 
     def speed_nodes(self, kinks: Sequence[float] | Array = ()) -> tuple[Array, Array]:
         """Return speeds and shares of the year that integrate a function which is smooth between `kinks`."""
-        marks = np.concatenate([np.arange(0, self.cut_out, _PANEL), [self.cut_out], kinks, np.ravel(self.stops)])
-        edges = np.unique(marks.clip(self.cut_in, self.cut_out))
-        speeds = edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS
-        density = np.reshape(self.speeds.computePDF(speeds.reshape(-1, 1)), speeds.shape) + 1e-300
-        shares = self.running_time(edges)[:, None] * density / density.sum(axis=1, keepdims=True)
+        marks = {*np.arange(0, self.cut_out, _PANEL).tolist(), *kinks, *chain(*self.stops)}
+        edges = np.array(
+            [self.cut_in, *sorted(mark for mark in marks if self.cut_in < mark < self.cut_out), self.cut_out]
+        )
+        speeds = edges[:-1, None] + (edges[1:] - edges[:-1])[:, None] * _GAUSS
+        density = np.array(self.speeds.computePDF(ot.Sample(speeds.reshape(-1, 1)))).reshape(-1, 2) + 1e-300
+        shares = density * (self._running_time(edges) / (density[:, 0] + density[:, 1]))[:, None]
         return speeds.ravel(), shares.ravel()
 
     def __str__(self) -> str:
