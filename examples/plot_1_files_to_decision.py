@@ -87,7 +87,7 @@ simulated.plot(result.lifetime.plot(), targets=(3.3,))
 # For each level of refurbishment, take the most profitable period that keeps the annual index at 3.3.
 result.appraisal.plot().set_title("Profit of an extension")
 for level in economics.refurbishment:
-    best = result.appraisal.best(level, "Probabilistic, β ≥ 3.3")
+    best = result.appraisal.best(level, 3.3)
     print(f"{level}: " + (f"extend {best.period:.1f} years, for {best.with_risk:,.0f}" if best.period else "retire"))
 
 # %%

@@ -22,7 +22,8 @@ def number(
     hint: str = "",
 ) -> float:
     """Accept a finite number within bounds. `hint` is the remedy for a number outside them."""
-    if isinstance(value, bool) or not isinstance(value, (float, int, numbers.Real)) or not abs(value) < 1e300:
+    real = isinstance(value, (float, int, numbers.Real))  # the plain types first, which is quicker
+    if isinstance(value, bool) or not real or not -1e300 < value < 1e300:
         shown = repr(value.item() if isinstance(value, np.generic) else value)
         raise InputError(f"{name} is {shown[:60]}; give a finite number")
     result = float(value)

@@ -11,10 +11,12 @@ from typing import Any
 
 from otwindlife import checks
 from otwindlife.errors import AnalysisError, InputError, located
+from otwindlife.interrupts import interruptible
 from otwindlife.parallel import open_executor
+from otwindlife.plain import plain
 from otwindlife.report import terminal
 from otwindlife.report.document import Chapter, Document
-from otwindlife.report.files import plain, to_json, write_results
+from otwindlife.report.files import to_json, write_results
 from otwindlife.studies.kinds import EXAMPLES, KINDS
 from otwindlife.tables import Table
 from otwindlife.version import __version__
@@ -29,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a Windows code page has no β
     arguments = parser().parse_args(argv)
     try:
-        return int(arguments.command(arguments))
+        return int(interruptible(lambda: arguments.command(arguments)))
     except InputError as error:
         terminal.say(f"Error: {error}", error=True, style="red")
         return BAD_INPUT
@@ -179,7 +181,10 @@ def _loads(arguments: argparse.Namespace) -> int:
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
         counted = count_files(paths, arguments.channel, options, executor, progress)
     found = LoadFiles(counted, arguments.slope, arguments.cycles, arguments.bins)
-    headline = f"{sum(row['cycles'] for row in found.rows):,.1f} cycles of {counted[0].channel} in {len(paths)} file{'s' * (len(paths) > 1)}."
+    headline = (
+        f"{sum(row['cycles'] for row in found.rows):,.1f} cycles of {counted[0].channel} "
+        f"in {len(paths)} file{'s' * (len(paths) > 1)}."
+    )
     results = {"slope": arguments.slope, "reference_cycles": arguments.cycles, "files": found.rows}
     hashes = {path: value for one in counted for path, value in one.hashes.items()}
     return _finish(arguments, "Load files", headline, [found.table()], [], results, found.chapters, hashes)

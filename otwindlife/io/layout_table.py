@@ -23,8 +23,8 @@ def read_layout(
 ) -> list[Turbine]:
     """Read a farm's turbines from delimited text.
 
-    The columns are ``name``, and ``x`` and ``y`` in metres east and north. The optional ``v_avg``, ``i_ref``, ``age`` and
-    ``annual_energy`` may have empty cells. `unused` receives the headings of any others.
+    The columns are ``name``, and ``x`` and ``y`` in metres east and north. The optional ``v_avg``, ``i_ref``, ``age``
+    and ``annual_energy`` may have empty cells. `unused` receives the headings of any others.
     """
     table = read_delimited(path, columns=(*_REQUIRED, *_OPTIONAL), decimal=decimal)
     with located(path):

@@ -133,7 +133,10 @@ def read_runs(
     shortest, usual = min(counted, key=lambda one: one.duration), np.median([one.duration for one in counted])
     caution = ""
     if shortest.duration < 0.95 * usual:  # text that is cut at the end of a line looks whole
-        caution = f"{shortest.path.name} lasts {shortest.duration:g} s, and most runs {usual:g} s; check that it is not cut off."
+        caution = (
+            f"{shortest.path.name} lasts {shortest.duration:g} s, "
+            f"and most runs {usual:g} s; check that it is not cut off."
+        )
     database = CycleDatabase(_pooled(runs, bin_width) if bin_width else runs, counted[0].unit or None, name, caution)
     used = {path: value for one in counted for path, value in one.hashes.items()}
     hashes |= used

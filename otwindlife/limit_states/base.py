@@ -39,6 +39,8 @@ class LimitState(Tabular):
     """The marginals, by name."""
     z: float
     """The design parameter, such as a section modulus. More is safer."""
+    warnings: tuple[str, ...] = ()
+    """What a reader of its lifetime should know."""
 
     @property
     def renewed(self) -> tuple[str, ...]:

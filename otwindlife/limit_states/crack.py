@@ -74,8 +74,8 @@ class CrackLimitState(LimitState):
     Parameters
     ----------
     variables : dict
-        ``ln_c``, ``stress_range``, ``initial_depth`` and ``critical_depth``: OpenTURNS marginals, constants, or dicts of
-        distribution, mean and cov or std. The initial depth is by default lognormal with mean 0.15 mm and COV 0.66,
+        ``ln_c``, ``stress_range``, ``initial_depth`` and ``critical_depth``: OpenTURNS marginals, constants, or dicts
+        of distribution, mean and cov or std. The initial depth is by default lognormal with mean 0.15 mm and COV 0.66,
         and the critical depth 30 mm.
     slope : float
         The exponent m.
@@ -116,6 +116,7 @@ class CrackLimitState(LimitState):
 
     def cycles(self, years: ArrayLike) -> Array:
         """Return the cycles of the first `years`, with those after `age` weighted by `future_ratio`."""
+        years = np.asarray(years, dtype=float)
         past = np.minimum(years, self.age)
         return self.cycles_per_year * (past + self.future_ratio * (years - past))
 

@@ -21,6 +21,7 @@ KNEES = ("follows-load", "fixed")
 
 _LN10 = math.log(10)
 _TINY = 1e-300
+_REACH = 4  # of the table of damage, in the logarithm of the load factor
 _DEFAULTS = {
     "miner": Variable("LogNormal", 1.0, 0.3),
     "log_k": Variable("Normal", 0.4, std=0.2),
@@ -42,7 +43,7 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
     if isinstance(given, Variables) and tuple(given)[:2] == NAMES[:2]:
         return given
     given = named(given, _DEFAULTS)
-    split = [name for name in ("X_wind", "X_scf") if name in given]
+    split: list[str] = [name for name in ("X_wind", "X_scf") if name in given]
     if split and (len(split) == 1 or "load" in given):
         raise InputError("the load uncertainty is either `load`, or both X_wind and X_scf; give one of the two forms")
     names = ["miner", "log_k", *(split or ["load"]), *["X_stat"] * ("X_stat" in given)]
@@ -103,6 +104,7 @@ class FatigueLimitState(LimitState):
     variables: Variables = field(default_factory=fatigue_variables)
     future: Spectrum | None = None
     age: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checks.number("z", self.z, above=0)
@@ -141,7 +143,7 @@ class FatigueLimitState(LimitState):
 
     def kernel(self, years: float) -> "_Margin":
         """Return g in NumPy, on a smooth table of ln D against the logarithm of the load factor."""
-        grid = np.linspace(-4, 4, 401 if self.spectrum.grouped or not self.curve.cutoff_cycles else 8001)
+        grid = np.linspace(-_REACH, _REACH, 401 if self.spectrum.grouped or not self.curve.cutoff_cycles else 8001)
         # Below a cut-off there is no damage. A floor that keeps falling leaves a solver a slope to follow.
         values = np.maximum(self._log_damage(np.array(years), grid), grid - 50)
         table = CubicSpline(grid, values)
@@ -166,7 +168,9 @@ class _Margin:
         return self.table(inside) + slope * (log_factor - inside), slope, self.table(inside, 2) * (log_factor == inside)
 
     def values(self, x: Array) -> Array:
-        log_damage = self._log_damage(x[:, 2:].prod(axis=1))[0] - _LN10 * x[:, 1]
+        factor = x[:, 2:].prod(axis=1)
+        on_table = np.all((factor > math.exp(-_REACH)) & (factor < math.exp(_REACH)))  # nearly always, and quicker
+        log_damage = (self.table(np.log(factor)) if on_table else self._log_damage(factor)[0]) - _LN10 * x[:, 1]
         if self.logarithmic:
             return np.log(np.maximum(x[:, 0], _TINY)) - log_damage
         return x[:, 0] - np.exp(np.minimum(log_damage, 700))

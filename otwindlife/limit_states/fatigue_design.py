@@ -108,7 +108,9 @@ class FatigueDesign(Tabular):
     def limit_state(self, site: Climate, future: Climate | None = None, age: float | None = None) -> FatigueLimitState:
         """Return the limit state on `site`. From `age` on (by default the design life), `future` takes its place."""
         later = None if future is None else self.loads.spectrum(future)
-        return self._state(self.loads.spectrum(site), self.z, later, self.life if age is None else age)
+        state = self._state(self.loads.spectrum(site), self.z, later, self.life if age is None else age)
+        text = "The site's turbulence is a 90 % quantile and not a distribution, so the indices are too low."
+        return state if site.turbulence.full else replace(state, warnings=(text,))
 
     def deterministic_life(
         self, site: Climate, future: Climate | None = None, age: float | None = None, *, full_distribution: bool = False

@@ -11,6 +11,7 @@ import openturns as ot
 from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import AnalysisError, InputError
+from otwindlife.interrupts import reraise_interrupt
 from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
 from otwindlife.limit_states.variables import Variables
 
@@ -139,7 +140,8 @@ class UserLimitState(LimitState):
     def distribution(self, years: float = 1) -> ot.Distribution:
         """Return the variables without the constants, with a copy of the renewed ones for each year.
 
-        With a copula, those years are given as independent standard normal variables, which `function` transforms.
+        With a copula, the renewed variables come last, and several years are given as independent standard normal
+        variables, which `function` transforms.
         """
         years = self._years(years)
         if years <= 1 or not self.renewed:
@@ -174,6 +176,10 @@ class UserLimitState(LimitState):
 
     def _years(self, years: float) -> float:
         return checks.whole("years", super()._years(years))
+
+    def _random(self) -> list[str]:
+        # Under a copula the order decides what is conditioned on what, and so α and ρ.
+        return sorted(super()._random(), key=lambda name: self.copula is not None and name in self.renewed)
 
     @property
     def _lasting(self) -> list[str]:
@@ -214,9 +220,8 @@ class UserLimitState(LimitState):
         inputs = np.column_stack(np.broadcast_arrays(*(columns[name] for name in self.g.getInputDescription())))
         try:
             return finite(np.array(self.g(ot.Sample(inputs))).ravel())
-        except (RuntimeError, TypeError, ValueError) as error:
-            if "KeyboardInterrupt" in str(error) or "InterruptionException" in str(error):
-                raise KeyboardInterrupt from None
+        except Exception as error:  # the user's function may raise anything
+            reraise_interrupt(error)
             raise AnalysisError(f"g failed in year {year}: {' '.join(str(error).split())[:300]}") from error
 
     def _over_years(self, years: int, first: bool) -> ot.Function:

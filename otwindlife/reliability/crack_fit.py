@@ -40,7 +40,10 @@ class CrackFit(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         """A warning if the fit is poor."""
-        text = f"The crack model misses the fatigue model's annual index by up to {self.misfit:.2f}; check its slope and depths."
+        text = (
+            f"The crack model misses the fatigue model's annual index by up to {self.misfit:.2f}; "
+            "check its slope and depths."
+        )
         return (text,) * (self.misfit > 0.1)
 
     def as_dict(self) -> dict[str, Any]:
@@ -50,7 +53,10 @@ class CrackFit(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the crack's variables, with the misfit."""
-        note = f"The annual index differs from the fatigue model's by at most {self.misfit:.3f} from year {self.first_year} on."
+        note = (
+            "The annual index differs from the fatigue model's by at most "
+            f"{self.misfit:.3f} from year {self.first_year} on."
+        )
         return [replace(self.state.tables()[0], title="Calibrated crack", note=note)]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

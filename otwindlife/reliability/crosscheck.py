@@ -1,20 +1,28 @@
 """Every reliability method on one event, and a verdict on which answer to trust."""
 
+import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import openturns as ot
 
 from otwindlife import checks
 from otwindlife.aliases import Progress
-from otwindlife.errors import InputError
+from otwindlife.errors import AnalysisError, InputError
+from otwindlife.interrupts import interruptible
+from otwindlife.limit_states.base import LimitState
+from otwindlife.plain import plain
 from otwindlife.reliability import seeding
 from otwindlife.reliability.approximation import SORM
-from otwindlife.reliability.estimates import COLUMNS, Estimate, plain
+from otwindlife.reliability.estimates import COLUMNS, Estimate
 from otwindlife.reliability.events import take_apart
-from otwindlife.reliability.interrupts import interruptible
+from otwindlife.reliability.importance import AlphaVector
 from otwindlife.reliability.methods import METHODS, NAMES, PRECISION, effort, run
+from otwindlife.reliability.quadrature import failure_domain_mean, integrate, signed_beta
+from otwindlife.reliability.scores import NoQuadrature
 from otwindlife.reliability.simulation import FEW_DIMENSIONS
 from otwindlife.reliability.verdict import judge
 from otwindlife.tables import Table, Tabular
@@ -70,8 +78,9 @@ class CrossCheck(Tabular):
 
 
 def crosscheck(
-    event: ot.RandomVector,
+    event: ot.RandomVector | LimitState,
     *,
+    years: float | None = None,
     methods: Iterable[str] | None = None,
     seed: int | None = None,
     precision: float = PRECISION,
@@ -83,8 +92,11 @@ def crosscheck(
 
     Parameters
     ----------
-    event : ot.ThresholdEvent
-        Or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of them.
+    event : ot.ThresholdEvent or LimitState
+        Or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of threshold events. A limit state gets its quadrature
+        beside the other methods.
+    years : float, optional
+        For a limit state, the event is failure within this many years; 1 by default.
     methods : list of str, optional
         From "form", "sorm", "monte-carlo", "importance", "subset" and "directional". "sorm" gives a row for
         each of three formulas. The default is all, but skips directional sampling above six random variables.
@@ -95,7 +107,7 @@ def crosscheck(
     budget : int, optional
         The most calls of g for each method. By default each has its own, worth a few seconds of a cheap g.
     exact : Estimate, optional
-        A value from quadrature. It is listed first, and carries the verdict.
+        A value known to be right, such as quadrature's. It is listed first, and carries the verdict.
     progress : callable, optional
         Called with a method's name and the share of its work that is done.
 
@@ -124,6 +136,11 @@ def crosscheck(
     seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
     if exact is not None and (not isinstance(exact, Estimate) or exact.method in names):
         raise InputError("exact must be an Estimate with a name of its own, such as 'quadrature'")
+    if isinstance(event, LimitState):
+        state, span = event, 1 if years is None else years
+        event, exact = state.event(span), exact or _quadrature(state, span)
+    elif years is not None:
+        raise InputError("years is for a limit state; an event has its own, as in state.event(years=25)")
 
     def work() -> dict[str, Estimate]:
         parts, skipped = take_apart(event), {}
@@ -139,6 +156,20 @@ def crosscheck(
     if best is None:
         return CrossCheck(None, None, None, reason, rows, warnings, seed, None)
     return CrossCheck(best.beta, best.probability, best.interval, reason, rows, warnings, seed, best.method)
+
+
+def _quadrature(state: LimitState, years: float) -> Estimate | None:
+    start, alpha = time.perf_counter(), None
+    try:
+        failure, survival = integrate(state, np.array([float(years)]))
+    except NoQuadrature:
+        return None
+    seconds = time.perf_counter() - start
+    with suppress(AnalysisError):
+        alpha = AlphaVector.of(state, failure_domain_mean(state, years), "quadrature").alpha
+    return Estimate(
+        "quadrature", float(signed_beta(failure, survival)[0]), float(failure[0]), seconds=seconds, alpha=alpha
+    )
 
 
 def _names(methods: Iterable[str]) -> list[str]:

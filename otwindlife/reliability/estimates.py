@@ -1,11 +1,11 @@
 """What one reliability method says about one event."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from scipy.special import ndtri
 
+from otwindlife.plain import plain
 from otwindlife.tables import Table, Tabular
 
 COLUMNS = [
@@ -50,6 +50,8 @@ class Estimate(Tabular):
         The index of each design point that was found and matters, nearest first.
     seed : int or None
         The seed that repeats a simulation.
+    runs : tuple of float
+        For directional sampling, the estimate of each small set of rays.
     """
 
     method: str
@@ -65,6 +67,7 @@ class Estimate(Tabular):
     alpha: dict[str, float] | None = None
     design_betas: tuple[float, ...] = ()
     seed: int | None = None
+    runs: tuple[float, ...] = ()
 
     @property
     def beta_interval(self) -> tuple[float, float] | None:
@@ -84,16 +87,5 @@ class Estimate(Tabular):
 
     def as_dict(self) -> dict[str, Any]:
         """Return everything but `native`, ready for strict JSON."""
-        names = [name for name in self.__dataclass_fields__ if name != "native"]
+        names = [name for name in self.__dataclass_fields__ if name not in ("native", "runs")]
         return {name: plain(getattr(self, name)) for name in [*names, "beta_interval"]}
-
-
-def plain(value: Any) -> Any:
-    """Return `value` with lists for tuples, and None for numbers that JSON cannot hold."""
-    if isinstance(value, dict):
-        return {key: plain(entry) for key, entry in value.items()}
-    if isinstance(value, tuple):
-        return [plain(entry) for entry in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value

@@ -56,7 +56,7 @@ def _tail(score: Score, rows: Any, side: Array, reach: float) -> Array:
         values = ndtr(side[owner, None] * score(rows[owner, None], u)) * np.exp(-u * u / 2)
     if np.isnan(total).any():
         raise AnalysisError("quadrature met an undefined value; check the variables, or use a simulation method")
-    return total
+    return np.asarray(total, dtype=float)
 
 
 def repeated_trials(score: Callable[[Array], Array], trials: Array) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """The probability of failure over time: what every method gives, and every economic question takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -211,8 +211,18 @@ class Lifetime(Tabular):
             values += self.bands["annual"]
         return [Table(f"Reliability by year ({self.method})", columns, np.transpose(values)[self.start :].tolist())]
 
-    def plot(self, ax: "Axes | None" = None, *, targets: tuple[float, ...] = (), measure: str = "annual") -> "Axes":
-        """Draw an index against time, with its confidence band. Call it on the same `ax` to compare methods."""
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        targets: Sequence[float] = (),
+        measure: str = "annual",
+        label: str | None = None,
+    ) -> "Axes":
+        """Draw an index against time, with its confidence band. Call it on the same `ax` to compare lifetimes."""
         from otwindlife.report.plots.reliability import indices
 
-        return indices({self.method: self}, ax, targets=targets, measure=checks.choice("measure", measure, MEASURES))
+        return indices(self._drawn(label), ax, targets=targets, measure=checks.choice("measure", measure, MEASURES))
+
+    def _drawn(self, label: str | None) -> "dict[str, Lifetime]":
+        return {label or self.method: self}

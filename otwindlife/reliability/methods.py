@@ -10,10 +10,10 @@ import openturns as ot
 
 from otwindlife import checks, limits
 from otwindlife.aliases import Progress
+from otwindlife.interrupts import interruptible
 from otwindlife.reliability import approximation, mixture, seeding, simulation
 from otwindlife.reliability.estimates import Estimate
 from otwindlife.reliability.events import Parts, take_apart
-from otwindlife.reliability.interrupts import interruptible
 from otwindlife.reliability.problem import MethodFailed, Problem
 
 METHODS = ("form", "sorm", "monte-carlo", "importance", "subset", "directional")

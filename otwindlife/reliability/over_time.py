@@ -1,12 +1,14 @@
 """From a limit state to its `Lifetime`, by any method."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from otwindlife import checks, limits
 from otwindlife.aliases import Progress
 from otwindlife.errors import InputError
+from otwindlife.interrupts import interruptible
 from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability import seeding, yearly
 from otwindlife.reliability.lifetime import Lifetime
@@ -59,21 +61,27 @@ def lifetime(
         raise InputError(f"state is a {type(state).__name__}; give a limit state, or make one with UserLimitState.of")
     years = checks.whole("years", years, most=limits.YEARS)
     chosen = "quadrature" if method is None else checks.choice("method", method, METHODS)
-    notes: tuple[str, ...] = ()
+    notes = state.warnings
     if chosen == "quadrature":
         try:
             failure, survival = integrate(state, np.arange(years + 1.0))
         except NoQuadrature as reason:
             if method is not None:
                 raise NoQuadrature(f"there is no quadrature, as {reason}; use method='monte-carlo'") from None
-            chosen, notes = "monte-carlo", (f"There is no quadrature, as {reason}, so lives were simulated.",)
+            chosen, notes = (
+                "monte-carlo",
+                (
+                    *notes,
+                    f"There is no quadrature, as {reason}, so lives were simulated.",
+                ),
+            )
         else:
-            return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival))
+            return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival), warnings=notes)
     if chosen.startswith(("form", "sorm")):
-        return yearly.approximated(state, years, chosen, budget, progress)
-    if chosen != "monte-carlo":
-        return yearly.sampled(state, years, chosen, seeding.resolve(seed), precision, budget, progress)
-    life = simulate_lives(
-        state, years, checks.whole("samples", samples, most=limits.SAMPLES), seeding.resolve(seed), progress
-    )
+        life = yearly.approximated(state, years, chosen, budget, progress)
+    elif chosen != "monte-carlo":
+        life = yearly.sampled(state, years, chosen, seeding.resolve(seed), precision, budget, progress)
+    else:
+        size = checks.whole("samples", samples, most=limits.SAMPLES)
+        life = interruptible(partial(simulate_lives, state, years, size, seeding.resolve(seed), progress))
     return replace(life, warnings=notes + life.warnings)

@@ -11,8 +11,8 @@ from scipy.special import chdtri
 
 from otwindlife.aliases import Array
 from otwindlife.errors import AnalysisError
+from otwindlife.interrupts import reraise_interrupt
 from otwindlife.reliability.events import Parts
-from otwindlife.reliability.interrupts import reraise_interrupt
 
 _PILOT = 24  # points that set the scale of g, and tell which side of the threshold is rare
 _TINY, _HUGE = 1e-100, 1e100

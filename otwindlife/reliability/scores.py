@@ -184,7 +184,7 @@ def log_score(variables: Variables, name: str) -> tuple[Callable[[Array], Array]
     """Return the score of a variable as a function of its logarithm, and its chance of not being positive."""
     kind, parameters = variables.shapes[name]
     if kind in ("Gumbel", "Normal"):
-        score = partial(_gumbel_score if kind == "Gumbel" else _normal_score, *parameters)
+        score = partial(_gumbel_score if kind == "Gumbel" else _normal_score, parameters[0], parameters[1])
         return score, float(ndtr(score(np.array(-np.inf))))
     term = total(variables, (Term(name),))
     negative = sum(term.lows)

@@ -219,7 +219,8 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
         raise MethodFailed("too few directions met the threshold near the origin; raise the budget")
     variance = max(variance, (1e-3 * mean) ** 2)  # on a sphere only the error of the roots is left
     native = _pooled(problem, mean, variance, len(values), 2)
-    return conclude("directional", problem, native, log_interval(native, len(values) - 1), precision, "")
+    result = conclude("directional", problem, native, log_interval(native, len(values) - 1), precision, "")
+    return replace(result, runs=tuple(values))
 
 
 def log_interval(native: ot.ProbabilitySimulationResult, freedom: float = math.inf) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Components in series under one load uncertainty."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -37,7 +38,7 @@ def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifeti
     if not parts:
         raise InputError("give at least one component")
 
-    def score(row: Array, u: Array) -> Array:
+    def score(row: Any, u: Array) -> Array:
         logs = [log_ndtr(-capacity.score(wear.log_damage(times[row], load.value(u)))) for wear, capacity, load in parts]
         return -ndtri_exp(np.sum(logs, axis=0))
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import openturns as ot
@@ -26,9 +26,6 @@ from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
 from otwindlife.reliability.scores import value_map
 from otwindlife.tables import Table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 SAMPLES = 2**19
 LEAST_EFFECTIVE = 200
@@ -118,7 +115,8 @@ class Cracks:
         count = float(weights.sum() ** 2 / max(weights @ weights, 1e-300))
         if count < LEAST_EFFECTIVE or not self.masses(likelihood, survived).sum() > 0:
             raise AnalysisError(
-                f"the evidence leaves {count:.0f} effective samples, and {LEAST_EFFECTIVE} are needed. It is very unlikely "
+                f"the evidence leaves {count:.0f} effective samples, "
+                f"and {LEAST_EFFECTIVE} are needed. It is very unlikely "
                 "under this crack model: check the depths and their errors, or raise samples"
             )
         return count
@@ -162,11 +160,8 @@ class Updated(Lifetime):
         """Return the indices year by year."""
         return [replace(super().tables()[0], note=f"From {self.effective_samples:,.0f} effective samples.")]
 
-    def plot(self, ax: "Axes | None" = None, *, targets: tuple[float, ...] = (), measure: str = "annual") -> "Axes":
-        """Draw an index before and after the updating."""
-        from otwindlife.report.plots.reliability import indices
-
-        return indices({"Before": self.prior, "With the inspections": self}, ax, targets=targets, measure=measure)
+    def _drawn(self, label: str | None) -> dict[str, Lifetime]:
+        return {"Before": self.prior, label or "With the inspections": self}
 
 
 def update(

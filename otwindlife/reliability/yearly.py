@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import openturns as ot
@@ -114,9 +115,7 @@ def _along_directions(
             "directional sampling cannot follow variables that renew each year; use subset or importance"
         )
     rays = [np.array(run(state.event(year), year).runs) for year in _counted(years, "directional", progress)]
-    differences = [rays[0]] + [
-        now[: len(before)] - before[: len(now)] for before, now in zip(rays, rays[1:], strict=False)
-    ]
+    differences = [rays[0]] + [now[: len(before)] - before[: len(now)] for before, now in pairwise(rays)]
     steps, errors = np.transpose([(part.mean(), part.std(ddof=1) / np.sqrt(part.size)) for part in differences])
     return steps.clip(0), errors
 

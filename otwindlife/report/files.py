@@ -1,43 +1,30 @@
 """Results as strict JSON and CSV, and the folder that holds them."""
 
 import csv
-import dataclasses
 import hashlib
 import io
 import json
-import math
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from otwindlife.errors import InputError
 from otwindlife.io.paths import write_files
+from otwindlife.plain import plain
 from otwindlife.report.document import Document
 from otwindlife.tables import Table
 
 RESULTS, REPORT = "results.json", "report.html"
 
 
-def plain(value: Any) -> Any:
-    """Return `value` as lists, dicts, text and finite numbers. NaN and infinity become None."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return plain(vars(value))
-    if isinstance(value, Mapping):
-        return {str(key): plain(entry) for key, entry in value.items()}
-    return [plain(entry) for entry in value] if isinstance(value, list | tuple) else value
-
-
 def to_json(results: Mapping[str, Any]) -> str:
     """Return plain values as strict JSON."""
-    return json.dumps(results, indent=1, allow_nan=False)
+    compact = json.dumps(results, allow_nan=False)
+    return (
+        compact if len(compact) > 2**22 else json.dumps(results, indent=1)
+    )  # indenting is slow, and nobody reads that much
 
 
 def to_csv(table: Table) -> bytes:

@@ -25,7 +25,7 @@ _PER_YEAR = 32  # classes of the unrounded life
 
 @dataclass(frozen=True)
 class Analysis:
-    """A fatigue analysis: its cost, the COV of its load model, and the fatigue design factor on life that goes with it."""
+    """A fatigue analysis: its cost, the COV of its load model, and its fatigue design factor on life."""
 
     cost: float
     cov: float
@@ -72,7 +72,11 @@ class PreliminaryLives:
             for values in (speeds, intensities)
         ]
         damage = np.array([[_damage(design, site_climate(design, v, i), slope) for i in knots[1]] for v in knots[0]])
-        log_life = math.log(design.life * _damage(design, design.climate, slope)) - np.log(damage)
+        # A design with a known section does not last exactly its design life.
+        as_designed = (
+            design.deterministic_life(design.climate, full_distribution=True) if design.section else design.life
+        )
+        log_life = math.log(as_designed * _damage(design, design.climate, slope)) - np.log(damage)
         for axis, values in enumerate((speeds, intensities)):
             if knots[axis].size > 1:
                 log_life = CubicSpline(np.log(knots[axis]), log_life, axis=axis)(np.log(values))
@@ -82,8 +86,8 @@ class PreliminaryLives:
         used = chances > 0
         return cls(np.bincount(classes, weights.ravel() * lives)[used] / chances[used], chances[used] / chances.sum())
 
-    def by_year(self, top: float = math.inf) -> dict[int, Array]:
-        """Return, for each whole year observed, which classes give it. Years from `top` on count as the first of them."""
+    def by_year(self, top: float = math.inf) -> dict[int, Any]:
+        """Return the classes that give each whole year. Years from `top` on count as the first of them."""
         years = np.floor(self.lives)
         years[years >= top] = years[years >= top].min(initial=math.inf)
         return {int(year): years == year for year in np.unique(years)}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.reliability.lifetime import Lifetime
@@ -27,6 +28,11 @@ class Option:
 
 
 RETIRE = Option(0.0, 0.0, 0.0)
+
+
+def target_name(target: float) -> str:
+    """Return the name of the probabilistic assessment at a target index."""
+    return f"Probabilistic, β ≥ {target:g}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,18 +90,21 @@ class Appraisal(Tabular):
         """Return the option of each listed period."""
         return [self.option(period, level) for period in self.economics.periods]
 
-    def allowed(self, assessment: str | None) -> float:
-        """Return the period that an assessment allows, up to the longest one considered."""
-        life = None if assessment is None else self.lives[assessment]
+    def allowed(self, limit: str | float | None) -> float:
+        """Return the period that a target index or an assessment's name allows, up to the longest one considered."""
+        if isinstance(limit, str):
+            life = self.lives[checks.choice("the assessment", limit, self.lives)]
+        else:
+            life = None if limit is None else self.lifetime.probabilistic_life(limit)
         return self.longest if life is None else min(max(life - self.age, 0.0), self.longest)
 
     def candidates(self, limit: float) -> list[float]:
         """Return the periods to choose from: to retire, the listed ones below `limit`, and `limit` itself."""
         return sorted({0.0, limit, *(period for period in self.economics.periods if period < limit)})
 
-    def best(self, level: str, assessment: str | None = None) -> Option:
-        """Return the most profitable option with risk that an assessment allows."""
-        options = [self.option(period, level) for period in self.candidates(self.allowed(assessment))]
+    def best(self, level: str, limit: str | float | None = None) -> Option:
+        """Return the most profitable option with risk. `limit` is a target index, or "Deterministic"; None is none."""
+        options = [self.option(period, level) for period in self.candidates(self.allowed(limit))]
         return max(options, key=lambda option: option.with_risk)
 
     def as_dict(self, details: bool = True) -> dict[str, Any]:

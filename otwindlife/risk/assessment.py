@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from otwindlife import checks, limits
 from otwindlife.errors import InputError
 from otwindlife.limit_states.fatigue import FatigueLimitState
@@ -14,7 +12,7 @@ from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.loads.spectrum import Coverage
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
-from otwindlife.risk.appraisal import Appraisal
+from otwindlife.risk.appraisal import Appraisal, target_name
 from otwindlife.risk.cash_flow import Economics
 from otwindlife.tables import Table, Tabular
 from otwindlife.wind.climate import Climate
@@ -24,11 +22,6 @@ if TYPE_CHECKING:
 
 TARGETS = (3.3, 3.1)
 """The annual index of IEC 61400-1 edition 4, and the one that Nielsen & Sørensen (2020) propose for extensions."""
-
-
-def target_name(target: float) -> str:
-    """Return the name of the probabilistic assessment at a target index."""
-    return f"Probabilistic, β ≥ {target:g}"
 
 
 def named_lives(deterministic: float, life: Lifetime, targets: Sequence[float]) -> dict[str, float | None]:
@@ -87,8 +80,7 @@ class Assessment(Tabular):
             found += [
                 f"In the future: {text}" for text in self.design.coverage(self.future).warnings if text not in found
             ]
-        speed = np.array([10.0])
-        designed_in_full = self.design.climate.turbulence.nodes(speed)[0].size > 1
+        designed_in_full = self.design.climate.turbulence.full
         if self.full_distribution and not designed_in_full:
             found.append(
                 "The deterministic life uses the full turbulence distribution against a design with the 90 % quantile. "
@@ -100,8 +92,6 @@ class Assessment(Tabular):
                 "The design used the full turbulence distribution, but the deterministic life uses the 90 % quantile, "
                 "which about halves it. The safety factors were calibrated for the quantile."
             )
-        if self.site.turbulence.nodes(speed)[0].size == 1:
-            found.append("The site's turbulence is a 90 % quantile, not a distribution, so the indices are too low.")
         return tuple(found)
 
     def with_lifetime(self, life: Lifetime) -> "Assessment":

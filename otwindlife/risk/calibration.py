@@ -107,7 +107,7 @@ class Calibration(Tabular):
         return next(iter(self.factors.values())) if len(self.factors) == 1 else None
 
     def confirm(self, method: Method) -> list[Confirmation]:
-        """Return each calibrated situation's index by a second method, such as ``partial(lifetime, method="subset")``."""
+        """Return each calibrated situation's index by a second method."""
         found = []
         for situation, beta in zip(self.situations, self.after, strict=True):
             state = situation.sized(self.factors | self.fixed)
@@ -116,16 +116,15 @@ class Calibration(Tabular):
             life = method(state, year)
             second, interval = float(getattr(life, f"{self.measure}_beta")[-1]), None
             if life.bands:
-                low, high = (bound[-1] for bound in life.bands["annual" if self.measure == "annual" else "cumulative"])
-                interval = tuple(
-                    float(-ndtri(ndtr(-b) / year) if self.measure == "average" else b) for b in (low, high)
-                )
+                band = np.array(life.bands["annual" if self.measure == "annual" else "cumulative"])[:, -1]
+                low, high = (-ndtri(ndtr(-band) / year) if self.measure == "average" else band).tolist()
+                interval = low, high
             width = interval[1] - interval[0] if interval else 0.0
             found.append(
                 Confirmation(
                     life.method, second, interval, bool(width < 0.6 and abs(second - beta) <= max(width, 0.05))
                 )
-            )  # type: ignore[arg-type]
+            )
         return found
 
     def against_cov(self, variable: str, covs: Sequence[float]) -> list[dict[str, float] | None]:
@@ -253,7 +252,7 @@ def calibrate(
 def _solve(misfit: Callable[..., Array], start: Array, step: float, single: bool) -> Array:
     """Return the logarithms of the factors with the least squared misfit."""
     unreachable = AnalysisError("no factor from 0.05 to 20 reaches the target; check the target and the variables")
-    # Moving all factors together until the mean misfit vanishes brackets the answer, and for one situation it is the answer.
+    # Move all factors together until the mean misfit vanishes. For one situation, that is the answer.
     shift = rising_root(
         lambda s: misfit(*(start + s)).sum(), 0, (-_BOUND - start.min(), _BOUND - start.max()), tolerance=step**3
     )

@@ -233,7 +233,8 @@ def cash_flow(
     refurbishment : float
         A further cost at the start.
     income_before_failure : bool
-        False leaves out what a failing turbine earns before it fails, as Table 4 of Nielsen, Toft & Violato (2023) does.
+        False leaves out what a failing turbine earns before it fails, as Table 4 of Nielsen, Toft & Violato (2023)
+        does.
 
     Examples
     --------

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from otwindlife import checks
 from otwindlife.aliases import Array
@@ -46,11 +46,17 @@ class PolicyMap:
     costs: Array
     benefits: Array
     expected_utility: Array
-    make_preliminary: Array
+    make_preliminary: NDArray[np.bool_]
     inspect_from: Array
     """The lowest preliminary life at which to inspect; NaN for never."""
     detailed_outcomes: Array
     """After how many outcomes of the inspection to analyse in detail, at the best life that is not verified."""
+
+    def plot(self, ax: "Axes | None" = None, *, quantity: str = "inspect_from") -> "Axes":
+        """Draw "inspect_from" or "detailed_outcomes"."""
+        from otwindlife.report.plots.decision import MAPPED, policy_map
+
+        return policy_map(self, checks.choice("quantity", quantity, MAPPED), ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +83,7 @@ class Policy(Tabular):
 
     @property
     def inspect_from(self) -> int | None:
-        """The lowest whole-year preliminary life at which to inspect, or None."""
+        """The lowest whole-year preliminary life at which to inspect if that analysis is made, or None."""
         return next((year for year in _years(self.problem) if self._action((PRELIMINARY, year)) == INSPECT), None)
 
     def _action(self, path: Path) -> str:
@@ -227,7 +233,8 @@ class Policy(Tabular):
         for outcome, path in sorted(paths.items()):
             if lives := [life for life in self.problem.plans if self._action((*path, life)) == PROBABILISTIC]:
                 lines.append(
-                    f"After outcome {outcome + 1} and a detailed life of {_listed(sorted(lives))} years, make the probabilistic "
+                    f"After outcome {outcome + 1} and a detailed life of {_listed(sorted(lives))} years, "
+                    "make the probabilistic "
                     "analysis, and extend with its plan of inspections."
                 )
         return lines + [f"In every other case, {stop}."] * bool(paths)
@@ -269,7 +276,10 @@ class Policy(Tabular):
             ["Chance of an extension", self.chance_of_extension],
         ]
         figures += [["Certainty equivalent", self.expected_utility]] * (self.problem.risk_tolerance is not None)
-        note = "What each step adds to the whole. An extension needs the inspection anyway, so its value is that of knowing the outcome in time."
+        note = (
+            "What each step adds to the whole. An extension needs the inspection anyway, "
+            "so its value is that of knowing the outcome in time."
+        )
         return [
             Table("Policy", [("Step", "d"), ("What to do", "")], list(enumerate(self.words, 1))),
             Table("Outcome", [("Quantity", ""), ("Value", ",.6g")], figures),
@@ -296,7 +306,8 @@ def decide(problem: DecisionProblem) -> Policy:
     >>> import openturns as ot
     >>> from otwindlife import Climate, FatigueDesign
     >>> prior = (ot.Uniform(7.5, 8.5), ot.Uniform(0.12, 0.14))
-    >>> policy = decide(DecisionProblem(FatigueDesign(Climate.iec("IIB"), life=20), prior, required_life=25, benefit=20))
+    >>> design = FatigueDesign(Climate.iec("IIB"), life=20)
+    >>> policy = decide(DecisionProblem(design, prior, required_life=25, benefit=20))
     >>> policy.make_preliminary, policy.inspect_from
     (True, 24)
     """

@@ -57,7 +57,7 @@ class DecisionProblem:
     benefit_factors : sequence of float, optional
         For each outcome, a factor on the benefit.
     slope : float
-        Of the straight SN curve.
+        Of the straight SN curve that the analyses use: by default the design's if that is straight, and otherwise 5.
     alternative : float
         The value of not extending, such as that of repowering.
     risk_tolerance : float, optional
@@ -76,7 +76,7 @@ class DecisionProblem:
     refurbishment: Sequence[float] = (0.0, 0.2, 0.4, 0.6, 0.8, 1.1)
     probabilities: Sequence[float] | None = None
     benefit_factors: Sequence[float] | None = None
-    slope: float = 5.0
+    slope: float = 0.0
     alternative: float = 0.0
     risk_tolerance: float | None = None
     probabilistic: ProbabilisticAnalysis | None = None
@@ -84,7 +84,10 @@ class DecisionProblem:
     def __post_init__(self) -> None:
         checks.number("required_life", self.required_life, least=2, most=limits.YEARS)
         checks.number("inspection_cost", self.inspection_cost, least=0)
-        checks.number("slope", self.slope, least=1, most=25)
+        straight = None if self.design.curve.second_slope else self.design.curve.slope
+        object.__setattr__(self, "slope", checks.number("slope", self.slope or straight or 5, least=1, most=25))
+        if straight not in (None, self.slope):
+            raise InputError(f"slope is {self.slope:g}, and the design's curve has {straight:g}; leave slope out")
         checks.number("alternative", self.alternative, least=0, hint="An alternative that loses money is never taken")
         checks.number("the mean benefit", self.mean_benefit, least=0)
         if self.risk_tolerance is not None:

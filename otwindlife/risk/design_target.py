@@ -96,11 +96,13 @@ class DesignTargets(Tabular):
         note = f"At a safety cost of {self.safety_cost:.3g} annual profits per unit of z."
         return [Table("Design targets", [("Case", ""), *numbers, ("Status", "")], rows, note)]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each case's optimal index against the safety cost."""
+    def plot(self, ax: "Axes | None" = None, *, quantity: str = "beta") -> "Axes":
+        """Draw each case's optimal "beta" or "gamma_f" against the safety cost."""
         from otwindlife.report.plots.targets import design_curves
 
-        return design_curves(self.curves(), "beta", self.safety_cost, ax)
+        return design_curves(
+            self.curves(), checks.choice("quantity", quantity, ("beta", "gamma_f")), self.safety_cost, ax
+        )
 
 
 def design_target(

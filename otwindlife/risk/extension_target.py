@@ -188,7 +188,7 @@ def _target(sizes: Sizes, scenario: Scenario, age: float, period: float, rate: f
 
 
 def sweeps(state: LimitState, base: Scenario, *, discount_rate: float, **options: Any) -> dict[str, ExtensionTargets]:
-    """Vary each cost around `base`, and the IRR for costs of two and five times the base's, as the paper's figures do."""
+    """Vary each cost around `base`, and the IRR at two and five times its costs, as the paper's figures do."""
     rates = [min(discount_rate + margin, 0.99) for margin in (0.002, 0.005, 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1)]
     varied = {
         "irr": [replace(base, irr=rate) for rate in rates],

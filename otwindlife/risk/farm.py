@@ -14,7 +14,8 @@ from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.parallel import run_all
 from otwindlife.reliability import seeding
-from otwindlife.risk.assessment import TARGETS, assess, check_targets, target_name
+from otwindlife.risk.appraisal import target_name
+from otwindlife.risk.assessment import TARGETS, assess, check_targets
 from otwindlife.risk.cash_flow import Economics, Schedule
 from otwindlife.risk.common_cause import FarmRisk, farm_risk
 from otwindlife.risk.layout import Turbine, neighbours
@@ -78,7 +79,7 @@ class FarmAssessment(Tabular):
                 ("Profit, common", money),
                 ("Profit, own years", money),
             ]
-            rows = [
+            rows: list[list[Any]] = [
                 [s.level, s.limit or "none (risk-informed)", s.common_period, s.common_profit, s.own_profit]
                 for s in self.strategies
             ]
@@ -118,13 +119,13 @@ class FarmAssessment(Tabular):
             + [("Governs", "")] * several
             + [("In wakes", ".0%"), ("Status", "")]
         )
-        rows = []
+        rows: list[list[Any]] = []
         for one in self.ranked:
             if one.error:
                 rows.append([one.turbine.name, one.age, *[None] * (len(columns) - 3), "failed"])
                 continue
             left = f"> {one.years_left:g}" if one.probabilistic_life[0] is None else one.years_left
-            row = [one.turbine.name, one.age, left, one.deterministic_life]
+            row: list[Any] = [one.turbine.name, one.age, left, one.deterministic_life]
             row += [f"> {self.horizon}" if life is None else life for life in one.probabilistic_life]
             if one.appraisal:
                 best = one.appraisal.best(
@@ -282,6 +283,7 @@ def _check_horizon(job: Job, turbines: Sequence[Turbine], period: float | None) 
     if job.age_of(oldest) + needed > job.horizon + 1e-9:
         end = job.age_of(oldest) + needed
         raise InputError(
-            f"{oldest} is {job.age_of(oldest):g} years old and needs years up to {end:g}; raise horizon to {math.ceil(end)}"
+            f"{oldest} is {job.age_of(oldest):g} years old and needs years up to {end:g}; "
+            f"raise horizon to {math.ceil(end)}"
         )
     return job.horizon - job.age_of(oldest)

@@ -50,7 +50,10 @@ class InspectionPlan(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         """A warning if the plan ends early."""
-        text = f"Even with an inspection just before it, year {self.holds_until + 1} falls below {self.target:g}; the plan ends there."
+        text = (
+            f"Even with an inspection just before it, year {self.holds_until + 1} falls below {self.target:g}; "
+            "the plan ends there."
+        )
         return (text,) * (not self.feasible)
 
     def as_dict(self) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Sizes:
         life = self(0.0)
         if self.sampled:
             return [f"The result rests on {life.method} with fixed random numbers, and carries its sampling error."]
-        return list(life.warnings[:1])
+        return [text for text in life.warnings if text not in self.state.warnings][:1] + list(self.state.warnings)
 
     def root(self, function: Callable[[Lifetime], float]) -> float | None:
         """Return the nearest x at which a function of the lifetime rises through 0, or None."""

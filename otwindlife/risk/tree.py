@@ -38,7 +38,7 @@ class Choice:
 Node = Leaf | Chance | Choice
 
 
-def certainty_equivalent(probabilities: ArrayLike, values: Array, risk_tolerance: float | None) -> Array:
+def certainty_equivalent(probabilities: Array, values: Array, risk_tolerance: float | None) -> Array:
     """Return the mean along the first axis or, for the utility ``-exp(-x / risk_tolerance)``, its sure equal."""
     if risk_tolerance is None:
         return np.tensordot(probabilities, values, 1)
@@ -73,7 +73,7 @@ class Solution:
         return certainty_equivalent(chances[chances > 0], values[chances > 0], self.risk_tolerance)
 
     def takes(self, path: Path, label: Any) -> Any:
-        """Return whether the best option at `path` is `label`, for each variant. False where there is no such option."""
+        """Return, for each variant, whether there is an option `label` at `path` and it is the best."""
         values = self.options.get(path, {})
         if label not in values:
             return np.zeros(self.value.shape, dtype=bool)

@@ -87,7 +87,8 @@ class Calibration(TowerKeys, Study):
                 partial(lifetime, method=self.confirm, samples=self.samples, seed=self.seed, progress=context.progress)
             )
         warnings += [
-            f"{self.confirm} does not confirm {one.name}: it gives {second.beta:.2f} against {beta:.2f}, or is too imprecise."
+            f"{self.confirm} does not confirm {one.name}: "
+            f"it gives {second.beta:.2f} against {beta:.2f}, or is too imprecise."
             for one, beta, second in zip(result.situations, result.after, confirmed, strict=False)
             if not second.agrees
         ]
@@ -102,13 +103,15 @@ class Calibration(TowerKeys, Study):
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
         return Outcome(
             result,
-            f"For a target of {self.target_beta:g} on the {self.measure} index, {factors}, which gives an index of {span}.",
+            f"For a target of {self.target_beta:g} on the {self.measure} index, "
+            f"{factors}, which gives an index of {span}.",
             result.tables() + details.confirmation(),
             details.results,
             details.chapters,
             [
                 *(fatigue.ASSUMPTIONS if self.factor == "safety_factor" else extreme.ASSUMPTIONS),
-                "Each situation is sized to the limit. The factors minimise the weighted squares of the indices' distance from the target.",
+                "Each situation is sized to the limit. The factors minimise the weighted "
+                "squares of the indices' distance from the target.",
             ],
             [*warnings, *result.warnings],
             inputs | {"cov_variable": details.variable},
@@ -202,7 +205,7 @@ class _Details:
             )
         ]
         if self.variable:
-            rows = [
+            rows: list[list[Any]] = [
                 [cov, *((found or {}).get(name) for name in result.factors)]
                 for cov, found in zip(self.covs, self.factors, strict=True)
             ]

@@ -1,5 +1,6 @@
 """The [[cases]] of studies on extreme loads."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -18,7 +19,7 @@ ASSUMPTIONS = (
 class Case(Section):
     """One design situation under extreme load."""
 
-    name: str | None = key(None, "By default the load case and the material.", max_length=200)
+    name: str = key("", "By default the load case and the material.", max_length=200)
     load_case: Annotated[str, OneOf(LOAD_CASES)] = key(REQUIRED, "The design load case; T is for typhoons.")
     material: Annotated[str, OneOf(MATERIALS)] = key("steel", "It sets the scatter of the strength.")
     component_class: Whole = key(2, "It sets γn: 0.9, 1.0 or 1.2.", ge=1, le=3)
@@ -54,7 +55,7 @@ class Case(Section):
         return self.model_dump() | factors | {"variables": describe(state.variables)}
 
 
-def states_of(cases: "list[Case] | list[Any]") -> dict[str, ExtremeLimitState]:
+def states_of(cases: Sequence[Case]) -> dict[str, ExtremeLimitState]:
     """Return each case's limit state by its name. Names that were left out are numbered where they repeat."""
     states: dict[str, ExtremeLimitState] = {}
     for index, case in enumerate(cases, 1):
@@ -67,7 +68,7 @@ def states_of(cases: "list[Case] | list[Any]") -> dict[str, ExtremeLimitState]:
     return states
 
 
-def case_inputs(cases: "list[Case] | list[Any]", states: dict[str, ExtremeLimitState]) -> dict[str, Any]:
+def case_inputs(cases: Sequence[Case], states: dict[str, ExtremeLimitState]) -> dict[str, Any]:
     """Return the cases as they were used."""
     return {"cases": [case.used(state) for case, state in zip(cases, states.values(), strict=True)]}
 

@@ -82,10 +82,11 @@ class ComparingStudy(Study):
 
     def compare(self, state: LimitState, years: int, horizon: int, context: Context) -> Comparison:
         """Cross-check failure within `years`, and follow the annual index to `horizon`."""
-        check, alphas, lives, warnings = None, {}, {}, []
+        check, alphas, lives = None, {}, {}
+        warnings: list[str] = []
         if self.methods:
-            effort = {"precision": self.precision, "budget": self.budget, "progress": context.progress}
-            check = crosscheck(state, years=years, methods=self.methods, seed=self.seed, **effort)  # type: ignore[arg-type]
+            effort: dict[str, Any] = {"precision": self.precision, "budget": self.budget, "progress": context.progress}
+            check = crosscheck(state, years=years, methods=self.methods, seed=self.seed, **effort)
             alphas = {
                 name: AlphaVector.of(state, row.alpha, name)
                 for name, row in check.methods.items()

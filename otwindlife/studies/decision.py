@@ -25,7 +25,8 @@ from otwindlife.tables import Table
 _ASSUMPTIONS = (
     "The decisions come in the order of Nielsen, Dimitrov & Sørensen (2019). The life is verified if either analysis "
     "reaches the requirement, and an extension needs the inspection. A structural failure is not priced.",
-    "The SN curve is straight. The preliminary life shares the design's model error, and is seen in whole years, rounded "
+    "The SN curve is straight. The preliminary life shares the design's model error, "
+    "and is seen in whole years, rounded "
     "down. The detailed analysis has an error of its own.",
 )
 
@@ -113,21 +114,22 @@ class Decision(Study):
             {name: one.variable().over(Variable("LogNormal")) for name, one in stated.items()}
         ).values()
         with located("probabilistic.crack"):
-            fourth = step and ProbabilisticAnalysis(
-                step.cost, crack=step.crack.arguments(), seed=self.seed, **step.arguments()
+            fourth = (
+                None
+                if step is None
+                else ProbabilisticAnalysis(step.cost, crack=step.crack.arguments(), seed=self.seed, **step.arguments())
             )
         outcomes = self.inspection.model_dump(exclude={"cost"})
-        analyses = [Analysis(**one.model_dump()) for one in (self.preliminary, self.detailed)]
-        rest = self.model_dump(include={"slope", "alternative", "risk_tolerance"})
+        analyses = {name: Analysis(**getattr(self, name).model_dump()) for name in ("preliminary", "detailed")}
+        rest: dict[str, Any] = (
+            self.model_dump(include={"required_life", "slope", "alternative", "risk_tolerance"}) | analyses | outcomes
+        )
         problem = DecisionProblem(
             tower.design,
             (v_avg, i_ref),
-            self.required_life,
-            benefit,
-            *analyses,
-            self.inspection.cost,
+            benefit=benefit,
+            inspection_cost=self.inspection.cost,
             probabilistic=fourth,
-            **outcomes,
             **rest,
         )
         policy = decide(problem)
@@ -139,7 +141,8 @@ class Decision(Study):
         inputs["design"] = inputs["design"] | {"safety_factor": None}
         return Outcome(
             policy,
-            f"{first}; the expected outcome is {float(f'{policy.expected_value:.3g}'):,.10g}, with a {policy.chance_of_loss:.0%} chance of a loss.",
+            f"{first}; the expected outcome is {float(f'{policy.expected_value:.3g}'):,.10g}, "
+            f"with a {policy.chance_of_loss:.0%} chance of a loss.",
             policy.tables(),
             lambda: policy.as_dict() | {"policy_maps": maps()},
             lambda: _chapters(policy, maps()),
@@ -193,17 +196,14 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
                 note,
             )
         )
-    quantities = {
-        "inspect_from": "Inspect from this preliminary life",
-        "detailed_outcomes": "Outcomes that lead to a detailed analysis",
-    }
     drawn = [
-        Figure(f"{label}.", partial(plots.policy_map, found, name, label))
+        Figure(f"{label}.", partial(found.plot, quantity=name))
         for found in maps
-        for name, label in quantities.items()
+        for name, label in plots.MAPPED.items()
     ]
     text = [
-        "Grey: never inspect. Dots: make no preliminary analysis. The detailed analysis is shown for the best preliminary life that falls short."
+        "Grey: never inspect. Dots: make no preliminary analysis. "
+        "The detailed analysis is shown for the best preliminary life that falls short."
     ]
     return [
         Chapter("Result", [], figures, policy.tables()),

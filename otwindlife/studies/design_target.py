@@ -38,7 +38,7 @@ class DesignTarget(Study):
         options = self.model_dump(
             include={"years", "discount_rate", "failure_cost", "safety_cost", "lifetime", "income_before_failure"}
         )
-        result = design_target(states, anchor=self.anchor and (self.anchor.case, self.anchor.beta), **options)
+        result = design_target(states, anchor=(self.anchor.case, self.anchor.beta) if self.anchor else None, **options)
         found = [
             f"{best.beta:.2f} for {name} (γf {best.gamma_f:.2f})"
             for name, best in result.cases.items()

@@ -40,12 +40,13 @@ class ExtensionTarget(TowerKeys, Study):
         scenarios = [Scenario(**scenario.model_dump()) for scenario in self.scenarios]
         options: dict[str, Any] = {"age": tower.age, "periods": self.periods, "discount_rate": self.discount_rate}
         result = extension_target(state, scenarios, **options)
-        warnings = [
-            f"Scenario {index} has no target for {', '.join(f'{p:g}' for p, s in zip(self.periods, found.status, strict=True) if s == status)} years: {status}."
-            for index, found in enumerate(result.scenarios, 1)
-            for status in dict.fromkeys(found.status)
-            if status != "ok"
-        ]
+        warnings = []
+        for index, found in enumerate(result.scenarios, 1):
+            for status in dict.fromkeys(status for status in found.status if status != "ok"):
+                periods = [
+                    f"{period:g}" for period, own in zip(self.periods, found.status, strict=True) if own == status
+                ]
+                warnings.append(f"Scenario {index} has no target for {', '.join(periods)} years ({status}).")
         return Outcome(
             result,
             self._headline(result),
@@ -69,14 +70,13 @@ class ExtensionTarget(TowerKeys, Study):
             if beta is not None
         ]
         if not found:
-            return (
-                f"There is no target: the first scenario {result.scenarios[0].status[0]}."
-                if "pays" in result.scenarios[0].status[0]
-                else "There is no target for these costs."
-            )
+            return f"There is no target for these costs ({result.scenarios[0].status[0]})."
         (lowest, _), (highest, period) = min(found), max(found)
         span = " to ".join(dict.fromkeys([f"{lowest:.2f}", f"{highest:.2f}"]))
-        return f"An extension stops paying below an annual index of {span} in its last year; a period of {years_text(period)} asks the most."
+        return (
+            f"An extension stops paying below an annual index of {span} in its last year; "
+            f"a period of {years_text(period)} asks the most."
+        )
 
 
 def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> list[Chapter]:
@@ -95,7 +95,8 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
 
     margins = [
         Figure(
-            f"Fixed O&M {sweep.scenarios[0].scenario.fixed_om:g}, failure cost {sweep.scenarios[0].scenario.failure_cost:g}.",
+            f"Fixed O&M {sweep.scenarios[0].scenario.fixed_om:g}, "
+            f"failure cost {sweep.scenarios[0].scenario.failure_cost:g}.",
             partial(plots.sweep, sweep, "margin", "beta", replace(sweep.scenarios[0].scenario, irr=base.irr)),
         )
         for name, sweep in varied.items()

@@ -115,9 +115,15 @@ class Extreme(ComparingStudy):
             f"{worst.beta:.2f} in year 1 and {worst.lifetime.beta('cumulative'):.2f} over {years_text(self.years)}"
         )
         if len(found) == 1:
-            return f"{worst.name} has an index of {indices}; year 1 is {'below' if worst.beta < target else 'not below'} the target of {target:g}."
+            return (
+                f"{worst.name} has an index of {indices}; "
+                f"year 1 is {'below' if worst.beta < target else 'not below'} the target of {target:g}."
+            )
         below = sum(case.beta < target for case in found)
-        return f"{below} of {len(found)} cases fall below the annual target of {target:g}; the lowest is {worst.name}, with {indices}."
+        return (
+            f"{below} of {len(found)} cases fall below the annual target of {target:g}; "
+            f"the lowest is {worst.name}, with {indices}."
+        )
 
     def _table(self, found: list[CaseResult]) -> Table:
         headings = [
@@ -134,7 +140,10 @@ class Extreme(ComparingStudy):
             + [life.beta(measure) for life in (case.lifetime, case.bernoulli) for measure in ("cumulative", "average")]
             for case in found
         ]
-        note = f"Over {years_text(self.years)}. The correlated Bernoulli model is an approximation, and can overstate the index."
+        note = (
+            f"Over {years_text(self.years)}. The correlated Bernoulli model is an approximation, "
+            "and can overstate the index."
+        )
         return Table(
             "Reliability of each case", [("Case", ""), *((heading, ".3f") for heading in headings)], rows, note
         )

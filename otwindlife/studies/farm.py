@@ -20,7 +20,8 @@ from otwindlife.studies.wind_sections import Design
 from otwindlife.tables import Table
 
 _ASSUMPTIONS = (
-    "Wakes follow Frandsen's model, quoted second-hand. They add turbulence and leave the mean speed as it is, and they "
+    "Wakes follow Frandsen's model, quoted second-hand. "
+    "They add turbulence and leave the mean speed as it is, and they "
     "stay when a neighbour retires.",
     "The farm's risk takes it as known that every turbine has survived so far, which says something about the shared "
     "variables. If a turbine of this farm has failed in fatigue, that risk is too low.",
@@ -88,13 +89,13 @@ class Farm(AssessmentKeys, Study):
             {name: tower.design for name, tower in towers.items()},
             turbines,
             first.wind.ambient,
-            self.economics and self.economics.economics(),
+            self.economics.economics() if self.economics else None,
             rose=first.wind.rose,
             thrust=self.site.thrust,
             age=first.age,
-            future=self.future and first.wind.changed,
+            future=first.wind.changed if self.future else None,
             full_distribution=self.site.deterministic == "full",
-            site_i_ref=first.wind.measured and first.wind.measured.i_ref,
+            site_i_ref=first.wind.measured.i_ref if first.wind.measured else None,
             executor=context.executor,
             progress=context.progress,
             **self.model_dump(include={"horizon", "targets", "seed"}),
@@ -149,8 +150,14 @@ class Farm(AssessmentKeys, Study):
     def _headline(self, result: FarmAssessment) -> str:
         count, target, worst = len(result.turbines), self.targets[0], result.ranked[0]
         if worst.error:
-            return f"{sum(bool(one.error) for one in result.turbines)} of {count} turbines have no result, so the farm has no answer; the others are listed."
-        text = f"{worst.turbine.name} limits the farm, with {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
+            return (
+                f"{sum(bool(one.error) for one in result.turbines)} of {count} turbines have no result, "
+                "so the farm has no answer; the others are listed."
+            )
+        text = (
+            f"{worst.turbine.name} limits the farm, "
+            f"with {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
+        )
         if worst.probabilistic_life[0] is None:
             text = f"All {count} turbines stay at or above an annual index of {target:g} up to year {self.horizon}"
         if self.economics is None:

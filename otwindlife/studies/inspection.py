@@ -43,7 +43,7 @@ class InspectionStudy(TowerKeys, Study):
     def run(self, context: Context) -> Outcome:
         """Run the study."""
         tower = self.tower(context) if self.given(*TowerKeys.model_fields) else None
-        fit = tower and self.crack.calibrated(tower.design.limit_state(tower.wind.climate), self.horizon)
+        fit = self.crack.calibrated(tower.design.limit_state(tower.wind.climate), self.horizon) if tower else None
         model, done = fit or self.crack.explicit(), [one.inspection() for one in self.inspections]
         sampling: dict[str, Any] = {"years": self.horizon, "samples": self.samples, "seed": self.seed}
         life, plan = update(model, done, **sampling), None

@@ -11,7 +11,7 @@ from otwindlife.reliability.crack_fit import CrackFit
 from otwindlife.reliability.importance import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
 from otwindlife.reliability.updating import SAMPLES, update
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.risk.assessment import Assessment, assess, target_name
+from otwindlife.risk.assessment import Assessment, assess
 from otwindlife.risk.sensitivity import Sensitivities, sensitivities
 from otwindlife.studies import economics as economics_keys
 from otwindlife.studies import inspection_sections
@@ -52,7 +52,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         result = assess(
             tower.design,
             tower.wind.climate,
-            self.economics and self.economics.economics(),
+            self.economics.economics() if self.economics else None,
             age=tower.age,
             horizon=self.horizon,
             targets=self.targets,
@@ -100,17 +100,26 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             text = f"The annual index stays at or above {target:g} for all {self.horizon} years computed"
         elif life <= result.age:
             when = f"after {years_text(life)}" if life else "in its first year"
-            return f"No extension is verified: the annual index drops below {target:g} {when}, and the structure is {years_text(result.age)} old."
+            return (
+                f"No extension is verified: the annual index drops below {target:g} {when}, "
+                f"and the structure is {years_text(result.age)} old."
+            )
         else:
-            text = f"At an annual index of {target:g}, the structure may run for {years_text(life - result.age)} more, to year {life:.1f}"
+            text = (
+                f"At an annual index of {target:g}, the structure may run for {years_text(life - result.age)} more, "
+                f"to year {life:.1f}"
+            )
         if result.appraisal is None or self.economics is None:
             return f"{text}; the deterministic life is {years_text(result.deterministic_life)}."
         level = next(iter(self.economics.refurbishment))
-        best = result.appraisal.best(level, target_name(target))
+        best = result.appraisal.best(level, target)
         suffix = f" (refurbishment: {level})" * (len(self.economics.refurbishment) > 1)
         if not best.period:
             return f"{text}, but no extension in that time pays{suffix}."
-        return f"{text}; extending by {years_text(best.period)} pays, with an expected profit of {self.economics.money(best.with_risk)}{suffix}."
+        return (
+            f"{text}; extending by {years_text(best.period)} pays, "
+            f"with an expected profit of {self.economics.money(best.with_risk)}{suffix}."
+        )
 
 
 @dataclass(frozen=True)
@@ -170,7 +179,8 @@ class _Details:
             ]
             figures.append(Figure("The crack's calibration.", self.fit.plot))
             text = [
-                "The lives and profits above use what the inspections found. The chapters below describe the model before them."
+                "The lives and profits above use what the inspections found. "
+                "The chapters below describe the model before them."
             ]
             chapters.append(
                 Chapter("Inspections", text, figures, [inspection_table(self.inspections), *self.fit.tables()])
@@ -197,7 +207,10 @@ class _Details:
             ]
             tables = varied.tables()
             if self.by_curve:
-                note = "A relative assessment does not know the designer's curve. None of these is always on the safe side."
+                note = (
+                    "A relative assessment does not know the designer's curve. "
+                    "None of these is always on the safe side."
+                )
                 tables.append(
                     Table(
                         "Deterministic life by SN curve",

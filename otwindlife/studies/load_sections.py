@@ -83,7 +83,11 @@ class Loads(Section):
         if self.model == "runs":
             options = self.model_dump(include={"skip", "unit", "time", "time_step", "decimal", "bin_width"})
             save = None if self.save is None else resolve(context.folder, self.save)
-            running = {"executor": context.executor, "progress": context.progress, "hashes": context.hashes}
+            running: dict[str, Any] = {
+                "executor": context.executor,
+                "progress": context.progress,
+                "hashes": context.hashes,
+            }
             return read_runs(path, self.channel or "", save=save, **options, **running)
         if self.model == "database":
             return load_database(path)

@@ -21,8 +21,9 @@ from otwindlife import checks, limits
 from otwindlife.aliases import Progress
 from otwindlife.errors import InputError, located
 from otwindlife.io.text import read_text, sha256
+from otwindlife.plain import plain
 from otwindlife.report.document import Chapter, Document
-from otwindlife.report.files import plain, write_results
+from otwindlife.report.files import write_results
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.schema import explain
 from otwindlife.studies.study import FORMAT, Context, Outcome, Study

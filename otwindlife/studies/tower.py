@@ -95,7 +95,8 @@ class Tower:
                     else "seed_uncertainty = true includes it."
                 )
                 text.append(
-                    f"The scatter between seeds leaves the lifetime equivalent load a COV of {found['seed_scatter']:.3f}. {used}"
+                    "The scatter between seeds leaves the lifetime equivalent load a "
+                    f"COV of {found['seed_scatter']:.3f}. {used}"
                 )
         measured = [site_chapter(self.wind.measured)] if self.wind.measured else []
         return [Chapter("Design and loads", text, figures, tables), *measured]
@@ -156,7 +157,7 @@ class TowerKeys(Section):
         with located("variables"):
             variables = fatigue_variables(given)
         with located("section"):
-            z = self.section and self.section.z(loads)
+            z = self.section.z(loads) if self.section else None
         with located("design"):
             curve, factor = self.fatigue.sn_curve(), basis.safety_factor or 1.0
             design = FatigueDesign(climate, loads, basis.life, factor, curve, self.fatigue.knee, variables, z)
@@ -169,7 +170,7 @@ class TowerKeys(Section):
             warnings.append(
                 "The DNV-RP-C203 curve is the 2016 edition's, quoted second-hand, without a thickness effect."
             )
-        inputs = {
+        inputs: dict[str, Any] = {
             "design": basis.model_dump(),
             "site": site.model_dump(),
             "loads": self.loads.used(),

@@ -123,12 +123,14 @@ class Design(Wind):
         found = []
         if self.edition == 4 and self.turbulence == "unknown":
             found.append(
-                "The design's turbulence model is unknown, so the full distribution is assumed: the cautious case in edition 4."
+                "The design's turbulence model is unknown, so the full distribution is assumed: "
+                "the cautious case in edition 4."
             )
         if self.edition == 4 and self.iec_class and not self.given("turbulence", "annual_beta"):
             found.append(
                 "The design is taken to have used the 90 % quantile of turbulence. Edition 4 also allows the full "
-                'distribution, which about halves the life: if you do not know which, set design.turbulence = "unknown".'
+                "distribution, which about halves the life: if you do not know which, "
+                'set design.turbulence = "unknown".'
             )
         if self.edition <= 2 and self.i_ref is not None:
             found.append(
@@ -165,7 +167,8 @@ class Records(Section):
     def measure(self, context: Context) -> MeasuredSite:
         """Read the records and fit the site."""
         path, columns = context.file(self.file), self.model_dump(exclude={"file", "speeds"})
-        records = read_wind_records(path, **(columns | {"std": self.std or (None if self.intensity else "std")}))
+        columns["std"] = self.std or (None if self.intensity else "std")
+        records = read_wind_records(path, **columns)
         with located(path):
             return measure_site(records)
 
@@ -182,8 +185,9 @@ class Operation(Wind):
     def operated(self, climate: Climate) -> Climate:
         """Return `climate` with this table's operating range, availability and stops, where it gives them."""
         changes = {name: getattr(self, name) for name in self.given("cut_in", "cut_out", "availability")}
-        stops = {"stops": tuple(map(tuple, self.stops or ()))} if self.given("stops") else {}
-        return replace(climate, **changes, **stops)
+        if self.stops is not None:
+            changes["stops"] = tuple(map(tuple, self.stops))
+        return replace(climate, **changes)
 
 
 class Future(Operation):
@@ -234,7 +238,7 @@ class SiteWind:
     def of(cls, site: Site, later: Future | None, context: Context) -> "SiteWind":
         """Return the wind of a site whose keys are filled in."""
         with located("site"):
-            measured = site.records and site.records.measure(context)
+            measured = site.records.measure(context) if site.records else None
             ambient = (
                 measured.climate(site.records.speeds) if measured and site.records else site.climate(site.turbulence)
             )
@@ -250,8 +254,10 @@ class SiteWind:
     @property
     def future(self) -> Climate | None:
         """The wind from now on with all wakes, if it differs."""
+        if self.later is None:
+            return None
         with located("future"):
-            return self.later and self._waked(self.changed(self.ambient), self.site.neighbours + self.later.neighbours)
+            return self._waked(self.changed(self.ambient), self.site.neighbours + self.later.neighbours)
 
     def changed(self, climate: Climate) -> Climate:
         """Return an ambient climate with the changes of the future."""

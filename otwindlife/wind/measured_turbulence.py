@@ -78,6 +78,11 @@ class MeasuredTurbulence:
         """Whether each bin comes from the trend, for want of records."""
         return self.counts < ENOUGH
 
+    @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+        return self.sigmas.shape[1] > 1
+
     def nodes(self, speeds: Array) -> tuple[Array, Array]:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""
         bins = bin_of(speeds)

@@ -19,6 +19,10 @@ _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 class Turbulence(Protocol):
     """The distribution of σu at each mean wind speed."""
 
+    @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+
     def nodes(self, speeds: Array) -> tuple[Array, Array]:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""
 
@@ -74,6 +78,11 @@ class NormalTurbulence:
         return cls(i15 * a / (a + 1), i15 * 15 / (a + 1), model, mean_offset)
 
     @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+        return self.model != "quantile"
+
+    @property
     def i_ref(self) -> float:
         """The reference intensity that gives the same σu at 15 m/s."""
         return (15 * self.slope + self.intercept) / (0.75 * 15 + 5.6)
@@ -111,6 +120,11 @@ class ScaledTurbulence:
 
     def __post_init__(self) -> None:
         checks.number("the factor on turbulence", self.factor, above=0)
+
+    @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+        return self.base.full
 
     def nodes(self, speeds: Array) -> tuple[Array, Array]:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""

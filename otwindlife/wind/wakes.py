@@ -31,6 +31,11 @@ class WakeTurbulence:
     shares: tuple[float, ...]
     thrust: Thrust = None
 
+    @property
+    def full(self) -> bool:
+        """Whether the ambient turbulence is its whole distribution."""
+        return self.ambient.full
+
     def nodes(self, speeds: Array) -> tuple[Array, Array]:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""
         sigma, weights = self.ambient.nodes(speeds)
@@ -64,8 +69,8 @@ def with_wakes(
 ) -> Climate:
     r"""Return the climate of a turbine among neighbours.
 
-    Behind a neighbour d diameters away, :math:`\sigma^2 = \sigma_u^2 + U^2 / (1.5 + 0.8 d / \sqrt{C_T})^2`. A wake covers
-    21.6°, and in each direction only the nearest turbine within 10 diameters counts.
+    Behind a neighbour d diameters away, :math:`\sigma^2 = \sigma_u^2 + U^2 / (1.5 + 0.8 d / \sqrt{C_T})^2`. A wake
+    covers 21.6°, and in each direction only the nearest turbine within 10 diameters counts.
 
     Parameters
     ----------

@@ -10,7 +10,11 @@ from otwindlife.report.plots.style import axes, colour, legend, plain_axis
 from otwindlife.risk.decision import Policy, PolicyMap
 from otwindlife.risk.decision_problem import DETAILED, EXTEND, STOP
 
-_ACTIONS = {
+MAPPED = {
+    "inspect_from": "Inspect from this preliminary life",
+    "detailed_outcomes": "Outcomes that lead to a detailed analysis",
+}
+_ACTIONS: dict[str | None, tuple[str, str]] = {
     None: ("Do not inspect", "0.88"),
     STOP: ("Inspect, then stop", colour(4)),
     DETAILED: ("Analyse in detail", colour(0)),
@@ -23,7 +27,7 @@ def policy(result: Policy, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Preliminary life, years", "Outcome of the inspection (refurbishment)")
     shares = result.problem.refurbishment
     columns = [
-        [list(_ACTIONS).index(action) for action in actions or [None] * len(shares)]
+        [list(_ACTIONS).index(action) for action in actions] if actions else [0] * len(shares)
         for actions in result.actions.values()
     ]
     colours = ListedColormap([shade for _, shade in _ACTIONS.values()])
@@ -61,7 +65,7 @@ def outcome(result: Policy, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def policy_map(found: PolicyMap, quantity: str, label: str, ax: Axes | None = None) -> Axes:
+def policy_map(found: PolicyMap, quantity: str, ax: Axes | None = None) -> Axes:
     """Draw one whole-numbered quantity of a policy map. Grey is never, and dots mark no preliminary analysis."""
     ax = axes(ax, "Benefit", f"Cost of the {found.step}{' analysis' * (found.step != 'inspection')}")
     values = np.ma.masked_invalid(getattr(found, quantity))
@@ -76,7 +80,7 @@ def policy_map(found: PolicyMap, quantity: str, label: str, ax: Axes | None = No
         shading="nearest",
     )
     ticks = [tick for tick in MaxNLocator(integer=True).tick_values(low, max(high, low + 1)) if low <= tick <= high]
-    ax.figure.colorbar(mesh, ax=ax, label=label, ticks=ticks).minorticks_off()
+    ax.figure.colorbar(mesh, ax=ax, label=MAPPED[quantity], ticks=ticks).minorticks_off()
     rows, columns = np.nonzero(~found.make_preliminary)
     ax.plot(
         found.benefits[columns],

@@ -17,17 +17,9 @@ def spectra(named: Mapping[str, Spectrum], quantity: str, period: str, ax: Axes 
     for index, (name, spectrum) in enumerate(named.items()):
         reaching = spectrum.moment(0, spectrum.ranges)
         shown = np.flatnonzero(reaching >= (0.01 if spectrum.grouped else 1e-300))
-        shown = (
-            shown[
-                np.unique(
-                    np.searchsorted(-reaching[shown], -np.geomspace(*reaching[shown[[0, -1]]], 600)).clip(
-                        max=shown.size - 1
-                    )
-                )
-            ]
-            if shown.size > 600
-            else shown
-        )
+        if shown.size > 600:  # more points would only make the file large
+            levels = np.geomspace(reaching[shown[0]], reaching[shown[-1]], 600)
+            shown = shown[np.unique(np.searchsorted(-reaching[shown], -levels).clip(max=shown.size - 1))]
         ax.plot(reaching[shown], spectrum.ranges[shown], label=literal(name), **line(index))
     ax.set_xscale("log")
     ax.set_ylim(bottom=0)

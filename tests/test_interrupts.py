@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from otwindlife.reliability.interrupts import interruptible
+from otwindlife.interrupts import interruptible
 
 SCRIPT = """
 import os, signal, threading, time
