@@ -68,7 +68,7 @@ def read_stored(path: str | os.PathLike[str]) -> tuple[CycleDatabase, dict[str, 
                     f"it has format {header['format']}, and this release reads {FORMAT}; upgrade otwindlife"
                 )
             table, ranges, counts = (_array(archive, name) for name in ("runs", "ranges", "counts"))
-            ends = np.cumsum(table[:, 3]).astype(int)
+            ends = np.cumsum([int(size) for size in table[:, 3]])
             if not ends[-1] == ranges.size == counts.size or table[:, 3].min() < 0:
                 raise ValueError
             parts = zip(table[:, :3].tolist(), np.split(ranges, ends[:-1]), np.split(counts, ends[:-1]), strict=True)

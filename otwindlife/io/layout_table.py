@@ -6,11 +6,13 @@ import os
 from otwindlife import checks, limits
 from otwindlife.errors import InputError, located
 from otwindlife.io.delimited import read_delimited
-from otwindlife.io.units import convert
 from otwindlife.risk.layout import Turbine
 
 _REQUIRED = ("name", "x", "y")
-_OPTIONAL = {  # the units that each takes, with their factors
+_LENGTHS = {"m": 1.0, "km": 1e3, "ft": 0.3048}
+_UNITS = {  # the units that each column takes, with their factors
+    "x": _LENGTHS,
+    "y": _LENGTHS,
     "v_avg": {"m/s": 1.0},
     "i_ref": {"%": 0.01},
     "age": {"years": 1.0, "year": 1.0, "yr": 1.0, "y": 1.0, "a": 1.0},
@@ -26,7 +28,7 @@ def read_layout(
     The columns are ``name``, and ``x`` and ``y`` in metres east and north. The optional ``v_avg``, ``i_ref``, ``age``
     and ``annual_energy`` may have empty cells. `unused` receives the headings of any others.
     """
-    table = read_delimited(path, columns=(*_REQUIRED, *_OPTIONAL), decimal=decimal)
+    table = read_delimited(path, columns=("name", *_UNITS), decimal=decimal)
     with located(path):
         checks.whole("the number of turbines", len(table), most=limits.TURBINES)
         if not table.has("x") and any(checks.fold(name).startswith(("lat", "lon")) for name in table.names):
@@ -34,16 +36,12 @@ def read_layout(
                 "it has latitude and longitude, in degrees; give the columns x and y in metres, such as UTM"
             )
     columns = {}
-    for name in ("x", "y"):
-        values, unit = table.numbers(name), table.units[table.find(name)]
-        with located(f"{path}: {name} must be in metres, not in degrees or another unit"):
-            columns[name] = convert(values, unit, "m") if unit.strip("-") else values
-    for name, factors in _OPTIONAL.items():
-        if table.has(name):
+    for name, factors in _UNITS.items():
+        if name in _REQUIRED or table.has(name):
             unit = checks.fold(table.units[table.find(name)]).strip("-")
             if unit and unit not in factors:
                 raise InputError(f"{path}: {name} is in {unit}; give it in {next(iter(factors))}")
-            columns[name] = table.numbers(name, gaps=True) * factors.get(unit, 1.0)
+            columns[name] = table.numbers(name, gaps=name not in _REQUIRED) * factors.get(unit, 1.0)
     turbines = []
     for line, label, *numbers in zip(
         table.lines, table.text("name"), *(values.tolist() for values in columns.values()), strict=True
@@ -52,7 +50,7 @@ def read_layout(
             given = {name: value for name, value in zip(columns, numbers, strict=True) if not math.isnan(value)}
             turbines.append(Turbine(label, place=f"line {line}", **given))
     # A marker such as NaN would pass for an empty cell, and silently take the farm's value.
-    for name in columns.keys() & _OPTIONAL.keys():
+    for name in columns:
         for line, cell, value in zip(table.lines, table.text(name), columns[name], strict=True):
             if math.isnan(value) and cell.strip("-–"):
                 raise InputError(f"{path}, line {line}: {name} is {cell!r}; give a number, or leave the cell empty")

@@ -38,6 +38,8 @@ class Run:
         checks.number("duration", self.duration, above=0)
         for name in ("ranges", "counts"):
             object.__setattr__(self, name, checks.array(name, getattr(self, name), least=0))
+        checks.number("the largest range", self.ranges.max(initial=0), most=1e15)
+        checks.number("the largest count", self.counts.max(initial=0), most=1e15)
         if self.ranges.size != self.counts.size:
             raise InputError("a run needs one count per range")
 
