@@ -100,3 +100,9 @@ def show(value: Any, spec: str = "") -> str:
 def money_format(typical: float) -> str:
     """Return the format for sums of money of this size, which may be in a currency or in annual profits."""
     return ",.0f" if abs(typical) >= 1000 else ".4g"
+
+
+def years_text(years: float) -> str:
+    """Return a number of years for a sentence."""
+    text = f"{years:,.1f}".removesuffix(".0")
+    return f"{text} year{'s' * (text != '1')}"

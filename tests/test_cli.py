@@ -11,6 +11,8 @@ import pytest
 
 import otwindlife as otw
 from otwindlife.studies.kinds import KINDS
+from otwindlife.studies.run import schema_of
+from otwindlife.studies.study import Study
 
 STORM = 'kind = "extreme"\n[[cases]]\nload_case = "DLC6.1"\n'
 NAME = r"=1+1 <b>x</b> [/red] $\frac$"
@@ -32,6 +34,9 @@ def test_every_example_is_listed_written_and_run_to_a_report(kind, cli):
     assert "Risk to people is outside the model" in report
     assert "data:image/svg+xml" in report
     assert set(results["outputs"]) == set(contents(f"{kind}-results")) - {"results.json"}
+    documented = {name for names in Study.RESULTS | schema_of(kind).RESULTS for name in names.split(", ")}
+    for name, value in results.items():
+        assert name in documented or {f"{name}[].{key}" for key in value[0]} <= documented, name
     assert cli("example", kind)[0] == 2  # the edited file is not overwritten
 
 
@@ -87,7 +92,8 @@ def test_a_name_stays_text_everywhere(cli):
 def test_a_failed_turbine_is_marked_and_the_others_are_kept(cli):
     Path("layout.csv").write_text(f"name,x,y,v_avg,i_ref\n{NAME},0,0,,\ndoomed,9000,0,20,0.6\n")
     Path("s.toml").write_text(
-        'kind = "farm"\nfarm = { turbines = "layout.csv", rotor_diameter = 126 }\ndesign = { v_avg = 8.5, i_ref = 0.14 }\n'
+        'kind = "farm"\nfarm = { turbines = "layout.csv", '
+        "rotor_diameter = 126 }\ndesign = { v_avg = 8.5, i_ref = 0.14 }\n"
         "variables = { miner = 1, log_k = 0.4, load = { distribution = 'Uniform', cov = 0.3 } }"
     )
     code, results, errors = cli("run", "s.toml", "--json", "--out", "out", "--workers", 2)

@@ -29,7 +29,7 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
             raise AnalysisError(f"{method} cannot join years that both renew and deteriorate; use a simulation method")
         first, form = (_number(estimate(state.event(1), name, budget=budget), 1) for name in (method, "form"))
         rho = 1 - sum((form.alpha or {})[name] ** 2 for name in state.renewed)
-        warnings.append("Years after the first come from the correlated Bernoulli model.")
+        warnings.append(f"By {method}, years after the first come from the correlated Bernoulli model.")
         life = correlated_bernoulli(first.beta or 0.0, min(max(rho, 0), 1), years)
         return replace(life, method=method, warnings=tuple(warnings))
     rows = [
@@ -39,18 +39,18 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
     life = Lifetime(np.append(start, ndtr(-betas)), np.append(1 - start, ndtr(betas)), method)
     if several := [year for year, row in enumerate(rows, 1) if len(row.design_betas) > 1]:
         warnings.append(
-            f"There are several design points in {len(several)} years from year {several[0]} on; it sees one."
+            f"{method} sees one of several design points in {len(several)} years, from year {several[0]} on."
         )
     if (falls := np.flatnonzero(np.isnan(life.first_failure))).size:
         warnings.append(
-            f"Its F(t) falls in year {falls[0] + 1}, where the design point jumps: there is no annual index."
+            f"By {method}, F(t) falls in year {falls[0] + 1}, where the design point jumps: there is no annual index."
         )
     with suppress(NoQuadrature), np.errstate(invalid="ignore"):
         exact = Lifetime(*integrate(state, np.arange(years + 1.0))).annual_beta
         if (gaps := np.nan_to_num(np.abs(life.annual_beta - exact), posinf=0)).max() > 0.05:
             worst = gaps.argmax()
             warnings.append(
-                f"In year {worst + 1} it gives {life.annual_beta[worst]:.2f}, and quadrature {exact[worst]:.2f}."
+                f"In year {worst + 1} {method} gives {life.annual_beta[worst]:.2f}, and quadrature {exact[worst]:.2f}."
             )
     return replace(life, warnings=tuple(warnings))
 

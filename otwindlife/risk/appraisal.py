@@ -162,7 +162,10 @@ class Appraisal(Tabular):
                 )
         columns = [("Refurbishment", ""), ("Period", "g"), ("Without risk", money), ("With risk", money)]
         profit = Table(
-            "Profit", [*columns, ("IRR without risk", ".1%"), ("IRR with risk", ".1%"), ("Choice", "")], rows
+            "Profit",
+            [*columns, ("IRR without risk", ".1%"), ("IRR with risk", ".1%"), ("Choice", "")],
+            rows,
+            "The IRR is a continuous rate, like the discount rate. The best period is chosen without a target index.",
         )
         flows = [self.flow(period) for period in self.economics.periods]
         headings = ("Income", "Variable O&M", "Fixed O&M", "Extension cost", "Failure cost")

@@ -10,7 +10,7 @@ from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
 from otwindlife.risk.assessment import Assessment
 from otwindlife.risk.cash_flow import Economics, cash_flow
-from otwindlife.tables import Table, Tabular, money_format
+from otwindlife.tables import Table, Tabular, money_format, years_text
 from otwindlife.wind.climate import Climate
 
 _FACTORS = {
@@ -78,7 +78,7 @@ class Sensitivities(Tabular):
         if economics := self.assessment.economics:
             rows = [[name, p.value, *p.with_risk] for name, points in self.economic.items() for p in points]
             money = money_format(max(abs(value) for point in self.economic["power_price"] for value in point.with_risk))
-            periods = [(f"{period:g} years", money) for period in economics.periods]
+            periods = [(years_text(period), money) for period in economics.periods]
             note = "Profit with risk, at the first level of refurbishment."
             tables.append(
                 Table("Sensitivity of profit", [("Input", ""), ("Factor or share", "g"), *periods], rows, note)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -73,6 +73,16 @@ class Calibration(TowerKeys, Study):
             if not self.cases:
                 raise InputError("cases is missing; add at least one [[cases]] table")
         return self
+
+    RESULTS: ClassVar[dict[str, str]] = {
+        "factor": "The calibrated factor; null if there are several.",
+        "factors, fixed": "The calibrated and the held factors, by name.",
+        "cases[].name, cases[].weight, cases[].factors_before": "Each situation.",
+        "cases[].beta_before, cases[].beta": "Its index on the chosen measure, before and after.",
+        "cases[].sufficient_cov": "The COV at which its present factors are enough, or null.",
+        "cases[].confirmation": "The second method's beta and interval, and whether it agrees.",
+        "against_cov": "The variable, its covs, and the factors for each.",
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

@@ -18,6 +18,12 @@ from otwindlife.studies.study import Context, Study
 
 Method = Annotated[str, OneOf(NAMES)]
 
+RESULTS = {
+    "methods": "By method: beta, probability, interval, beta_interval, alpha, rho, calls, seconds, status, message.",
+    "crosscheck": "The verdict on those methods: beta, probability, source, reason, warnings, years.",
+    "over_time": "By method: the yearly indices, with annual_beta_band and cumulative_beta_band for a simulation.",
+}
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -96,7 +102,7 @@ class ComparingStudy(Study):
         for method in self.over_time:
             try:
                 lives[method] = self.life(state, horizon, context, method)
-                warnings += [f"{method} over time: {text}" for text in lives[method].warnings]
+                warnings += [f"Over time: {text}" for text in lives[method].warnings]
             except AnalysisError as error:
                 warnings.append(f"{method} gave no indices over time: {error}.")
         return Comparison(years, check, alphas, lives, warnings)

@@ -1,7 +1,7 @@
 """Study kind ``decision``: which analyses and inspections are worth paying for."""
 
 from functools import cache, partial
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -102,6 +102,21 @@ class Decision(Study):
     inspection: ConditionInspection = key(REQUIRED, "The second step.")
     detailed: Detailed = key(REQUIRED, "The third step.")
     probabilistic: Probabilistic | None = key(None, "The optional fourth step.")
+
+    RESULTS: ClassVar[dict[str, str]] = {
+        "expected_utility": "The expected outcome, or its certainty equivalent with risk_tolerance.",
+        "expected_value, chance_of_loss, chance_of_extension": "Under the best policy.",
+        "first_step, make_preliminary": "What to do first.",
+        "inspect_from": "The lowest whole-year preliminary life at which to inspect, if that analysis is made.",
+        "policy": "The policy in sentences.",
+        "preliminary_lives": (
+            "For each life: its probability, the chance that the detailed analysis verifies, and the actions."
+        ),
+        "value_of_information": "By step: gross, as if it were free, and net.",
+        "outcome": "Its distribution function.",
+        "plans": "The fourth step's inspections and cost, by detailed life.",
+        "policy_maps": "The policy over the cost of a step (rows) and the benefit (columns).",
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

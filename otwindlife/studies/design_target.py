@@ -1,7 +1,7 @@
 """Study kind ``design-target``: the optimal reliability and load factor of a new turbine."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from otwindlife import limits
 from otwindlife.report.document import Chapter, Figure
@@ -31,6 +31,14 @@ class DesignTarget(Study):
     )
     income_before_failure: bool = key(True, "True is the paper's equation 9; false gives its Table 4.")
     cases: list[Case] = entries("The design situations.")
+
+    RESULTS: ClassVar[dict[str, str]] = {
+        "safety_cost": "Per unit of z, in annual profits.",
+        "cases[].name, cases[].status": "The case, and ok or why it has no optimum.",
+        "cases[].beta, cases[].gamma_f, cases[].z": (
+            "The optimum, or null. The index is that of year 1; the factor includes eta."
+        ),
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

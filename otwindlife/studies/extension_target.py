@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.risk.extension_target import ExtensionTargets, Scenario, extension_target, sweeps
 from otwindlife.studies import economics
+from otwindlife.studies import tower as tower_keys
 from otwindlife.studies.economics import Period
 from otwindlife.studies.schema import REQUIRED, Section, entries, key
-from otwindlife.studies.study import Context, Outcome, Study, years_text
+from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.studies.tower import TowerKeys
+from otwindlife.tables import years_text
 
 
 class ScenarioKeys(Section):
@@ -32,6 +34,14 @@ class ExtensionTarget(TowerKeys, Study):
     discount_rate: float = key(0.03, "Continuous, per year.", ge=-0.5, le=0.99)
     periods: list[Period] = key([5.0, 10.0, 15.0, 20.0], "Lengths of extension, years.", min_length=1, max_length=20)
     scenarios: list[ScenarioKeys] = entries("The costs. The report's figures vary the first.")
+
+    RESULTS: ClassVar[dict[str, str]] = tower_keys.RESULTS | {
+        "periods": "As used. The lists below have one entry for each.",
+        "scenarios[].irr, scenarios[].fixed_om, scenarios[].failure_cost": "The scenario.",
+        "scenarios[].beta, scenarios[].status": "The target; null unless status is ok.",
+        "scenarios[].extension_cost": "The cost that gives its IRR.",
+        "scenarios[].utility, scenarios[].irr_reduction": "What the risk costs the structure as designed.",
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
@@ -85,12 +95,11 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
     base = result.scenarios[0].scenario
 
     def against_costs(quantity: str) -> list[Figure]:
+        costs = {"irr": "IRR", "fixed_om": "fixed O&M", "failure_cost": "failure cost"}
+        caption = plots.LABELS[quantity].partition(",")[0]
         return [
-            Figure(
-                f"{plots.LABELS[quantity].split(',')[0]} against: {plots.LABELS[name].split(',')[0]}.",
-                partial(plots.sweep, varied[name], name, quantity, base),
-            )
-            for name in vars(base)
+            Figure(f"{caption} against the {words}.", partial(plots.sweep, varied[name], name, quantity, base))
+            for name, words in costs.items()
         ]
 
     margins = [
@@ -108,9 +117,7 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
     ]
     around = ["One cost varies at a time. The dotted line is the first scenario."]
     return [
-        Chapter(
-            "Result", [], [Figure("Each scenario's target.", result.plot, len(result.scenarios) > 5)], result.tables()
-        ),
+        Chapter("Result", [], [Figure("Each scenario's target.", result.plot, wide=True)], result.tables()),
         Chapter("Targets against the costs", around, against_costs("beta") + margins),
         Chapter(
             "What the risk costs the structure as designed",

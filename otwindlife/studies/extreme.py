@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, ClassVar
 
 from otwindlife import limits
 from otwindlife.errors import AnalysisError, located
@@ -12,11 +12,12 @@ from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.importance import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.cases import ASSUMPTIONS, Case, case_inputs, case_warnings, states_of
+from otwindlife.studies import comparison
+from otwindlife.studies.cases import ASSUMPTIONS, Case, case_inputs, states_of
 from otwindlife.studies.comparison import ComparingStudy, Comparison
 from otwindlife.studies.schema import Target, Whole, entries, key
-from otwindlife.studies.study import Context, Outcome, years_text
-from otwindlife.tables import Table
+from otwindlife.studies.study import Context, Outcome
+from otwindlife.tables import Table, years_text
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,17 @@ class Extreme(ComparingStudy):
     )
     cases: list[Case] = entries("The design situations.")
 
+    RESULTS: ClassVar[dict[str, str]] = {f"cases[].{name}": text for name, text in comparison.RESULTS.items()} | {
+        "years": "As used.",
+        "cases[].name, cases[].z, cases[].method": "The case, its design parameter, and the method used.",
+        "cases[].beta": "The index in year 1.",
+        "cases[].alpha, cases[].rho": "From the mean of the failure domain in year 1.",
+        "cases[].cumulative_beta, cases[].average_beta": "Over all the years.",
+        "cases[].bernoulli": "The same two by the correlated Bernoulli model.",
+        "cases[].by_year": "The three indices and failure_probability, year by year.",
+        "cases[].beta_sensitivity": "By variable: per_mean, per_std, per_cov and gain_if_halved, in year 1.",
+    }
+
     def run(self, context: Context) -> Outcome:
         """Run the study."""
         states, found = states_of(self.cases), []
@@ -86,8 +98,8 @@ class Extreme(ComparingStudy):
                     raise AnalysisError(
                         f"by {life.method}, failure is impossible or certain; check the factors and the variables"
                     )
-                comparison = self.compare(state, 1, self.years, context)
-                found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), comparison))
+                compared = self.compare(state, 1, self.years, context)
+                found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), compared))
         warnings = [
             f"{case.name}: {text}" for case in found for text in (*case.lifetime.warnings, *case.comparison.warnings)
         ]
@@ -105,7 +117,7 @@ class Extreme(ComparingStudy):
             lambda: {"years": self.years, "cases": [case.results() for case in found]},
             lambda: self._chapters(found),
             ASSUMPTIONS,
-            case_warnings(states) + warnings,
+            warnings,
             case_inputs(self.cases, states),
         )
 

@@ -1,7 +1,7 @@
 """Study kind ``farm``: every turbine of a layout, and the farm as a whole."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from otwindlife import limits
 from otwindlife.errors import InputError, located
@@ -11,13 +11,14 @@ from otwindlife.report.document import Chapter, Figure
 from otwindlife.risk.farm import SHARED, FarmAssessment, assess_farm
 from otwindlife.risk.layout import Turbine, neighbours
 from otwindlife.studies import economics
+from otwindlife.studies import tower as tower_keys
 from otwindlife.studies.life_extension import AssessmentKeys
 from otwindlife.studies.load_sections import CrossSection, Fatigue, Loads
 from otwindlife.studies.schema import REQUIRED, Decimal, Marginal, OneOf, Section, key
-from otwindlife.studies.study import Context, Outcome, Study, years_text
+from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.studies.tower import Tower
 from otwindlife.studies.wind_sections import Design
-from otwindlife.tables import Table
+from otwindlife.tables import Table, years_text
 
 _ASSUMPTIONS = (
     "Wakes follow Frandsen's model, quoted second-hand. "
@@ -71,6 +72,24 @@ class Farm(AssessmentKeys, Study):
     farm: FarmKeys = key(REQUIRED, "The layout.")
     turbines: list[TurbineKeys] = key([], "The turbines, if farm.turbines names no table.")
     components: list[Component] = key([], "Components in series; by default one.", max_length=20)
+
+    RESULTS: ClassVar[dict[str, str]] = tower_keys.RESULTS | {
+        "targets": "As used.",
+        "turbines[].name, turbines[].x, turbines[].y, turbines[].age": "In the order of the layout.",
+        "turbines[].status, turbines[].error": "ok, or failed and why.",
+        "turbines[].deterministic_life, turbines[].probabilistic_life": "As in a life-extension study.",
+        "turbines[].annual_beta, turbines[].cumulative_beta, turbines[].average_beta": "For years 1 to the horizon.",
+        "turbines[].failure_probability": "For the same years.",
+        "turbines[].periods, turbines[].profit, turbines[].comparison": "With economics; without IRRs and parts.",
+        "turbines[].components, turbines[].governing": "Each component's lives, and the one that governs.",
+        "turbines[].wake_share": "The share of the time in a wake.",
+        "ranking": "The names, from the least remaining life.",
+        "strategies": "By level and limit: common_period, common_profit and own_profit.",
+        "risk": (
+            "period, shared, probabilities of 0, 1, 2... failures, expected_failures, "
+            "expected_alone, chance_of_any, profit."
+        ),
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

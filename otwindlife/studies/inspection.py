@@ -1,13 +1,14 @@
 """Study kind ``inspection``: what inspections showed, and when to make the next."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from otwindlife import limits
 from otwindlife.reliability.crack_fit import CrackFit
 from otwindlife.reliability.updating import SAMPLES, Updated, update
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.risk.inspection_plan import InspectionPlan, plan_inspections
+from otwindlife.studies import tower as tower_keys
 from otwindlife.studies.inspection_sections import (
     ASSUMPTIONS,
     Crack,
@@ -39,6 +40,16 @@ class InspectionStudy(TowerKeys, Study):
     crack: Crack = key(Crack, "The crack.")
     inspections: list[InspectionKeys] = key([], "What was found so far.")
     plan: Plan | None = key(None, "Asks for a plan of inspections.")
+
+    RESULTS: ClassVar[dict[str, str]] = tower_keys.RESULTS | {
+        "prior": "failure_probability and the three indices for years 1 to the horizon, and probabilistic_life.",
+        "updated": (
+            "The same given the evidence, with standard_error, 95 % bands, "
+            "effective_samples and its probability, evidence."
+        ),
+        "plan": "years, detection, feasible, holds_until, expected_cost, costs and annual_beta; or null.",
+        "calibration": "The fitted ln_c, and the misfit from first_year on; or null.",
+    }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

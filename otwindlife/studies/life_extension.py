@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, ClassVar
 
 from otwindlife import limits
 from otwindlife.errors import AnalysisError, InputError
@@ -13,16 +13,17 @@ from otwindlife.reliability.updating import SAMPLES, update
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.risk.assessment import Assessment, assess
 from otwindlife.risk.sensitivity import Sensitivities, sensitivities
+from otwindlife.studies import comparison, inspection_sections
 from otwindlife.studies import economics as economics_keys
-from otwindlife.studies import inspection_sections
+from otwindlife.studies import tower as tower_keys
 from otwindlife.studies.comparison import ComparingStudy, Comparison
 from otwindlife.studies.economics import EconomicsKeys
 from otwindlife.studies.inspection_sections import Crack, InspectionKeys, crack_inputs, inspection_table
 from otwindlife.studies.schema import Target, Whole, key
-from otwindlife.studies.study import Context, Outcome, years_text
+from otwindlife.studies.study import Context, Outcome
 from otwindlife.studies.tower import Tower, TowerKeys
 from otwindlife.studies.wind_sections import Future
-from otwindlife.tables import Table
+from otwindlife.tables import Table, years_text
 
 
 class AssessmentKeys(TowerKeys):
@@ -43,6 +44,32 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
 
     crack: Crack = key(Crack, "The crack that inspections look for. It is calibrated to the fatigue model.")
     inspections: list[InspectionKeys] = key([], "What inspections for cracks have found.")
+
+    RESULTS: ClassVar[dict[str, str]] = (
+        tower_keys.RESULTS
+        | comparison.RESULTS
+        | {
+            "z, implied_safety_factor": "The design parameter, and the safety factor that gives it.",
+            "age, targets, periods": "As used.",
+            "deterministic_life": "In years from commissioning.",
+            "deterministic_life_by_curve": "The same with other SN curves, in a relative assessment.",
+            "probabilistic_life": "One for each target; null if beyond the horizon.",
+            "annual_beta, cumulative_beta, average_beta, failure_probability": "For years 1 to the horizon.",
+            "extrapolated_damage_share, missing_probability": (
+                "Damage from above the highest turbulence level; time without loads."
+            ),
+            "profit": (
+                "By level: best_period, and without_risk, with_risk, irr_without_risk, "
+                "irr_with_risk and parts by period."
+            ),
+            "comparison": "For each assessment: its life, and by level its period and profits.",
+            "alpha, beta_sensitivity": "By variable, for failure within check_year.",
+            "sensitivities": "By input: the lives or the profits as it varies.",
+            "prior, calibration": "With inspections: the indices and lives before them, and the crack's misfit.",
+            "standard_error, effective_samples, evidence": "With inspections: as in an inspection study.",
+            "annual_beta_band, cumulative_beta_band": "If the indices are sampled: their lower and upper 95 % bounds.",
+        }
+    )
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""

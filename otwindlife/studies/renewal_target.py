@@ -1,7 +1,7 @@
 """Study kind ``renewal-target``: the optimal reliability of structures that are rebuilt for ever."""
 
 from functools import cache, partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -32,6 +32,11 @@ class RenewalTarget(Study):
     load: Marginal = key(Marginal, "Any other load.")
     safety_cost: Numbers = key(REQUIRED, "The cost of one unit of the central safety factor; one value or several.")
     failure_cost: Numbers = key(REQUIRED, "The cost of a failure beyond rebuilding; one value or several.")
+
+    RESULTS: ClassVar[dict[str, str]] = {
+        "beta, z, status": "The optimum, indexed [safety_cost][failure_cost]; null unless status is ok.",
+        "iso_2394": "For each class of cost: the standard's value, and the lowest and highest optimum.",
+    }
 
     @model_validator(mode="after")
     def _lists(self) -> Self:

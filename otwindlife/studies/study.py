@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from otwindlife import limits
 from otwindlife.aliases import Progress
@@ -61,12 +61,19 @@ class Study(Section):
     title: str | None = key(None, "The report's title.")
     seed: Whole = key(0, "The seed of every simulation in the study.", ge=0, le=limits.SEED)
 
+    RESULTS: ClassVar[dict[str, str]] = {
+        "format": "The version of the results' format.",
+        "kind": "The kind of study.",
+        "headline": "The answer in a sentence.",
+        "complete": "False if a part of the study reached no answer.",
+        "warnings": "Sentences.",
+        "versions": "Of otwindlife, Python and the numerical libraries.",
+        "seed": "The seed of every simulation.",
+        "inputs": "Every input, with its defaults filled in.",
+        "input_files": "The SHA-256 of each file read.",
+        "outputs": "In results.json only: the SHA-256 of each other file written.",
+    }
+
     @abstractmethod
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-
-
-def years_text(years: float) -> str:
-    """Return a number of years for a sentence."""
-    text = f"{years:,.1f}".removesuffix(".0")
-    return f"{text} year{'s' * (text != '1')}"

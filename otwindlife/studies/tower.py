@@ -24,6 +24,10 @@ ASSUMPTIONS = (
     "stops, faults and corrosion are left out.",
     "The model uncertainties and the fatigue strength are independent, and keep their values for life.",
 )
+RESULTS = {
+    "site": "With records: what the command site gives.",
+    "loads": "With counted cycles: their unit, the fitted alpha, and seed_scatter as a COV.",
+}
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def test_a_damaged_layout_gives_a_result_or_an_input_error(tmp_path):
     for _ in range(300):
         letters = list(CLEAN)
         for place in rng.integers(len(letters), size=2):
-            letters[place] = rng.choice(list(',;\n"-e9. \t') + [""])
+            letters[place] = rng.choice([*list(',;\n"-e9. \t'), ""])
         try:
             read(tmp_path, "".join(letters))
         except otw.InputError:

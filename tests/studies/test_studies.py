@@ -43,7 +43,10 @@ def test_results_record_defaults_versions_and_hashes(study, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_study_as_windows_saves_it(study, tmp_path, encoding):
-    text = '# Sørensen\r\nKind = "Life-Extension"\r\n[Design]\r\nV_avg = 8.5\r\nI_REF = 0.14\r\nturbulence = "Quantile"\r\n'
+    text = (
+        '# Sørensen\r\nKind = "Life-Extension"\r\n[Design]\r\nV_avg = '
+        '8.5\r\nI_REF = 0.14\r\nturbulence = "Quantile"\r\n'
+    )
     (tmp_path / "saved.toml").write_bytes(text.encode(encoding))
     assert otw.run_study(tmp_path / "saved.toml").headline == study(BASE).headline
 
@@ -114,7 +117,7 @@ def test_a_damaged_study_gives_a_result_or_one_of_our_errors(kind, study):
     for _ in range(150):
         start = rng.integers(len(text))
         try:
-            parse(text[:start] + rng.choice(list('[]{}=,."\n\\') + [""]) + text[start + rng.integers(4) :])
+            parse(text[:start] + rng.choice([*list('[]{}=,."\n\\'), ""]) + text[start + rng.integers(4) :])
         except otw.InputError:
             refused += 1
     assert refused > 50
@@ -219,7 +222,10 @@ def test_methods_put_the_comparison_in_the_results(study):
 
 
 def test_weighted_fatigue_situations_and_the_inverse(study):
-    text = 'kind = "calibration"\nfactor = "safety_factor"\ncovs = [0.1]\ndesign = { iec_class = "IIB", turbulence = "weibull" }\n'
+    text = (
+        'kind = "calibration"\nfactor = "safety_factor"\ncovs = [0.1]\ndesign = { iec_class = "IIB", '
+        'turbulence = "weibull" }\n'
+    )
     alone = study(text + 'fatigue.curve = "linear"')
     assert alone["cases"][0]["sufficient_cov"] == pytest.approx(0.08, abs=0.005)
     both = study(

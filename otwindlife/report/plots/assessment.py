@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from otwindlife.report.plots.style import axes, colour, legend, line, literal, plain_axis, target_lines
 from otwindlife.risk.appraisal import Appraisal
 from otwindlife.risk.sensitivity import Sensitivities
+from otwindlife.tables import years_text
 
 INPUTS = {
     "z": "Design parameter z",
@@ -60,7 +61,7 @@ def final_index(result: Sensitivities, ax: Axes | None = None) -> Axes:
         ax.plot(
             [p.deterministic_life for p in points],
             [p.final_beta[index] for p in points],
-            label=f"{period:g} years",
+            label=years_text(period),
             **line(index),
         )
     target_lines(ax, result.assessment.targets)
@@ -74,7 +75,7 @@ def profit_against_index(result: Sensitivities, ax: Axes | None = None) -> Axes:
     points = result.structural["z"]
     for index, period in enumerate(result.periods):
         profits = np.array([p.profit[index] for p in points], dtype=float)
-        ax.plot([p.final_beta[index] for p in points], profits, label=f"{period:g} years", **line(index))
+        ax.plot([p.final_beta[index] for p in points], profits, label=years_text(period), **line(index))
     for cost in result.assessment.economics.refurbishment.values() if result.assessment.economics else ():
         ax.axhline(cost, color="0.4", linewidth=0.8, linestyle=":")
     plain_axis(ax)
@@ -88,7 +89,7 @@ def profit_against_input(result: Sensitivities, name: str, ax: Axes | None = Non
     points = result.economic[name]
     values = [point.value for point in points]
     for index, period in enumerate(result.periods):
-        ax.plot(values, [point.with_risk[index] for point in points], color=colour(index), label=f"{period:g} years")
+        ax.plot(values, [point.with_risk[index] for point in points], color=colour(index), label=years_text(period))
         ax.plot(
             values, [point.without_risk[index] for point in points], color=colour(index), linestyle="--", linewidth=1
         )

@@ -78,6 +78,7 @@ def policy_map(found: PolicyMap, quantity: str, ax: Axes | None = None) -> Axes:
         values,
         norm=BoundaryNorm(np.arange(low, min(high, low + 254) + 2) - 0.5, 256),
         shading="nearest",
+        rasterized=True,
     )
     ticks = [tick for tick in MaxNLocator(integer=True).tick_values(low, max(high, low + 1)) if low <= tick <= high]
     ax.figure.colorbar(mesh, ax=ax, label=MAPPED[quantity], ticks=ticks).minorticks_off()

@@ -47,9 +47,9 @@ def target_lines(ax: Axes, targets: Iterable[float]) -> None:
         ax.axhline(target, color="0.25", linewidth=0.9, linestyle=_DASHES[index % 4], label=f"Target {target:g}")
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, beside: bool = False) -> None:
     """Draw the legend: inside the axes if it is short, and beside them otherwise."""
-    if len(ax.get_legend_handles_labels()[1]) > 7:
+    if beside or len(ax.get_legend_handles_labels()[1]) > 7:
         ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     else:
         ax.legend(edgecolor="none", fontsize="small")

@@ -11,6 +11,7 @@ from otwindlife.risk.calibration import Calibration
 from otwindlife.risk.design_target import DesignOptimum
 from otwindlife.risk.extension_target import ExtensionTargets, Scenario
 from otwindlife.risk.renewal_target import CostClass
+from otwindlife.tables import years_text
 
 LABELS = {
     "irr": "IRR without risk",
@@ -66,7 +67,7 @@ def extension_targets(result: ExtensionTargets, ax: Axes | None = None) -> Axes:
             **line(index),
         )
     target_lines(ax, TARGETS)
-    legend(ax)
+    legend(ax, beside=True)
     return ax
 
 
@@ -78,7 +79,7 @@ def extension_cost(periods: Sequence[float], per_year: bool, ax: Axes | None = N
         ax.plot(
             rates,
             [Scenario(rate).cost(period) / (period if per_year else 1) for rate in rates],
-            label=f"{period:g} years",
+            label=years_text(period),
             **line(index),
         )
     legend(ax)
@@ -98,7 +99,7 @@ def sweep(result: ExtensionTargets, along: str, quantity: str, base: Scenario, a
             [place(found.scenario) for found in result.scenarios],
             values[:, index],
             marker=".",
-            label=f"{period:g} years",
+            label=years_text(period),
             **line(index),
         )
     ax.axvline(place(base), color="0.6", linewidth=0.9, linestyle=":")
