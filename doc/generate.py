@@ -5,9 +5,9 @@ import ast
 import inspect
 import json
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -15,6 +15,7 @@ import otwindlife
 from otwindlife import cli, limits
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.run import schema_of
+from otwindlife.studies.schema import tables_in
 from otwindlife.studies.study import Study
 from otwindlife.validation import validate
 
@@ -59,13 +60,6 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return ".. list-table::\n   :header-rows: 1\n\n" + "\n".join(lines) + "\n\n"
 
 
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for part in get_args(annotation):
-        yield from _models(part)
-
-
 def _values(schema: dict[str, Any]) -> str:
     """Return what a JSON Schema accepts, in words."""
     if "$ref" in schema:
@@ -107,14 +101,14 @@ def studies() -> str:
     """Return the reference of study files."""
     page = _heading("Study files", "=") + (
         "A study is a TOML file. Keys and choices may be in any letter case, and paths are relative to the study. An "
-        "unknown key is refused, and so is one that would have no effect.\n\n"
+        "unknown key is refused.\n\n"
     )
     page += _heading("Every kind", "-") + _keys(Study)
     places: dict[type[BaseModel], str] = {}
 
     def collect(model: type[BaseModel], prefix: str) -> None:
         for name, field in model.model_fields.items():
-            for inner in _models(field.annotation):
+            for inner in tables_in(field.annotation):
                 if inner not in places:
                     places[inner] = "A variable" if inner.__name__ == "Marginal" else prefix + name
                     collect(inner, f"{prefix}{name}.")

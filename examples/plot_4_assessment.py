@@ -79,7 +79,7 @@ _, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
 left.plot(deterministic, [one.probabilistic_life for one in found], label=["β = 3.3", "β = 3.1"])
 left.set(ylim=(0, 110), **lives)
 left.legend()
-right.plot(deterministic, [[one.lifetime.annual_beta_at(25 + t) for t in periods] for one in found], label=labels)
+right.plot(deterministic, [[one.lifetime.beta_at(25 + t) for t in periods] for one in found], label=labels)
 right.hlines([3.3, 3.1], 15, 40, colors="black", linewidth=0.8, linestyles=["-", "--"])
 right.set(xlabel="Deterministic life, years", ylabel="Annual index in the last year", xlim=(15, 40))
 right.legend(fontsize="small")
@@ -90,7 +90,7 @@ right.legend(fontsize="small")
 # A level of repairs pays where the curve lies above its dashed line.
 tower = design.limit_state(site)
 sized = [otw.lifetime(tower.with_z(x * tower.z), years=45) for x in np.linspace(0.5, 1.2, 25)]
-betas = [[life.annual_beta_at(25 + t) for t in periods] for life in sized]
+betas = [[life.beta_at(25 + t) for t in periods] for life in sized]
 
 figure, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 for ax, price, top in zip(axes, (50, 30), (2.6, 0.65), strict=True):

@@ -76,8 +76,17 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a remedy for an unknown `word`: the nearest choice, if one is near, and the choices."""
     options = {fold(option): option for option in choices}
     near = difflib.get_close_matches(fold(word)[:100], options, n=1)
-    listed = ", ".join(list(options.values())[:40]) + (", ..." if len(options) > 40 else "")
+    separator = "; " if any("," in option for option in options) else ", "
+    listed = separator.join(repr(one) if "," in one else one for one in list(options.values())[:40]) + (
+        ", ..." if len(options) > 40 else ""
+    )
     return (f"Did you mean {options[near[0]]!r}? " if near else "") + f"Choose from: {listed}"
+
+
+def instance(name: str, value: Any, kind: Any, wanted: str = "") -> None:
+    """Refuse a value that is not of a class."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of type {type(value).__name__}; give {wanted or 'a ' + kind.__name__}")
 
 
 def pair(name: str, value: Any) -> tuple[Any, Any]:

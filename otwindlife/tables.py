@@ -94,7 +94,7 @@ def show(value: Any, spec: str = "") -> str:
         return NO_VALUE
     if math.isinf(value):
         return "∞" if float(value) > 0 else "-∞"
-    return format(value, spec or ".6g")
+    return format(value, ".3g" if abs(float(value)) > 1e15 else spec or ".6g")
 
 
 def money_format(typical: float) -> str:
@@ -104,5 +104,7 @@ def money_format(typical: float) -> str:
 
 def years_text(years: float) -> str:
     """Return a number of years for a sentence."""
+    if years > 1e6:
+        return "over a million years"
     text = f"{years:,.1f}".removesuffix(".0")
     return f"{text} year{'s' * (text != '1')}"

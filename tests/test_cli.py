@@ -126,6 +126,7 @@ def test_loads_gives_equivalent_loads_and_a_table_that_reads_back(cli):
         "cycles": 300,
         "del": pytest.approx(2 * 0.5**0.25),
     }
+    assert otw.read_cycle_table("out/markov-matrix.csv").counts.sum() == 300
     table = otw.read_cycle_table("out/cycles.csv")
     assert (table.counts.sum(), table.ranges.max(), table.unit) == (300, 2, "kN-m")
     code, out, errors = cli("loads", "a.csv")

@@ -78,7 +78,7 @@ def read_stored(path: str | os.PathLike[str]) -> tuple[CycleDatabase, dict[str, 
         except InputError:
             raise
         except Exception:  # a damaged archive fails in as many ways as zipfile, zlib and NumPy have errors
-            raise InputError("it is no cycle database, or it is damaged; count the runs again") from None
+            raise InputError("it is no cycle database, or it is damaged; check the file's name") from None
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> Any:

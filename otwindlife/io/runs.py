@@ -27,6 +27,7 @@ from otwindlife.loads.rainflow import Cycles, rainflow
 from otwindlife.parallel import run_all
 
 _COLUMNS = ("file", "wind_speed", "sigma_u")
+_PER_LEVEL = 50  # measured records; with fewer, their scatter would set the power law of σu
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,12 @@ def read_runs(
         "bin_width": bin_width,
     } | options
     if save is not None and Path(save).exists():
-        with located("save names a file that cannot be replaced"):
+        try:
             stored, earlier = read_stored(save)
+        except InputError:
+            raise InputError(
+                f"{save} is no database of this release, and cannot be replaced; save under another name"
+            ) from None
         if any(earlier.get(key) != source[key] for key in ("table", "channel")):
             raise InputError(f"{save} holds the cycles of another table or channel; save these under another name")
         known = {table.parent / name: value for name, value in earlier.pop("files", {}).items()}
@@ -177,18 +182,14 @@ def _read_table(table: Path, bin_width: float | None, decimal: str | None) -> tu
 
 
 def _pooled(runs: list[Run], width: float) -> list[Run]:
-    """Put runs at the centre of their wind bin, and at the fourth-power mean σu of their level."""
+    """Put runs at the centre of their wind bin, and at the fourth-power mean σu of a level of enough records."""
     pooled = []
     centred = [replace(run, wind_speed=max(math.floor(run.wind_speed / width + 0.5), 1) * width) for run in runs]
-    for _, group in groupby(sorted(centred, key=lambda run: (run.wind_speed, run.sigma_u)), lambda run: run.wind_speed):
-        levels: list[list[Run]] = []
-        for run in group:
-            if not levels or run.sigma_u > 1.3 * levels[-1][0].sigma_u:
-                levels.append([])
-            levels[-1].append(run)
-        for level in levels:
-            sigma = float(
-                np.average([run.sigma_u**4 for run in level], weights=[run.duration for run in level]) ** 0.25
-            )
-            pooled += [replace(run, sigma_u=sigma) for run in level]
+    centred.sort(key=lambda run: (run.wind_speed, run.sigma_u))
+    for _, group in groupby(centred, lambda run: run.wind_speed):
+        ordered = list(group)
+        for places in np.array_split(np.arange(len(ordered)), min(max(len(ordered) // _PER_LEVEL, 1), 4)):
+            level = [ordered[place] for place in places]
+            sigma = np.average([run.sigma_u**4 for run in level], weights=[run.duration for run in level]) ** 0.25
+            pooled += [replace(run, sigma_u=float(sigma)) for run in level]
     return pooled

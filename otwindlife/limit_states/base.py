@@ -52,6 +52,16 @@ class LimitState(Tabular):
         """Whether a structure that survived its first year can fail later."""
         return True
 
+    @property
+    def change(self) -> float | None:
+        """The time from which the loads are different, if there is one."""
+        return None
+
+    @property
+    def initial_failure(self) -> float:
+        """F(0), the chance of having no capacity at all."""
+        return 0.0
+
     def kernel(self, years: float) -> Kernel:
         """Return g for failure within `years`, in NumPy."""
         raise InputError(f"{type(self).__name__} has no NumPy kernel; use its function")
@@ -86,8 +96,8 @@ class LimitState(Tabular):
         return failure_event(self.function(years), self.distribution(years))
 
     def first_failure_event(self, year: int) -> ot.ThresholdEvent:
-        """Return the event of failure in `year` after survival until then, from the second year on."""
-        earlier, names = self.distribution(checks.whole("year", year, least=2) - 1), self._random()
+        """Return the event of failure in `year` after survival until then."""
+        earlier, names = self.distribution(checks.whole("year", year) - 1), self._random()
         fresh = [name for name in names if name in self.renewed]
         columns = [len(names) + fresh.index(name) if name in fresh else index for index, name in enumerate(names)]
         marginals = [earlier.getMarginal(index) for index in range(len(names))] + [self.variables[n] for n in fresh]
@@ -183,6 +193,11 @@ class _FirstFailure:
     def __call__(self, sample: Any) -> Array:
         x = np.asarray(sample, dtype=float)
         return first_failure_margin(self.now.values(x[:, self.columns]), self.earlier.values(x[:, : len(self.columns)]))
+
+
+def require_state(state: Any) -> None:
+    """Refuse anything but a limit state."""
+    checks.instance("state", state, LimitState, "a limit state; for your own function, make one with UserLimitState.of")
 
 
 def first_failure_margin(now: Array, earlier: Array) -> Array:

@@ -108,11 +108,18 @@ class CrackLimitState(LimitState):
         if not isinstance(self.variables, Variables) or tuple(self.variables) != tuple(_DEFAULTS):
             object.__setattr__(self, "variables", crack_variables(self.variables))
         self.variables.require_positive(["initial_depth", "critical_depth", "stress_range"])
+        hint = "Give the natural logarithm of C, such as -29 for mm and MPa"
+        checks.number("the median of ln_c", self.variables["ln_c"].computeQuantile(0.5)[0], most=-1, hint=hint)
         initial, critical = (
             self.variables[name].computeQuantile(0.5)[0] for name in ("initial_depth", "critical_depth")
         )
         if initial >= critical:
             raise InputError(f"initial_depth is about {initial:g} and critical_depth {critical:g}; give both in mm")
+
+    @property
+    def change(self) -> float | None:
+        """The age, if the future differs."""
+        return None if self.future_ratio == 1 else self.age
 
     def cycles(self, years: ArrayLike) -> Array:
         """Return the cycles of the first `years`, with those after `age` weighted by `future_ratio`."""

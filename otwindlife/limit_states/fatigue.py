@@ -113,6 +113,16 @@ class FatigueLimitState(LimitState):
         object.__setattr__(self, "variables", fatigue_variables(self.variables))
         self.variables.require_positive([name for name in self.variables if name != "log_k"])
 
+    @property
+    def change(self) -> float | None:
+        """The age, if the future differs."""
+        return None if self.future is None else self.age
+
+    @property
+    def initial_failure(self) -> float:
+        """F(0), the chance that Miner's sum is not positive."""
+        return float(self.variables["miner"].computeCDF(0.0))
+
     def annual_damage(self, spectrum: Spectrum, factor: ArrayLike = 1.0) -> Array:
         """Return the characteristic damage of one year of `spectrum`, with `factor` on the ranges."""
         return self.curve.damage(spectrum, np.divide(factor, self.z), 1 / self.z if self.knee == "fixed" else None)

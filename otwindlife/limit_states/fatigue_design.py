@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from otwindlife import checks, limits
 from otwindlife.errors import InputError
@@ -61,6 +62,9 @@ class FatigueDesign(Tabular):
     section: float | None = None
 
     def __post_init__(self) -> None:
+        checks.instance("climate", self.climate, Climate, "a Climate, such as Climate.iec('IIB')")
+        checks.instance("loads", self.loads, LoadModel, "a load model, such as Surrogate() or nrel5mw()")
+        checks.instance("curve", self.curve, SNCurve)
         checks.number("life", self.life, above=0, most=limits.YEARS)
         checks.number("safety_factor", self.safety_factor, above=0)
         if self.section is not None:
@@ -90,7 +94,8 @@ class FatigueDesign(Tabular):
         )
         if root is None:
             raise InputError("no size meets the design equation; check the SN curve and the loads")
-        return math.exp(root)
+        # Damage jumps where one range of a coarse table meets the cut-off. The designer must be on the safe side of it.
+        return math.exp(root + 1e-8 * (self._log_utilisation(math.exp(root), safety_factor) > 1e-6))
 
     @cached_property
     def z(self) -> float:
@@ -107,6 +112,7 @@ class FatigueDesign(Tabular):
 
     def limit_state(self, site: Climate, future: Climate | None = None, age: float | None = None) -> FatigueLimitState:
         """Return the limit state on `site`. From `age` on (by default the design life), `future` takes its place."""
+        checks.instance("site", site, Climate)
         later = None if future is None else self.loads.spectrum(future)
         state = self._state(self.loads.spectrum(site), self.z, later, self.life if age is None else age)
         text = "The site's turbulence is a 90 % quantile and not a distribution, so the indices are too low."
@@ -120,20 +126,22 @@ class FatigueDesign(Tabular):
         It uses the 90 % quantile of turbulence, unless `full_distribution` is set. That about doubles the life, and
         gives up the safety that the quantile hides.
         """
+        checks.instance("site", site, Climate)
         if not full_distribution:
             site, future = site.characteristic(), future and future.characteristic()
         return self.limit_state(site, future, age).deterministic_life(self.safety_factor)
 
-    def lives_by_curve(
-        self, site: Climate, future: Climate | None = None, age: float | None = None
-    ) -> dict[str, float]:
-        """Return the deterministic life that a relative assessment gives with each common SN curve."""
+    def lives_by_curve(self, site: Climate, **options: Any) -> dict[str, float]:
+        """Return the deterministic life that a relative assessment gives with each common SN curve.
+
+        `options` go to `deterministic_life`.
+        """
         curves = {shape: SNCurve.detail(shape=shape) for shape in ("bilinear", "bilinear-cutoff")}
         curves |= {f"linear, m = {slope}": SNCurve.detail(shape="linear", slope=slope) for slope in (3, 4, 5)}
         factor = self.implied_safety_factor or self.safety_factor
         designs = {name: replace(self, curve=curve, section=None) for name, curve in curves.items()}
         return {
-            name: replace(design, section=design.z_for(factor)).deterministic_life(site, future, age)
+            name: replace(design, section=design.z_for(factor)).deterministic_life(site, **options)
             for name, design in designs.items()
         }
 
@@ -142,6 +150,24 @@ class FatigueDesign(Tabular):
         state = self._state(spectrum or self.loads.spectrum(site), self.z)
         whole = float(state.annual_damage(state.spectrum, self.safety_factor)) or math.inf
         return self.loads.coverage(site, lambda part: float(state.annual_damage(part, self.safety_factor)) / whole)
+
+    def warnings_on(self, site: Climate, future: Climate | None = None, coverage: Coverage | None = None) -> list[str]:
+        """Return what a reader should know about the size and the loads. The site's `coverage` may be at hand."""
+        found = list((coverage or self.coverage(site)).warnings)
+        others = {"In the future": self.coverage(future)} if future else {}
+        if self.section is None:
+            others["In the design climate, which sets the size"] = self.coverage(self.climate, self._spectrum)
+            if (life := self.life * math.exp(-self._log_utilisation(self.z, self.safety_factor))) > 1.01 * self.life:
+                found.append(
+                    "No size gives exactly the design life: damage jumps on so coarse a table, "
+                    "and the smallest safe size "
+                    f"lasts {life:.1f} years. Use finer ranges, or a curve without a cut-off."
+                )
+        elif not 0.5 < (factor := self.implied_safety_factor or math.inf) < 4:
+            found.append(f"This section implies a safety factor of {factor:.3g}; check its size and the units.")
+        for place, other in others.items():
+            found += [f"{place}: {text[0].lower()}{text[1:]}" for text in other.warnings if text not in found]
+        return found
 
     def tables(self) -> list[Table]:
         """Return the design and its stochastic model."""

@@ -176,12 +176,15 @@ def moments(distribution: ot.Distribution) -> tuple[float, float]:
 
 
 def with_moments(distribution: ot.Distribution, mean: float, std: float) -> ot.Distribution:
-    """Return a distribution of the same family with these moments; outside `FAMILIES`, of the same shape."""
+    """Return a distribution of the same family with these moments or, if they do not define one, the same shape."""
     name, (old_mean, old_std) = family(distribution), moments(distribution)
     if old_std == 0 or std == 0:
         return ot.Distribution(ot.Dirac(mean))
-    if name in _ANY_MEAN or (name in _POSITIVE_MEAN and distribution.getRange().getLowerBound()[0] == 0):
-        return Variable(name, mean, std=std).build()
+    if name in _ANY_MEAN or (name in _POSITIVE_MEAN and old_mean > 0):
+        # A skewed triangle or a shifted lognormal has more parameters than its two moments give back.
+        rebuilt = Variable(name, old_mean, std=old_std).build().getParameter()
+        if np.allclose(rebuilt, distribution.getParameter(), rtol=1e-6, atol=1e-9 * old_std):
+            return Variable(name, mean, std=std).build()
     return ot.Distribution(distribution * (std / old_std) + (mean - old_mean * std / old_std))
 
 
@@ -223,7 +226,7 @@ class Variables(Mapping[str, ot.Distribution]):
         marginals = dict(self)
         for name, change in named(given, self).items():
             with located(name):
-                marginals[name] = biased(_changed(self[name], change), change)
+                marginals[name] = biased(_changed(self[name], change, name.startswith(("log_", "ln_"))), change)
         return Variables(marginals)
 
     def require_positive(self, names: Sequence[str]) -> None:
@@ -251,12 +254,13 @@ class Variables(Mapping[str, ot.Distribution]):
         return f"Variables({', '.join(f'{name}={marginal}' for name, marginal in self.items())})"
 
 
-def _changed(current: ot.Distribution, change: Given) -> ot.Distribution:
+def _changed(current: ot.Distribution, change: Given, logarithm: bool) -> ot.Distribution:
     variable = as_variable(change)
     if variable is None:
         return as_distribution(change)
     name, (mean, std) = family(current), moments(current)
-    default = Variable(name if std else "LogNormal", mean, *((std / abs(mean), None) if mean else (None, std)))
+    scatter = (None, std) if logarithm or not mean else (std / abs(mean), None)
+    default = Variable(name if std else "Normal" if logarithm else "LogNormal", mean, *scatter)
     if variable.distribution or variable.parameters is not None or not std:
         return as_distribution(variable, default)
     return with_moments(current, *moments(replace(variable.over(default), distribution="Normal").build()))

@@ -54,11 +54,10 @@ class ReferenceSpectrum:
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return a warning that says how the spectrum was carried to `climate`."""
         ranges, counts = self._factors(climate)
-        warning = (
-            f"{self.name} holds for one climate only. The surrogate with α(U) = 1 carries it to other climates and "
-            f"turbulence models: on the site, ranges are scaled by {ranges:.3f} and counts by {counts:.3f}."
-        )
-        return Coverage(warnings=(warning,))
+        warnings = [f"{self.name} holds for one climate. The surrogate with α(U) = 1 carries it to any other."]
+        if max(abs(ranges - 1), abs(counts - 1)) > 5e-4:
+            warnings.append(f"The ranges of {self.name} are scaled by {ranges:.3f}, and its counts by {counts:.3f}.")
+        return Coverage(warnings=tuple(warnings))
 
     def __str__(self) -> str:
         return f"{self.name}: {self.annual.counts.sum():.3g} cycles a year"

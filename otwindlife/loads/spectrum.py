@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -123,6 +123,7 @@ class Coverage:
     warnings: tuple[str, ...] = ()
 
 
+@runtime_checkable
 class LoadModel(Protocol):
     """Turns a climate into the load ranges of one year."""
 

@@ -143,9 +143,9 @@ def calibrate_crack(
     )
     found = (
         None
-        if shift is None
+        if shift is None or not -200 < -30 - shift < -2
         else least_squares(
-            misfit, [-30 - shift, 0.6], bounds=([-200, 0.01], [100, 5]), diff_step=1e-4, xtol=1e-6, ftol=1e-4
+            misfit, [-30 - shift, 0.6], bounds=([-200, 0.01], [-2, 5]), diff_step=1e-4, xtol=1e-6, ftol=1e-4
         )
     )
     if found is None or not found.success:

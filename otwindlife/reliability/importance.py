@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from otwindlife import checks
 from otwindlife.errors import AnalysisError
-from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.limit_states.variables import moments, with_moments
 from otwindlife.reliability import seeding
 from otwindlife.reliability.methods import estimate
@@ -88,6 +88,7 @@ def alpha_vector(
     >>> round(alpha_vector(ExtremeLimitState.iec("DLC6.1")).rho, 2)
     0.37
     """
+    require_state(state)
     chosen = "quadrature" if method is None else checks.choice("method", method, METHODS)
     if chosen == "quadrature":
         try:

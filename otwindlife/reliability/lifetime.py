@@ -1,13 +1,13 @@
 """The probability of failure over time: what every method gives, and every economic question takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import openturns as ot
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from otwindlife import checks
 from otwindlife.aliases import Array
@@ -44,6 +44,8 @@ class Lifetime(Tabular):
     seed, samples : int or None
         What repeats a simulation.
     warnings : tuple of str
+    change : (float, float) or None
+        The time at which the conditions change, and the share of that year's failures that come before it.
 
     Examples
     --------
@@ -60,6 +62,7 @@ class Lifetime(Tabular):
     seed: int | None = None
     samples: int | None = None
     warnings: tuple[str, ...] = ()
+    change: tuple[float, float] | None = None
 
     @classmethod
     def from_probabilities(cls, failure: ArrayLike, method: str = "given") -> "Lifetime":
@@ -68,6 +71,22 @@ class Lifetime(Tabular):
         if values.size < 2 or values[-1] > 1 or np.any(np.diff(values) < 0):
             raise InputError("give probabilities for years 0, 1 and on, which never fall and end at 1 or below")
         return cls(values, 1 - values, method)
+
+    @classmethod
+    def integrated(
+        cls,
+        curve: Callable[[Array], tuple[Array, Array]],
+        years: int,
+        change: float | None,
+        warnings: tuple[str, ...] = (),
+    ) -> "Lifetime":
+        """Return the lifetime of a function that gives F and 1 - F at any times."""
+        times, kink = np.arange(years + 1.0), None
+        if change is not None and change < years:
+            before, middle, after = curve(np.array([change // 1, change, change // 1 + 1]))[0]
+            kink = change, float(np.clip((middle - before) / (after - before), 0, 1)) if after > before else change % 1
+        failure, survival = curve(times)
+        return cls(np.maximum.accumulate(failure), np.minimum.accumulate(survival), warnings=warnings, change=kink)
 
     @property
     def horizon(self) -> int:
@@ -121,22 +140,47 @@ class Lifetime(Tabular):
     def _known(self, values: Array) -> Array:
         return np.where(self.years > self.start, values, np.nan) if self.start else values
 
-    def beta(self, measure: str = "annual") -> float:
-        """Return the index over the whole horizon: the worst year's, the cumulative or the average one."""
+    def beta(self, measure: str = "annual", years: float | None = None) -> float:
+        """Return the index over `years`, by default the horizon: the worst year's, the cumulative or the average."""
         measure = checks.choice("measure", measure, MEASURES)
-        values = getattr(self, f"{measure}_beta")
-        return float(np.nanmin(values) if measure == "annual" else values[-1])
+        return self.beta_at(self.governing_year(measure, years), measure)
 
-    def annual_beta_at(self, year: float) -> float:
-        """Return the annual index in a year, linear between whole years."""
+    def governing_year(self, measure: str, years: float | None = None) -> float:
+        """Return the year that sets `beta`: the worst one for the annual index, and otherwise the last."""
+        last = self.horizon if years is None else years
+        if measure != "annual":
+            return last
+        times = np.append(self.years[self.start : int(last)], last)
+        return float(times[np.nanargmin(np.interp(times, self.years, self.annual_beta))])
+
+    def beta_at(self, year: float, measure: str = "annual") -> float:
+        """Return an index in a year, linear between whole years."""
         checks.number("year", year, above=self.start, most=self.horizon + 1e-9)
-        return float(np.interp(year, self.years[self.start :], self.annual_beta[self.start :]))
+        values = getattr(self, f"{checks.choice('measure', measure, MEASURES)}_beta")
+        return float(np.interp(year, self.years[self.start :], values[self.start :]))
+
+    def band_at(self, year: float, measure: str = "annual") -> tuple[float, float] | None:
+        """Return the 95 % bounds on a simulated index in a year, or None."""
+        band = self.bands.get("annual" if measure == "annual" else "cumulative")
+        if band is None:
+            return None
+        low, high = (float(np.interp(year, self.years, bound)) for bound in band)
+        if measure == "average":
+            low, high = (-ndtri(ndtr(-bound) / (year - self.start)) for bound in (low, high))
+        return float(low), float(high)
 
     def probabilistic_life(self, target: float) -> float | None:
         """Return when the annual index first drops below `target`, or None if it does not within the horizon.
 
-        It is linear between years, and `start` (0 for a new structure) if the first year is below.
+        It is linear between years, and `start` (0 for a new structure) if the first year is below. Where the conditions
+        change, the years after that are judged by themselves, for a structure that has survived until then.
         """
+        if self.change and self.start <= (age := self.change[0]) <= self.horizon - 1 and self.at(age)[1] > 0:
+            later = self.given_survival(age).probabilistic_life(target)
+            if later != 0:
+                return None if later is None else age + later
+            earlier = self.until(int(age)).probabilistic_life(target) if int(age) > self.start else None
+            return age if earlier is None else earlier
         self._require_rising()
         betas = self.annual_beta
         below = np.flatnonzero(betas < checks.number("target", target))
@@ -155,8 +199,12 @@ class Lifetime(Tabular):
             )
         if self.method.startswith(("form", "sorm")):
             self._require_rising()
-        grid = np.arange(self.failure.size)
-        return np.interp(times, grid, self.failure), np.interp(times, grid, self.survival)  # type: ignore[arg-type]
+        places, grid = np.asarray(times, dtype=float), np.arange(self.failure.size)
+        if self.change and self.change[0] % 1:  # F has a kink there
+            time, share = self.change
+            year = int(time)
+            places = places + np.interp(places, [year, time, year + 1], [0, year + share - time, 0])
+        return np.interp(places, grid, self.failure), np.interp(places, grid, self.survival)
 
     def failure_after(self, age: float, spans: ArrayLike) -> Array:
         """Return the probability of failure within each of `spans` years after `age`, given survival to `age`."""
@@ -172,15 +220,21 @@ class Lifetime(Tabular):
         checks.number("age", age, least=self.start, most=self.horizon - 1, hint="Compute more years")
         spans = np.arange(int(self.horizon - age + 1e-9) + 1.0)
         failure, survival = self.failure_after(age, spans), self.at(age + spans)[1]
-        bands = {"annual": tuple(b[int(age) :] for b in self.bands["annual"])} if self.bands and not age % 1 else {}
-        return Lifetime(failure, survival / survival[0], self.method, 0, bands, self.seed, self.samples, self.warnings)  # type: ignore[arg-type]
+        bands = {}
+        if self.bands and not age % 1:
+            low, high = self.bands["annual"]
+            bands["annual"] = low[int(age) :], high[int(age) :]
+        return Lifetime(failure, survival / survival[0], self.method, 0, bands, self.seed, self.samples, self.warnings)
 
     def until(self, years: int) -> "Lifetime":
         """Return the first `years` of this lifetime."""
         years = checks.whole("years", years, least=self.start + 1, most=self.horizon)
         bands = {name: (low[:years], high[:years]) for name, (low, high) in self.bands.items()}
         failure, survival = self.failure[: years + 1], self.survival[: years + 1]
-        return Lifetime(failure, survival, self.method, self.start, bands, self.seed, self.samples, self.warnings)
+        change = self.change if self.change and self.change[0] < years else None
+        return Lifetime(
+            failure, survival, self.method, self.start, bands, self.seed, self.samples, self.warnings, change
+        )
 
     def time_to_failure(self) -> ot.Distribution:
         """Return the time to failure in years, censored at the horizon.

@@ -3,13 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from otwindlife import checks, limits
 from otwindlife.aliases import Progress
-from otwindlife.errors import InputError
 from otwindlife.interrupts import interruptible
-from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.reliability import seeding, yearly
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.lives import simulate_lives
@@ -57,14 +54,13 @@ def lifetime(
     >>> life.annual_beta[0].round(2), life.cumulative_beta[-1].round(2)
     (np.float64(2.87), np.float64(2.35))
     """
-    if not isinstance(state, LimitState):
-        raise InputError(f"state is a {type(state).__name__}; give a limit state, or make one with UserLimitState.of")
+    require_state(state)
     years = checks.whole("years", years, most=limits.YEARS)
     chosen = "quadrature" if method is None else checks.choice("method", method, METHODS)
     notes = state.warnings
     if chosen == "quadrature":
         try:
-            failure, survival = integrate(state, np.arange(years + 1.0))
+            return Lifetime.integrated(partial(integrate, state), years, state.change, notes)
         except NoQuadrature as reason:
             if method is not None:
                 raise NoQuadrature(f"there is no quadrature, as {reason}; use method='monte-carlo'") from None
@@ -75,8 +71,6 @@ def lifetime(
                     f"There is no quadrature, as {reason}, so lives were simulated.",
                 ),
             )
-        else:
-            return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival), warnings=notes)
     if chosen.startswith(("form", "sorm")):
         life = yearly.approximated(state, years, chosen, budget, progress)
     elif chosen != "monte-carlo":
@@ -84,4 +78,5 @@ def lifetime(
     else:
         size = checks.whole("samples", samples, most=limits.SAMPLES)
         life = interruptible(partial(simulate_lives, state, years, size, seeding.resolve(seed), progress))
-    return replace(life, warnings=notes + life.warnings)
+    change = None if state.change is None else (state.change, state.change % 1)
+    return replace(life, warnings=notes + life.warnings, change=change)

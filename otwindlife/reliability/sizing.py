@@ -31,7 +31,7 @@ def size_by_reliability(design: FatigueDesign, annual_beta: float, climate: Clim
         life = lifetime(state.with_z(math.exp(log_z)), math.ceil(design.life), seed=0)
         if life.method != "quadrature":
             raise AnalysisError(f"sizing by reliability needs quadrature. {life.warnings[0]}")
-        return life.annual_beta_at(design.life) - annual_beta
+        return life.beta_at(design.life) - annual_beta
 
     start = math.log(design.z)
     root = rising_root(excess, start, (start - 3, start + 6), tolerance=1e-8)

@@ -1,5 +1,6 @@
 """Components in series under one load uncertainty."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,7 +29,6 @@ def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifeti
     >>> series_lifetime([state, state], 25).annual_beta[-1].round(1)
     np.float64(3.3)
     """
-    times = np.arange(1.0, checks.whole("years", years, most=limits.YEARS) + 1)
     parts = []
     for state in components:
         if not isinstance(structure := state.structure(), Wear):
@@ -38,14 +38,18 @@ def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifeti
     if not parts:
         raise InputError("give at least one component")
 
-    def score(row: Any, u: Array) -> Array:
-        logs = [log_ndtr(-capacity.score(wear.log_damage(times[row], load.value(u)))) for wear, capacity, load in parts]
-        return -ndtri_exp(np.sum(logs, axis=0))
+    lost = 1 - math.prod(1 - state.initial_failure for state in components)
 
-    failure, survival = probabilities(score, times.size)
-    lost = -np.expm1(sum(np.log1p(-chance) for _, capacity, _ in parts for chance in capacity.lows)) + 0.0
-    failure, survival = lost + (1 - lost) * np.append(0, failure), (1 - lost) * np.append(1, survival)
-    return Lifetime(np.maximum.accumulate(failure), np.minimum.accumulate(survival))
+    def curve(times: Array) -> tuple[Array, Array]:
+        def score(row: Any, u: Array) -> Array:
+            scores = [capacity.score(wear.log_damage(times[row], load.value(u))) for wear, capacity, load in parts]
+            return -ndtri_exp(np.sum(log_ndtr(-np.array(scores)), axis=0))
+
+        failure, survival = probabilities(score, times.size)
+        return lost + (1 - lost) * np.where(times > 0, failure, 0), (1 - lost) * np.where(times > 0, survival, 1)
+
+    change = next((state.change for state in components if state.change is not None), None)
+    return Lifetime.integrated(curve, checks.whole("years", years, most=limits.YEARS), change)
 
 
 def require_finite(capacity: Total, load: Total) -> None:

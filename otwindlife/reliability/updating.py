@@ -233,6 +233,7 @@ def update(
         cracks.seed,
         likelihood.size,
         (*warnings, *getattr(model, "warnings", ())),
+        cracks.prior.change,
         prior=cracks.prior,
         standard_error=errors["cumulative"],
         effective_samples=effective,

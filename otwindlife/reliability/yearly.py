@@ -35,7 +35,7 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
     rows = [
         _number(estimate(state.event(year), method, budget=budget), year) for year in _counted(years, method, progress)
     ]
-    betas, start = np.array([row.beta for row in rows]), _initial_failure(state)
+    betas, start = np.array([row.beta for row in rows]), state.initial_failure
     life = Lifetime(np.append(start, ndtr(-betas)), np.append(1 - start, ndtr(betas)), method)
     if several := [year for year, row in enumerate(rows, 1) if len(row.design_betas) > 1]:
         warnings.append(
@@ -68,35 +68,34 @@ def sampled(
 
     The difference of two noisy values of F is mostly noise, so each year's first failure is estimated by itself.
     """
-    start = _initial_failure(state)
+    start, warnings = state.initial_failure, []
     seeds = np.random.SeedSequence(seed).generate_state(years).tolist()
 
     def run(event: ot.ThresholdEvent, year: int, stream: int) -> Estimate:
         return _number(estimate(event, method, seed=stream, precision=precision, budget=budget), year)
 
+    def first_failure(year: int) -> tuple[float, float]:
+        if year > 1 and not state.changes_with_time:
+            return 0.0, 0.0
+        row = run(state.event(1) if year == 1 and not start else state.first_failure_event(year), year, seeds[year - 1])
+        return row.probability or 0.0, row.standard_error or 0.0
+
     if method == "directional":
-        steps, errors = _along_directions(state, years, lambda event, year: run(event, year, seed), progress)
+        steps, errors, totals = _along_directions(state, years, lambda event, year: run(event, year, seed), progress)
+        if start:  # the first year's estimate includes the failures at time 0
+            steps[0] = steps[0] - start if steps[0] - start > 3 * errors[0] else 0.0
+        if start and not steps[0]:
+            warnings.append(f"{method} cannot tell year 1 from the failures at time 0; it has only a lower bound.")
     else:
-        rows = [
-            run(state.first_failure_event(year) if year > 1 else state.event(1), year, seeds[year - 1])
-            if year == 1 or state.changes_with_time
-            else Estimate(method, probability=0.0, standard_error=0.0)
-            for year in _counted(years, method, progress)
-        ]
-        steps, errors = np.transpose([(row.probability, row.standard_error) for row in rows])
-    warnings = []
-    if start > 0:  # the first year's estimate includes the failures at time 0
-        steps[0] = steps[0] - start if steps[0] - start > 3 * errors[0] else 0.0
-        warnings += [f"{method} cannot tell year 1 from the failures at time 0; it has only a lower bound."] * (
-            not steps[0]
-        )
+        steps, errors = np.transpose([first_failure(year) for year in _counted(years, method, progress)])
+        totals = np.sqrt(np.cumsum(errors**2))
     failure = np.minimum(np.append(start, start + np.cumsum(steps)), 1)
     if failure[-1] > 0.5:
         raise AnalysisError(f"{method} is for rare events, but most of these structures fail; use monte-carlo")
     alive = 1 - failure[:-1]
     bands = {
         "annual": _band(steps / alive, errors / alive),
-        "cumulative": _band(failure[1:], np.sqrt(np.cumsum(errors**2))),
+        "cumulative": _band(failure[1:], totals),
     }
     if (rough := np.flatnonzero((errors > 0.2 * steps) & (steps > 0))).size:
         warnings.append(
@@ -107,9 +106,11 @@ def sampled(
 
 def _along_directions(
     state: LimitState, years: int, run: Callable[[ot.ThresholdEvent, int], Estimate], progress: Progress | None
-) -> tuple[Array, Array]:
-    """Return each year's probability and its error. A ray would step over one year's thin shell of failures, so the
-    years are differences along the same rays."""
+) -> tuple[Array, Array, Array]:
+    """Return each year's probability, its error, and the error of F.
+
+    A ray would step over one year's thin shell of failures, so the years are differences along the same rays.
+    """
     if state.renewed and state.structure() is None:
         raise AnalysisError(
             "directional sampling cannot follow variables that renew each year; use subset or importance"
@@ -117,7 +118,7 @@ def _along_directions(
     rays = [np.array(run(state.event(year), year).runs) for year in _counted(years, "directional", progress)]
     differences = [rays[0]] + [now[: len(before)] - before[: len(now)] for before, now in pairwise(rays)]
     steps, errors = np.transpose([(part.mean(), part.std(ddof=1) / np.sqrt(part.size)) for part in differences])
-    return steps.clip(0), errors
+    return steps.clip(0), errors, np.array([part.std(ddof=1) / np.sqrt(part.size) for part in rays])
 
 
 def _counted(years: int, method: str, progress: Progress | None) -> Iterator[int]:
@@ -131,14 +132,6 @@ def _number(row: Estimate, year: int) -> Estimate:
     if row.beta is None:
         raise AnalysisError(f"{row.method} has no answer for year {year}: {row.message or row.status}")
     return row
-
-
-def _initial_failure(state: LimitState) -> float:
-    """Return F(0), which is the chance of a negative capacity and needs no method."""
-    try:
-        return float(integrate(state, np.zeros(1))[0][0])
-    except NoQuadrature:
-        return 0.0
 
 
 def _band(probability: Array, error: Array) -> tuple[Array, Array]:

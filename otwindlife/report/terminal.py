@@ -1,9 +1,11 @@
 """Tables, warnings and progress in a terminal. A user's text is never read as markup or as a control code."""
 
+import os
 import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import rich.box
 import rich.progress
@@ -29,20 +31,40 @@ def say(words: str, *, error: bool = False, style: str = "") -> None:
 def show(tables: Iterable[Table], *, whole: bool = False) -> None:
     """Print tables to standard output. Unless `whole` is set, a long one is cut short."""
     console = Console()
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console = Console(width=160)
     for table in tables:
-        grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for heading, numeric in zip(table.headings, table.numeric, strict=True):
-            grid.add_column(_text(heading), justify="right" if numeric else "left", overflow="fold")
         shown = table.cells()[: None if whole else _MOST_ROWS]
-        for row in shown:
-            grid.add_row(*map(_text, row))
         console.print()
         say(table.title, style="bold")
-        (console if console.is_terminal else Console(width=200)).print(grid)  # a file has no width to fold numbers to
+        for block in _blocks([table.headings, *shown], console.width):
+            grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            for index, width in block.items():
+                justify: Any = "right" if table.numeric[index] else "left"
+                grid.add_column(_text(table.headings[index]), justify=justify, overflow="fold", min_width=width)
+            for row in shown:
+                grid.add_row(*(_text(row[index]) for index in block))
+            console.print(grid, crop=False)
         if len(shown) < len(table.rows):
             say(f"... and {len(table.rows) - len(shown):,} more rows", style="dim")
         if table.note:
             say(table.note, style="dim")
+
+
+def _blocks(rows: list[list[str]], room: int) -> list[dict[int, int]]:
+    """Split columns into blocks that fit without breaking a word, each led by the first column. Give their widths."""
+    widths = [
+        min(
+            max(min(max(map(len, column[1:]), default=0), 12), *(len(word) for word in " ".join(column).split()), 1), 30
+        )
+        for column in zip(*rows, strict=True)
+    ]
+    blocks = [{0: widths[0]}]
+    for index, width in enumerate(widths[1:], 1):
+        if sum(blocks[-1].values()) + 3 * len(blocks[-1]) + width > room:
+            blocks.append({0: widths[0]})
+        blocks[-1][index] = width
+    return blocks
 
 
 def warn(warnings: Iterable[str]) -> None:

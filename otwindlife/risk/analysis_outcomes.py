@@ -61,8 +61,14 @@ class PreliminaryLives:
                 value_map(variables, name)(ndtri(share)) for name, share in zip(variables, shares, strict=True)
             )
             for end in (0, -1):
-                checks.number("a likely v_avg", speeds[end], least=1, most=30, hint="Narrow or bound its distribution")
-                check_intensity("a likely i_ref", intensities[end])
+                checks.number(
+                    "an end of the range of v_avg",
+                    round(speeds[end], 3),
+                    least=1,
+                    most=30,
+                    hint="Narrow or bound its distribution",
+                )
+                check_intensity("an end of the range of i_ref", round(intensities[end], 4))
         weights = np.ones((speeds.size, intensities.size))
         if joint and not prior.hasIndependentCopula() and min(sizes) > 1:
             grid = np.stack(np.meshgrid(*shares, indexing="ij"), axis=-1).reshape(-1, 2)

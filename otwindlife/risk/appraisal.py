@@ -12,7 +12,7 @@ from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.risk.cash_flow import CashFlow, Economics, cash_flow
-from otwindlife.tables import Table, Tabular, money_format
+from otwindlife.tables import Table, Tabular, money_format, years_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,13 +99,31 @@ class Appraisal(Tabular):
         return self.longest if life is None else min(max(life - self.age, 0.0), self.longest)
 
     def candidates(self, limit: float) -> list[float]:
-        """Return the periods to choose from: to retire, the listed ones below `limit`, and `limit` itself."""
-        return sorted({0.0, limit, *(period for period in self.economics.periods if period < limit)})
+        """Return the periods up to `limit`: to retire, each whole year, the listed ones, and `limit` itself."""
+        listed = (period for period in self.economics.periods if period < limit)
+        return sorted({*map(float, range(int(limit) + 1)), *listed, limit})
 
     def best(self, level: str, limit: str | float | None = None) -> Option:
         """Return the most profitable option with risk. `limit` is a target index, or "Deterministic"; None is none."""
         options = [self.option(period, level) for period in self.candidates(self.allowed(limit))]
         return max(options, key=lambda option: option.with_risk)
+
+    def cautions(self, target: float) -> list[str]:
+        """Return warnings about an extension that cannot pay, or whose best period goes below `target`."""
+        flow = self.flow(self.longest, risk=False)
+        if flow.benefit <= flow.variable_om + flow.fixed_om:
+            return [
+                "O&M costs as much as the power earns, or more. Check that power_price and om_cost are both per MWh."
+            ]
+        period = max(self.best(level).period for level in self.economics.refurbishment)
+        if period <= self.allowed(target):
+            return []
+        return [
+            f"The risk-informed period of {years_text(period)} goes below an annual index of {target:g}. It ends at "
+            f"{self.lifetime.beta_at(self.age + period):.2f}, "
+            f"with a {self.flow(period).failure_probability:.1%} chance "
+            "of a failure on the way."
+        ]
 
     def as_dict(self, details: bool = True) -> dict[str, Any]:
         """Return the profits by level and period, and the comparison. `details` adds their parts and IRRs."""
@@ -151,11 +169,12 @@ class Appraisal(Tabular):
             ],
             rows,
             "Profit by level of refurbishment. The risk-informed row takes the best period and includes the risk of "
-            "failure; the others run for as long as they allow, and leave it out. A period of 0 is to retire.",
+            "failure. The others leave it out, and run for as long as they allow. No period is longer than the longest "
+            "one listed, and a period of 0 is to retire.",
         )
         rows = []
         for level, chosen in zip(levels, best, strict=True):
-            for period in self.economics.periods:
+            for period in sorted({*self.economics.periods, chosen.period} - {0}):
                 plain, flow = self.flow(period, level, risk=False), self.flow(period, level)
                 rows.append(
                     [level, period, plain.profit, flow.profit, plain.irr, flow.irr, "best" * (period == chosen.period)]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from otwindlife import checks, limits
 from otwindlife.errors import InputError
 from otwindlife.limit_states.fatigue import FatigueLimitState
@@ -29,13 +31,19 @@ def named_lives(deterministic: float, life: Lifetime, targets: Sequence[float]) 
     return {"Deterministic": deterministic} | {target_name(t): life.probabilistic_life(t) for t in targets}
 
 
+def check_target(target: float, name: str = "a target") -> float:
+    """Accept a reliability index, and refuse what looks like a probability."""
+    if 0 < checks.number(name, target, least=-2, most=8, hint="Give an index, such as 3.3") < 0.1:
+        raise InputError(f"{name} is {target:g}, like a probability; give an index, such as 3.3 for 5e-4")
+    return float(target)
+
+
 def check_targets(targets: Sequence[float]) -> tuple[float, ...]:
     """Accept one or more annual indices."""
+    checks.instance("targets", targets, Sequence | np.ndarray, "a list of annual indices, such as [3.3]")
     if not len(targets):
         raise InputError("targets is empty; give at least one annual index, such as 3.3")
-    return tuple(
-        checks.number("a target", target, least=-2, most=8, hint="Give an index, such as 3.3") for target in targets
-    )
+    return tuple(map(check_target, targets))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,11 +83,12 @@ class Assessment(Tabular):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
-        found = [*self.coverage.warnings, *self.lifetime.warnings]
-        if self.future is not None:
-            found += [
-                f"In the future: {text}" for text in self.design.coverage(self.future).warnings if text not in found
-            ]
+        found = [*self.design.warnings_on(self.site, self.future, self.coverage), *self.lifetime.warnings]
+        target, life = self.targets[0], self.probabilistic_life[0]
+        if (life is None or life > self.age) and np.any(self.lifetime.annual_beta[: int(self.age)] < target):
+            found.append(f"The annual index was below {target:g} in past years. The life rests on the milder future.")
+        if self.appraisal:
+            found += self.appraisal.cautions(min(self.targets))
         designed_in_full = self.design.climate.turbulence.full
         if self.full_distribution and not designed_in_full:
             found.append(
@@ -172,8 +181,12 @@ def assess(
     >>> [round(life, 1) for life in result.probabilistic_life]
     [33.0, 48.1]
     """
+    checks.instance("design", design, FatigueDesign)
+    checks.instance("economics", economics, Economics | None, "an Economics")
     horizon = checks.whole("horizon", horizon, most=limits.YEARS)
-    age = checks.number("age", design.life if age is None else age, least=0, most=horizon, hint="Raise horizon")
+    age = checks.number(
+        "age", design.life if age is None else age, least=0, most=horizon, hint="It must lie within the horizon"
+    )
     state = design.limit_state(site, future, age)
     deterministic = design.deterministic_life(site, future, age, full_distribution=full_distribution)
     life = method(state, horizon)

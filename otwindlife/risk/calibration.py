@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.special import ndtr, ndtri
 
 from otwindlife import checks, limits
 from otwindlife.aliases import Array
@@ -16,7 +15,8 @@ from otwindlife.errors import AnalysisError, InputError
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import moments
-from otwindlife.reliability.lifetime import MEASURES, Lifetime
+from otwindlife.reliability.lifetime import MEASURES
+from otwindlife.risk.assessment import check_target
 from otwindlife.risk.sizes import DEFAULT, Method, Sizes
 from otwindlife.solvers import rising_root
 from otwindlife.tables import Table, Tabular
@@ -39,7 +39,7 @@ class Situation:
         The present value of each factor to calibrate. Situations that use the same name share that factor.
     weight : float
     name : str
-    years : int
+    years : float
         The life that the index is taken over.
     size : callable, optional
         Gives z for the product of the factors. By default z is proportional to it.
@@ -49,7 +49,7 @@ class Situation:
     factors: Mapping[str, float]
     weight: float = 1.0
     name: str = ""
-    years: int = 25
+    years: float = 25
     size: Callable[[float], float] | None = None
 
     def __post_init__(self) -> None:
@@ -58,15 +58,13 @@ class Situation:
         for name, value in self.factors.items():
             checks.number(name, value, above=0)
         checks.number("weight", self.weight, least=0)
-        object.__setattr__(self, "years", checks.whole("years", self.years, most=limits.YEARS))
+        checks.number("years", self.years, above=0, most=limits.YEARS)
 
     @classmethod
     def fatigue(cls, design: FatigueDesign, site: Climate, weight: float = 1.0, name: str = "") -> "Situation":
         """Return the situation of a fatigue design on a site, over its design life. Its factor is ``safety_factor``."""
         factor = design.implied_safety_factor or design.safety_factor
-        return cls(
-            design.limit_state(site), {"safety_factor": factor}, weight, name, math.ceil(design.life), design.z_for
-        )
+        return cls(design.limit_state(site), {"safety_factor": factor}, weight, name, design.life, design.z_for)
 
     def sized(self, factors: Mapping[str, float]) -> LimitState:
         """Return the limit state that these factors give."""
@@ -112,19 +110,12 @@ class Calibration(Tabular):
         for situation, beta in zip(self.situations, self.after, strict=True):
             state = situation.sized(self.factors | self.fixed)
             # The least of many noisy years would be biased, so the first method says which year is worst.
-            year = _year(self._method(state, situation.years), self.measure)
-            life = method(state, year)
-            second, interval = float(getattr(life, f"{self.measure}_beta")[-1]), None
-            if life.bands:
-                band = np.array(life.bands["annual" if self.measure == "annual" else "cumulative"])[:, -1]
-                low, high = (-ndtri(ndtr(-band) / year) if self.measure == "average" else band).tolist()
-                interval = low, high
+            year = self._method(state, math.ceil(situation.years)).governing_year(self.measure, situation.years)
+            life = method(state, math.ceil(year))
+            second, interval = life.beta_at(year, self.measure), life.band_at(year, self.measure)
             width = interval[1] - interval[0] if interval else 0.0
-            found.append(
-                Confirmation(
-                    life.method, second, interval, bool(width < 0.6 and abs(second - beta) <= max(width, 0.05))
-                )
-            )
+            agrees = width < 0.6 and abs(second - beta) <= max(width, 0.05)
+            found.append(Confirmation(life.method, second, interval, agrees))
         return found
 
     def against_cov(self, variable: str, covs: Sequence[float]) -> list[dict[str, float] | None]:
@@ -211,9 +202,12 @@ def calibrate(
     >>> round(calibrate(Situation(state, {"gamma_f": state.gamma_f}), 3.3).factor, 3)
     1.375
     """
+    checks.instance(
+        "situations", situations, Situation | Sequence, "a Situation, such as Situation(state, {'gamma_f': 1.35})"
+    )
     given = [situations] if isinstance(situations, Situation) else list(situations)
     cases = [replace(one, name=one.name or f"situation {index}") for index, one in enumerate(given, 1)]
-    checks.number("target_beta", target_beta, least=-2, most=8, hint="Give an index, such as 3.3")
+    check_target(target_beta, "target_beta")
     measure = checks.choice("measure", measure, MEASURES)
     present = {name: value for one in reversed(cases) for name, value in one.factors.items()}
     held = {
@@ -223,11 +217,12 @@ def calibrate(
     free = [name for name in dict.fromkeys(name for one in cases for name in one.factors) if name not in held]
     uses = np.array([[name in one.factors for name in free] for one in cases], dtype=float)
     roots = np.sqrt([one.weight for one in cases])
+    roots /= roots.max(initial=1e-300)
     if not free or not roots.any() or np.linalg.matrix_rank(uses[roots > 0]) < len(free):
         raise InputError(
             f"the weighted situations do not determine the factors {free}; hold one fixed, or add situations"
         )
-    sizes = [Sizes(one.state, one.years, method) for one in cases]
+    sizes = [Sizes(one.state, math.ceil(one.years), method) for one in cases]
 
     def places(logs: Array) -> list[float]:
         factors = dict(zip(free, np.exp(logs).tolist(), strict=True)) | held
@@ -235,18 +230,22 @@ def calibrate(
 
     @cache
     def misfit(*logs: float) -> Array:
-        betas = [one(x).beta(measure) for one, x in zip(sizes, places(np.array(logs)), strict=True)]
+        betas = [
+            one(x).beta(measure, case.years) for one, case, x in zip(sizes, cases, places(np.array(logs)), strict=True)
+        ]
         return roots * (np.clip(betas, -40, 40) - target_beta)
 
     best = _solve(
         misfit, np.log([present[name] for name in free]), max(one.step for one in sizes), np.count_nonzero(roots) == 1
     )
-    after = [one.trusted(x, _year(one(x), measure), measure) for one, x in zip(sizes, places(best), strict=True)]
+    before = [one(0.0).beta(measure, case.years) for one, case in zip(sizes, cases, strict=True)]
+    after = [
+        one.trusted(x, measure, one(x).governing_year(measure, case.years))
+        for one, case, x in zip(sizes, cases, places(best), strict=True)
+    ]
     warnings = tuple(dict.fromkeys(text for one in sizes for text in one.warnings))
     factors = dict(zip(free, np.exp(best).tolist(), strict=True))
-    return Calibration(
-        factors, held, cases, target_beta, measure, [one(0.0).beta(measure) for one in sizes], after, warnings, method
-    )
+    return Calibration(factors, held, cases, target_beta, measure, before, after, warnings, method)
 
 
 def _solve(misfit: Callable[..., Array], start: Array, step: float, single: bool) -> Array:
@@ -276,10 +275,6 @@ def _solve(misfit: Callable[..., Array], start: Array, step: float, single: bool
     return found.x
 
 
-def _year(life: Lifetime, measure: str) -> int:
-    return int(np.argmin(life.annual_beta)) + 1 if measure == "annual" else life.horizon
-
-
 def sufficient_cov(
     situation: Situation, variable: str, target_beta: float = 3.3, measure: str = "annual", *, method: Method = DEFAULT
 ) -> float | None:
@@ -300,6 +295,8 @@ def sufficient_cov(
     mean, std = moments(state.variables[variable])
 
     def shortfall(cov: float) -> float:
-        return target_beta - method(state.redesigned(variable, cov), situation.years).beta(measure)
+        return target_beta - method(state.redesigned(variable, cov), math.ceil(situation.years)).beta(
+            measure, situation.years
+        )
 
     return rising_root(shortfall, std / checks.number(f"the mean of {variable}", mean, above=0), (0, 1), 0.02, 1e-6)

@@ -48,7 +48,7 @@ class Economics:
     refurbishment : dict
         The cost of each level of refurbishment, paid at the start.
     periods : sequence of float
-        The lengths of extension to compare, in years.
+        The lengths of extension to tabulate, in years. The best period is sought up to the longest.
     """
 
     discount_rate: float

@@ -6,7 +6,7 @@ chance that every turbine has survived to its age.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,13 +20,13 @@ from otwindlife.limit_states.fatigue import terms
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.scores import Total, total
 from otwindlife.reliability.system import require_finite
-from otwindlife.risk.cash_flow import Schedule
+from otwindlife.risk.cash_flow import Economics, Schedule
 from otwindlife.risk.turbine import LOG_FACTORS, TurbineResult
 
 EXACT_UP_TO = 300
 """With more turbines, the count given the shared variables is the binomial with its mean and variance."""
 
-_NODES = 4095
+_NODES = 2**12, 2**16  # the least and the most; small farms can afford more
 _SPREAD = 1.5  # of the design, so that it reaches the tail in which many turbines fail together
 _OWN = np.linspace(-6, 7, 53)  # scores of a load factor that each turbine has for itself
 _DRAWS = 2**22  # simulated turbines behind the profit's distribution, at least
@@ -42,6 +42,8 @@ class FarmRisk:
     """Of 0, 1, 2... failures."""
     expected_alone: float
     """The sum of the turbines' own probabilities, which do not learn from each other's survival."""
+    integration_error: float
+    """The relative error with which the design gives that sum, which quadrature knows exactly."""
     profits: Array | None = None
     """Simulated outcomes, in rising order."""
     weights: Array | None = None
@@ -78,7 +80,16 @@ class FarmRisk:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the distributions."""
-        names = ("period", "shared", "probabilities", "expected_failures", "expected_alone", "chance_of_any", "profit")
+        names = (
+            "period",
+            "shared",
+            "probabilities",
+            "expected_failures",
+            "expected_alone",
+            "chance_of_any",
+            "integration_error",
+            "profit",
+        )
         return {name: getattr(self, name) for name in names}
 
 
@@ -113,7 +124,7 @@ class _Nodes:
     own_weights: Array
 
     @classmethod
-    def of(cls, models: Sequence[Variables], shared: Sequence[str]) -> "_Nodes":
+    def of(cls, models: Sequence[Variables], shared: Sequence[str], turbines: int) -> "_Nodes":
         def split(variables: Variables, side: int, common: bool) -> tuple[Total, bool]:
             chosen = tuple(term for term in terms(variables)[side] if (term.name in shared) == common)
             return total(variables, chosen), any(term.name in variables.random for term in chosen)
@@ -122,11 +133,12 @@ class _Nodes:
             [split(variables, side, common) for side in (0, 1) for common in (True, False)] for variables in models
         ]
         varies = [any(part[2][1] for part in parts), *(part[0][1] for part in parts)]
-        normal = np.zeros((_NODES if any(varies) else 1, len(varies)))
-        if any(varies):
-            normal[:, varies] = ndtri(np.array(ot.SobolSequence(sum(varies)).generate(_NODES)))
-        u = _SPREAD * normal
         own = _OWN if any(part[3][1] for part in parts) else np.zeros(1)
+        size = int(np.clip(2 ** int(math.log2(2**21 / turbines / own.size + 1)), *_NODES)) - 1 if any(varies) else 1
+        normal = np.zeros((size, len(varies)))
+        if any(varies):
+            normal[:, varies] = ndtri(np.array(ot.SobolSequence(sum(varies)).generate(size)))
+        u = _SPREAD * normal
         components = []
         for index, ((capacity, _), (own_capacity, _), (load, _), (own_load, _)) in enumerate(parts, 1):
             require_finite(capacity, load)
@@ -145,9 +157,23 @@ class _Nodes:
         )
         logs = np.maximum(logs, -600)
         alive = np.exp(logs[0]) * self.own_weights
-        return np.log(alive.sum(axis=1)), (-np.expm1(logs[1:] - logs[0]) * alive).sum(axis=2).clip(0) / alive.sum(
-            axis=1
-        )
+        failed, survived = (-np.expm1(logs[1:] - logs[0]) * alive).sum(axis=2), alive.sum(axis=1)
+        return np.log(survived), failed.clip(0) / survived
+
+
+def _profits(
+    nodes: _Nodes, turbine: TurbineResult, economics: Economics, schedule: Schedule, chance: Array, draws: Array
+) -> Array:
+    """Return one turbine's profit for uniform `draws`, with a column for each node."""
+    count = schedule.edges.size
+    # Row k is F for a failure in year k + 1. The last row survives.
+    by_year = schedule.profit(economics.discount_rate, np.triu(np.ones((count, count)), 1))
+    profits = np.full(draws.shape, by_year[-1])
+    repeat, node = np.nonzero(draws < chance)
+    hit, which = np.unique(node, return_inverse=True)
+    earlier = nodes.failing(turbine, schedule.edges[1:-1], hit)[1][:, which]
+    profits[repeat, node] = by_year[(earlier <= draws[repeat, node]).sum(axis=0)]
+    return profits
 
 
 def farm_risk(
@@ -159,15 +185,17 @@ def farm_risk(
     seed: int,
 ) -> FarmRisk:
     """Return the distribution of the number of failures and, at a `level` of refurbishment, that of the profit."""
-    nodes = _Nodes.of(models, shared)
+    nodes = _Nodes.of(models, shared, len(turbines))
     size = nodes.log_weights.size
     repeats = min(math.ceil(_DRAWS / size / len(turbines)), 2**18 // size)
     log_weights, sums, profits = nodes.log_weights.copy(), np.zeros((2, size)), np.zeros((repeats, size))
     counts = np.zeros((len(turbines) + 1 if len(turbines) <= EXACT_UP_TO else 0, size))
     counts[:1], generator = 1, np.random.default_rng(seed)
+    prior, integrated = softmax(nodes.log_weights), 0.0
     for done, turbine in enumerate(turbines, 1):
         log_alive, (chance,) = nodes.failing(turbine, np.array([period]))
         log_weights += log_alive
+        integrated += float(np.average(chance, weights=prior * np.exp(log_alive)))
         sums += chance, chance**2
         if counts.size:
             moved = counts[:done] * chance
@@ -176,35 +204,22 @@ def farm_risk(
         if turbine.appraisal is not None and level is not None:
             economics = turbine.appraisal.economics
             schedule = Schedule.of(economics, period, economics.refurbishment[level])
-            years = schedule.edges.size - 1
-            by_year = schedule.profit(
-                economics.discount_rate, np.triu(np.ones((years + 1, years + 1)), 1)
-            )  # the last row survives
-            draws = generator.random(profits.shape)
-            profits += by_year[-1]
-            repeat, node = np.nonzero(draws < chance)
-            hit, which = np.unique(node, return_inverse=True)
-            year = (nodes.failing(turbine, schedule.edges[1:-1], hit)[1][:, which] <= draws[repeat, node]).sum(axis=0)
-            profits[repeat, node] += by_year[year] - by_year[-1]
+            profits += _profits(nodes, turbine, economics, schedule, chance, generator.random(profits.shape))
     weights = softmax(log_weights)
     if size > 1 and 1 / (weights @ weights) < 100:
         raise AnalysisError(
             "the model makes it very unlikely that all turbines have survived so far; check their loads"
         )
     probabilities = counts @ weights if counts.size else _binomials(sums, weights, len(turbines))
-    probabilities = (
-        probabilities[: np.flatnonzero(np.cumsum(probabilities[::-1])[::-1] > 1e-15)[-1] + 1]
-        if not counts.size
-        else probabilities
-    )
     alone = sum(float(one.lifetime.failure_after(one.age, [period])[0]) for one in turbines if one.lifetime)
+    risk = FarmRisk(period, tuple(shared), probabilities, alone, abs(integrated / alone - 1) if alone > 1e-9 else 0.0)
     if level is None:
-        return FarmRisk(period, tuple(shared), probabilities, alone)
+        return risk
     each = np.broadcast_to(weights / repeats, profits.shape).ravel()
     losses = profits.ravel() < 0
     error = float(np.linalg.norm(each * (losses - each @ losses)))
     order = np.argsort(profits.ravel(), kind="stable")
-    return FarmRisk(period, tuple(shared), probabilities, alone, profits.ravel()[order], each[order], error)
+    return replace(risk, profits=profits.ravel()[order], weights=each[order], loss_error=error)
 
 
 def _binomials(sums: Array, weights: Array, turbines: int) -> Array:
@@ -220,4 +235,4 @@ def _binomials(sums: Array, weights: Array, turbines: int) -> Array:
             at_least = np.where(remaining > 0, betainc(np.maximum(counts, 1), np.maximum(remaining, 1e-300), chance), 0)
             at_least[0] = 1
             probabilities[counts] -= weight * np.diff(at_least, append=0)
-    return probabilities
+    return probabilities[: np.flatnonzero(probabilities > 1e-16)[-1] + 1]

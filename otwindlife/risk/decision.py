@@ -24,7 +24,7 @@ from otwindlife.risk.decision_problem import (
     DecisionProblem,
 )
 from otwindlife.risk.tree import Path, Solution
-from otwindlife.tables import Table, Tabular
+from otwindlife.tables import Table, Tabular, money_format
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -201,24 +201,22 @@ class Policy(Tabular):
         ]
         years: list[Any] = _years(self.problem) if self.make_preliminary else [None]
         for actions, group in groupby(years, self.actions.get):
-            same = list(group)
-            span = " to ".join(dict.fromkeys([self.label(same[0]), self.label(same[-1])]))
-            opening = (
-                f"If it gives {span.replace(' or more', '')} years{' or more' * span.endswith('more')}, "
-                if self.make_preliminary
-                else ""
-            )
+            opening = self._condition(list(group), years) if self.make_preliminary else ""
             if actions is None:
-                lines.append(f"{opening}{stop}.")
+                lines.append(f"{opening}, {stop}.")
                 continue
             verb, chosen = ("extend", EXTEND) if EXTEND in actions else ("make the detailed analysis", DETAILED)
             after = _listed([index + 1 for index, action in enumerate(actions) if action == chosen])
-            lines.append(
-                f"{opening}{'inspect. ' * bool(opening)}After outcome {after}, {verb}"
-                + f"; otherwise {stop}." * (STOP in actions)
-                + "." * (STOP not in actions)
-            )
+            then = f"After outcome {after}, {verb}; otherwise {stop}." if STOP in actions else f"Then {verb}."
+            lines.append(f"{opening}, inspect. {then}" if opening else then)
         return lines + self._last_words(years, stop)
+
+    def _condition(self, some: list[int], years: list[int]) -> str:
+        if some == years:
+            return "Whatever it gives"
+        if some[-1] >= self.problem.required_life:
+            return f"If it gives {some[0]} years or more"
+        return f"If it gives {_listed(range(some[0], some[-1] + 1))} years"
 
     def _last_words(self, years: list[Any], stop: str) -> list[str]:
         paths = {
@@ -227,17 +225,22 @@ class Policy(Tabular):
             for outcome, action in enumerate(self.actions[year] or [])
             if action == DETAILED
         }
-        lines = ["If the detailed analysis verifies the life, extend."] * any(
-            self._action((*path, VERIFIED)) == EXTEND for path in paths.values()
-        )
-        for outcome, path in sorted(paths.items()):
-            if lives := [life for life in self.problem.plans if self._action((*path, life)) == PROBABILISTIC]:
+        if not paths:
+            return []
+        lines = []
+        if any(self._action((*path, VERIFIED)) == EXTEND for path in paths.values()):
+            lines.append("If the detailed analysis verifies the life, extend.")
+        planned = {
+            outcome + 1: sorted(life for life in self.problem.plans if self._action((*path, life)) == PROBABILISTIC)
+            for outcome, path in sorted(paths.items())
+        }
+        for lives, outcomes in groupby(planned, planned.__getitem__):
+            if lives:
                 lines.append(
-                    f"After outcome {outcome + 1} and a detailed life of {_listed(sorted(lives))} years, "
-                    "make the probabilistic "
-                    "analysis, and extend with its plan of inspections."
+                    f"After outcome {_listed(list(outcomes))} and a detailed life of {_listed(lives)} years, make the "
+                    "probabilistic analysis, and extend with its plan of inspections."
                 )
-        return lines + [f"In every other case, {stop}."] * bool(paths)
+        return [*lines, f"In every other case, {stop}."]
 
     def as_dict(self) -> dict[str, Any]:
         """Return the policy and its values."""
@@ -270,22 +273,22 @@ class Policy(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the policy, what it brings, and the value of information."""
-        figures = [
-            ["Expected outcome", self.expected_value],
-            ["Chance of a loss", self.chance_of_loss],
-            ["Chance of an extension", self.chance_of_extension],
-        ]
-        figures += [["Certainty equivalent", self.expected_utility]] * (self.problem.risk_tolerance is not None)
+        money = money_format(self.problem.mean_benefit)
+        columns = [("Expected outcome", money), ("Chance of a loss", ".1%"), ("Chance of an extension", ".1%")]
+        figures = [self.expected_value, self.chance_of_loss, self.chance_of_extension]
+        if self.problem.risk_tolerance is not None:
+            columns.append(("Certainty equivalent", money))
+            figures.append(self.expected_utility)
         note = (
             "What each step adds to the whole. An extension needs the inspection anyway, "
             "so its value is that of knowing the outcome in time."
         )
         return [
             Table("Policy", [("Step", "d"), ("What to do", "")], list(enumerate(self.words, 1))),
-            Table("Outcome", [("Quantity", ""), ("Value", ",.6g")], figures),
+            Table("Outcome", columns, [figures]),
             Table(
                 "Value of information",
-                [("Step", ""), ("If it were free", ",.5g"), ("At its cost", ",.5g")],
+                [("Step", ""), ("If it were free", money), ("At its cost", money)],
                 [[step, v.gross, v.net] for step, v in self.information.items()],
                 note,
             ),

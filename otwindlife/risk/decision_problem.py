@@ -82,6 +82,7 @@ class DecisionProblem:
     probabilistic: ProbabilisticAnalysis | None = None
 
     def __post_init__(self) -> None:
+        checks.instance("design", self.design, FatigueDesign)
         checks.number("required_life", self.required_life, least=2, most=limits.YEARS)
         checks.number("inspection_cost", self.inspection_cost, least=0)
         straight = None if self.design.curve.second_slope else self.design.curve.slope
@@ -97,6 +98,7 @@ class DecisionProblem:
             checks.array("refurbishment", self.refurbishment, least=0).size,
             most=100,
         )
+        checks.number("a share in refurbishment", max(self.refurbishment), most=5, hint="Give fractions of the benefit")
         for name in ("probabilities", "benefit_factors"):
             if getattr(self, name) is not None and checks.array(name, getattr(self, name), least=0).size != count:
                 raise InputError(f"refurbishment has {count} outcomes; give as many {name}")

@@ -178,7 +178,7 @@ def _best(sizes: Sizes, profit: _Profit, cost: float) -> DesignOptimum:
             None,
             f"no optimum: the {'smallest' if cost and best.x < 0 else 'largest'} size searched pays best",
         )
-    sizes.trusted(best.x, int(np.argmin(sizes(best.x).annual_beta)) + 1)
+    sizes.trusted(best.x)
     return _optimum(sizes, best.x)
 
 

@@ -100,8 +100,11 @@ class ExtensionTargets(Tabular):
             )
         ]
         columns = [("IRR", ".2%"), ("Fixed O&M", "g"), ("Failure cost", "g"), ("Period", "g"), ("Target β", ".3f")]
-        columns += [("Extension cost", ".3f"), ("Utility", ".4f"), ("Loss of IRR", ".3%"), ("Status", "")]
-        note = "Money is in annual profits. Utility and loss of IRR are those of the structure as designed."
+        columns += [("Extension cost", ".3f"), ("Utility at the IRR", ".4f"), ("Loss of IRR", ".3%"), ("Status", "")]
+        note = (
+            "Money is in annual profits. Utility and loss of IRR are what the risk costs "
+            "the structure as designed; without risk both are 0."
+        )
         return [Table("Extension targets", columns, rows, note)]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -183,8 +186,7 @@ def _target(sizes: Sizes, scenario: Scenario, age: float, period: float, rate: f
     root = sizes.root(headroom)
     if root is None or abs(headroom(sizes(root))) > 0.2:
         return None, ALWAYS_PAYS if headroom(sizes(0.0)) > 0 else NO_SIZE
-    sizes.trusted(root, sizes.years)
-    return sizes(root).annual_beta_at(age + period), "ok"
+    return sizes.trusted(root, year=age + period), "ok"
 
 
 def sweeps(state: LimitState, base: Scenario, *, discount_rate: float, **options: Any) -> dict[str, ExtensionTargets]:

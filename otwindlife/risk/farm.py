@@ -12,6 +12,7 @@ from otwindlife.aliases import Progress
 from otwindlife.errors import AnalysisError, InputError
 from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
+from otwindlife.limit_states.variables import Variables
 from otwindlife.parallel import run_all
 from otwindlife.reliability import seeding
 from otwindlife.risk.appraisal import target_name
@@ -21,16 +22,13 @@ from otwindlife.risk.common_cause import FarmRisk, farm_risk
 from otwindlife.risk.layout import Turbine, neighbours
 from otwindlife.risk.strategies import Strategy, strategies
 from otwindlife.risk.turbine import Job, TurbineResult
-from otwindlife.tables import Table, Tabular, money_format
+from otwindlife.tables import Table, Tabular, money_format, years_text
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.rose import WindRose
 from otwindlife.wind.wakes import Thrust, check_thrust
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-SHARED = ("miner", "load", "X_wind", "X_scf", "X_stat")
-"""The model uncertainties. Material scatter, ``log_k``, is each turbine's own."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,22 +101,25 @@ class FarmAssessment(Tabular):
                     f"Profit, {float(q):.1%} quantile": v for q, v in profit["quantiles"].items()
                 }
                 rows += [[name, format(value, money)] for name, value in sums.items()]
-            note = f"All turbines run for {risk.period:.4g} more years. Shared: {', '.join(risk.shared) or 'nothing'}."
+            short = sum((one.years_left or 0) < risk.period - 1e-9 for one in self.turbines)
+            note = (
+                f"If all turbines run for {years_text(risk.period)} more, which takes {short} of them below "
+                f"{self.targets[0]:g}. Shared: {', '.join(risk.shared) or 'nothing'}. "
+                "These figures also learn from the "
+                "other turbines' survival so far, so they are milder than the sums over the turbines."
+            )
             tables.append(Table("Risk of the farm", [("Quantity", ""), ("Value", ".3g")], rows, note))
         return [*tables, self._ranking(money)]
 
     def _ranking(self, money: str) -> Table:
         columns = [("Turbine", ""), ("Age", "g"), ("Years left", ".1f"), ("Deterministic life", ".1f")]
         columns += [(f"Life at β ≥ {target:g}", ".1f") for target in self.targets]
-        priced, several = (
-            any(one.appraisal for one in self.turbines),
-            any(len(one.components) > 1 for one in self.turbines),
-        )
-        columns += (
-            [("Best period", ".1f"), ("Profit", money)] * priced
-            + [("Governs", "")] * several
-            + [("In wakes", ".0%"), ("Status", "")]
-        )
+        several = any(len(one.components) > 1 for one in self.turbines)
+        note = f"Ranked by the years left at β ≥ {self.targets[0]:g}."
+        if any(one.appraisal for one in self.turbines):
+            columns += [("Best period", ".1f"), ("Profit", money)]
+            note += " The period is the best within them, at the first level of refurbishment."
+        columns += [("Governs", "")] * several + [("In wakes", ".0%"), ("Status", "")]
         rows: list[list[Any]] = []
         for one in self.ranked:
             if one.error:
@@ -128,19 +129,10 @@ class FarmAssessment(Tabular):
             row: list[Any] = [one.turbine.name, one.age, left, one.deterministic_life]
             row += [f"> {self.horizon}" if life is None else life for life in one.probabilistic_life]
             if one.appraisal:
-                best = one.appraisal.best(
-                    next(iter(one.appraisal.economics.refurbishment)), target_name(self.targets[0])
-                )
+                best = one.appraisal.best(next(iter(one.appraisal.economics.refurbishment)), self.targets[0])
                 row += [best.period, best.with_risk]
             rows.append([*row, *[one.governing] * several, one.wake_share, "ok"])
-        return Table(
-            "Turbines",
-            columns,
-            rows,
-            f"Ranked by the years left at β ≥ {self.targets[0]:g}"
-            + ", within which the period is chosen." * priced
-            + "." * (not priced),
-        )
+        return Table("Turbines", columns, rows, note)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the layout, coloured by remaining life."""
@@ -163,7 +155,7 @@ def assess_farm(
     rotor_diameter: float,
     rose: WindRose | None = None,
     thrust: Thrust = None,
-    shared: Sequence[str] = SHARED,
+    shared: Sequence[str] | None = None,
     period: float | None = None,
     age: float | None = None,
     horizon: int = 60,
@@ -190,7 +182,7 @@ def assess_farm(
         In metres.
     rose, thrust : optional
         As for `with_wakes`.
-    shared : sequence of str
+    shared : sequence of str, optional
         The variables that have one value for all turbines. By default all but ``log_k``.
     period : float, optional
         The years from now over which failures are counted. By default the best common period, or else 10.
@@ -214,6 +206,8 @@ def assess_farm(
     'T1'
     """
     components = dict(design) if isinstance(design, Mapping) else {"tower": design}
+    for name, one in components.items():
+        checks.instance(f"the design of {name}", one, FatigueDesign)
     checks.whole("the number of components", len(components), most=20)
     horizon, targets, seed = (
         checks.whole("horizon", horizon, most=limits.YEARS),
@@ -222,9 +216,7 @@ def assess_farm(
     )
     age = checks.number("age", min(one.life for one in components.values()) if age is None else age, least=0)
     models = [fatigue_variables(one.variables) for one in components.values()]
-    chosen = {checks.choice("a shared variable", name, NAMES) for name in shared}
-    chosen |= {"X_wind", "X_scf"} if "load" in chosen else set()
-    common = [name for name in NAMES if name in chosen and any(name in model for model in models)]
+    common = _shared(models, shared)
     job = Job(
         components,
         site,
@@ -249,10 +241,12 @@ def assess_farm(
     if assessed := [index for index, one in enumerate(results) if not one.error]:
         worst = min(assessed, key=lambda index: _rank(results[index]))
         waked, later = job.climates(tasks[worst])
-        for one in components.values():
-            warnings += assess(
-                one, waked, age=results[worst].age, horizon=horizon, future=later, full_distribution=full_distribution
-            ).warnings
+        options: dict[str, Any] = {"horizon": horizon, "targets": targets, "full_distribution": full_distribution}
+        for name, one in components.items():
+            label = f"{turbines[worst].name}, {name}" if len(components) > 1 else turbines[worst].name
+            for text in assess(one, waked, age=results[worst].age, future=later, **options).warnings:
+                if not any(known.endswith(text) for known in warnings):
+                    warnings.append(f"For the turbine with the least life ({label}): {text}")
     plans, risk = [], None
     if len(assessed) < len(results):
         warnings.append("The farm's totals are left out, since they would miss a turbine.")
@@ -266,7 +260,24 @@ def assess_farm(
             )
         except AnalysisError as error:
             warnings.append(f"There is no distribution of the failures: {error}.")
+    if risk and risk.integration_error > 0.03:
+        warnings.append(
+            f"The farm's failure probabilities are only good to about {risk.integration_error:.0%}, "
+            "since they are very "
+            "small, or the turbines have little scatter of their own."
+        )
     return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+
+
+def _shared(models: Sequence[Variables], given: Sequence[str] | None) -> list[str]:
+    """Return the names of the shared variables, and refuse a model that the farm cannot integrate."""
+    names = [name for name in NAMES if any(name in model for model in models)]
+    if rough := [name for model in models for name in model.random if not model[name].isContinuous()]:
+        raise InputError(f"{rough[0]} is not continuous; a farm needs continuous variables or constants")
+    if given is None:  # the model uncertainties; material scatter is each turbine's own
+        return [name for name in names if name != "log_k"]
+    chosen = {checks.choice("a shared variable", name, ["load", *names]) for name in given}
+    return [name for name in names if name in chosen or ("load" in chosen and name in ("X_wind", "X_scf"))]
 
 
 def _check_horizon(job: Job, turbines: Sequence[Turbine], period: float | None) -> float:

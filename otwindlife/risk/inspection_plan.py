@@ -15,7 +15,7 @@ from otwindlife.reliability.inspections import Inspection
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.updating import SAMPLES, Cracks
 from otwindlife.risk.cash_flow import Economics, cash_flow
-from otwindlife.tables import Table, Tabular
+from otwindlife.tables import Table, Tabular, money_format
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +74,9 @@ class InspectionPlan(Tabular):
         )
         return [
             Table("Inspection plan", columns, rows, "" if rows else "No inspection is planned."),
-            Table("Expected cost of the plan", [("Part", ""), ("Present value", ",.6g")], costs, note),
+            Table(
+                "Expected cost of the plan", [("Part", ""), ("Present value", money_format(costs[-1][1]))], costs, note
+            ),
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -91,7 +91,7 @@ def renewal_target(
             None,
             f"no optimum: the {'smallest' if safety_cost and best.x < 0 else 'largest'} size searched is cheapest",
         )
-    return RenewalOptimum(sizes.trusted(best.x, years, "average"), sizes.z(best.x), warnings=tuple(sizes.warnings))
+    return RenewalOptimum(sizes.trusted(best.x, "average"), sizes.z(best.x), warnings=tuple(sizes.warnings))
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ class Sensitivities(Tabular):
 def sensitivities(assessment: Assessment) -> Sensitivities:
     """Vary z, the turbulence, the cycles and the mean speed, and then each economic input, one at a time.
 
-    The structural variations start from the fatigue model alone, without what inspections found.
+    All start from the fatigue model alone, without what inspections found.
     """
     structural = {
         name: [_structural(assessment, name, factor) for factor in factors] for name, factors in _FACTORS.items()
@@ -97,6 +97,7 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
     economics = assessment.economics
     if economics is None:
         return Sensitivities(assessment, structural, {})
+    model = lifetime(assessment.state, assessment.lifetime.horizon)
     refurbishment = next(iter(economics.refurbishment.values()))
 
     def point(value: float, changed: Economics, cost: float = refurbishment) -> EconomicPoint:
@@ -105,7 +106,7 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
                 cash_flow(changed, period, life, age=assessment.age, refurbishment=cost).profit
                 for period in economics.periods
             ]
-            for life in (None, assessment.lifetime)
+            for life in (None, model)
         )
         return EconomicPoint(value, without_risk, with_risk)
 
@@ -141,7 +142,7 @@ def _structural(assessment: Assessment, name: str, factor: float) -> StructuralP
         factor,
         coded.deterministic_life(assessment.design.safety_factor),
         [life.probabilistic_life(target) for target in assessment.targets],
-        [life.annual_beta_at(assessment.age + period) for period in periods],
+        [life.beta_at(assessment.age + period) for period in periods],
         [_profit(assessment, life, period) for period in periods],
     )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from otwindlife.errors import AnalysisError
-from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.over_time import lifetime
 from otwindlife.solvers import Optimum, minimum, rising_root
@@ -31,6 +31,10 @@ class Sizes:
     years: int
     method: Method = DEFAULT
     _known: dict[float, Lifetime] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        require_state(self.state)
+        self.state.distribution()  # refuses a limit state of constants alone
 
     def z(self, x: float) -> float:
         """Return the design parameter."""
@@ -74,15 +78,13 @@ class Sizes:
         found = minimum(value, start, (start - REACH, start + REACH), 0.05, 1e-3 if self.sampled else 1e-5)
         return Optimum(start - REACH, True) if value(start - REACH) < value(found.x) else found
 
-    def trusted(self, x: float, year: int, measure: str = "annual") -> float:
-        """Return an index at a solution, and refuse one that too few simulated failures support."""
+    def trusted(self, x: float, measure: str = "annual", year: float | None = None) -> float:
+        """Return an index at a solution, in `year` or the governing one. Refuse one that few failures support."""
         life = self(x)
-        low, high = (
-            bound[year - 1]
-            for bound in life.bands.get("annual" if measure == "annual" else "cumulative", ([0] * year,) * 2)
-        )
+        year = year or life.governing_year(measure)
+        low, high = life.band_at(year, measure) or (0, 0)
         if not high - low < 0.4:
             raise AnalysisError(
                 f"{life.method} sees too few failures at the solution; raise its samples, or use another method"
             )
-        return float(getattr(life, f"{measure}_beta")[year - 1])
+        return life.beta_at(year, measure)

@@ -154,7 +154,7 @@ class Calibration(TowerKeys, Study):
                 warnings.append(f"years = {self.years} is not used: fatigue is measured over its design life.")
             situations.append(Situation.fatigue(tower.design, tower.wind.climate, given.weight, given.name or ""))
             used.append({"name": given.name, "weight": given.weight} | tower.inputs)
-            warnings += [*tower.warnings, *tower.design.coverage(tower.wind.climate).warnings]
+            warnings += tower.all_warnings() + keys.site.idle(["age"], "site", "on a calibration")
         inputs = dict.fromkeys(TowerKeys.model_fields) | {"situations": used} if self.situations else tower.inputs
         return situations, inputs, warnings
 

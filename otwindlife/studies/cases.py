@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from otwindlife.errors import InputError, located
-from otwindlife.limit_states.extreme import LOAD_CASES, MATERIALS, ExtremeLimitState, typhoon_factor
+from otwindlife.limit_states.extreme import GAMMA_N, LOAD_CASES, MATERIALS, ExtremeLimitState, typhoon_factor
 from otwindlife.studies.schema import REQUIRED, Marginal, OneOf, Section, Whole, describe, given_variables, key
 
 ASSUMPTIONS = (
@@ -37,6 +37,11 @@ class Case(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self.one_of("eta", "wind_cov")
+        if (
+            self.given("gamma_n", "component_class") == ["gamma_n", "component_class"]
+            and self.gamma_n != GAMMA_N[self.component_class]
+        ):
+            raise InputError("gamma_n contradicts component_class; keep one")
         self.name = self.name or f"{self.load_case}, {self.material}"
         self.eta = self.eta or typhoon_factor(self.wind_cov or 0)
         return self

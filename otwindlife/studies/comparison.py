@@ -78,7 +78,9 @@ class ComparingStudy(Study):
         PRECISION, "The coefficient of variation at which a cross-check's simulation stops.", ge=1e-4, le=0.5
     )
     budget: Whole | None = key(None, "The most calls of the limit state for each method.", ge=100, le=limits.SAMPLES)
-    samples: Whole = key(10**6, "Lives that Monte Carlo simulates.", ge=1, le=limits.SAMPLES)
+    samples: Whole = key(
+        10**6, "Lives for monte-carlo over time; also cracks for inspections, if stated.", ge=1, le=limits.SAMPLES
+    )
 
     def life(self, state: LimitState, years: int, context: Context, method: str | None = None) -> Lifetime:
         """Return a lifetime with this study's seed and samples."""
@@ -99,6 +101,8 @@ class ComparingStudy(Study):
                 if row.alpha and "sorm" not in name
             }
             warnings += check.warnings
+        if not self.methods:
+            warnings += self.idle(["precision"], "", "without methods")
         for method in self.over_time:
             try:
                 lives[method] = self.life(state, horizon, context, method)

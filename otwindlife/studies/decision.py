@@ -20,14 +20,19 @@ from otwindlife.studies.schema import REQUIRED, Marginal, Section, describe, key
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.studies.tower import TowerKeys
 from otwindlife.studies.wind_sections import Design
-from otwindlife.tables import Table
+from otwindlife.tables import Table, money_format
 
 _ASSUMPTIONS = (
     "The decisions come in the order of Nielsen, Dimitrov & Sørensen (2019). The life is verified if either analysis "
-    "reaches the requirement, and an extension needs the inspection. A structural failure is not priced.",
+    "reaches the requirement, and an extension needs the inspection. A verified life has no risk of failure.",
     "The SN curve is straight. The preliminary life shares the design's model error, "
     "and is seen in whole years, rounded "
     "down. The detailed analysis has an error of its own.",
+)
+_FOURTH_STEP = (
+    "The fourth step's plan enters at its expected cost, failures included, "
+    "for the detailed life rounded down. Its load "
+    "uncertainty is that of probabilistic.variables, by default a COV of 0.175, and not detailed.cov."
 )
 
 
@@ -121,7 +126,7 @@ class Decision(Study):
     def run(self, context: Context) -> Outcome:
         """Run the study."""
         with located("design"):
-            self.design.refuse(["safety_factor", "annual_beta"], "here, where preliminary.fdf is the design's factor")
+            self.design.refuse(["annual_beta"], "here, where preliminary.fdf is the design's factor")
         step = self.probabilistic
         tower = TowerKeys(design=self.design, loads=self.loads, variables=step.variables if step else {}).tower(context)
         stated = {"prior.v_avg": self.prior.v_avg, "prior.i_ref": self.prior.i_ref, "benefit": self.benefit}
@@ -149,9 +154,18 @@ class Decision(Study):
         )
         policy = decide(problem)
         maps = cache(partial(_maps, policy))
-        first = policy.words[0].removesuffix(".") + (
-            f", and inspect if it gives {policy.inspect_from} years or more" if policy.make_preliminary else ""
-        )
+        first = policy.words[0].removesuffix(".")
+        if policy.make_preliminary:
+            always = all(actions for year, actions in policy.actions.items() if year is not None)
+            first += (
+                ", and inspect whatever it gives"
+                if always
+                else f", and inspect if it gives {policy.inspect_from} years or more"
+            )
+        warnings = [*tower.warnings, *tower.design.warnings_on(tower.design.climate)]
+        warnings += self.design.idle(["safety_factor"], "design", "here, where preliminary.fdf is the design's factor")
+        if self.required_life <= tower.design.life:
+            warnings.append("required_life is not above the design life. It counts from commissioning, not from now.")
         inputs = {name: tower.inputs[name] for name in ("design", "loads")} | describe({"benefit": benefit})
         inputs["design"] = inputs["design"] | {"safety_factor": None}
         return Outcome(
@@ -161,12 +175,8 @@ class Decision(Study):
             policy.tables(),
             lambda: policy.as_dict() | {"policy_maps": maps()},
             lambda: _chapters(policy, maps()),
-            [
-                *_ASSUMPTIONS,
-                *["The fourth step's plan enters at its expected cost, for the detailed life rounded down."]
-                * bool(step),
-            ],
-            [*tower.warnings, *tower.design.coverage(tower.design.climate).warnings],
+            [*_ASSUMPTIONS, _FOURTH_STEP] if step else _ASSUMPTIONS,
+            warnings,
             inputs | {"prior": describe({"v_avg": v_avg, "i_ref": i_ref})},
         )
 
@@ -206,7 +216,11 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
         tables.append(
             Table(
                 "Plans of the fourth step",
-                [("Detailed life", "d"), ("Inspect after year", ""), ("Expected cost", ",.4g")],
+                [
+                    ("Detailed life", "d"),
+                    ("Inspect after year", ""),
+                    ("Expected cost", money_format(problem.mean_benefit)),
+                ],
                 rows,
                 note,
             )
@@ -215,8 +229,11 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
         Figure(f"{label}.", partial(found.plot, quantity=name))
         for found in maps
         for name, label in plots.MAPPED.items()
+        if np.unique(getattr(found, name)).size > 1 or np.unique(found.make_preliminary).size > 1
     ]
     text = [
+        "Each cost and the benefit run from half to 2.5 times their values; "
+        "a map on which nothing changes is left out. "
         "Grey: never inspect. Dots: make no preliminary analysis. "
         "The detailed analysis is shown for the best preliminary life that falls short."
     ]

@@ -30,7 +30,10 @@ class EconomicsKeys(Section):
     assessment_cost: float = key(0.0, "Paid at the start.", ge=0)
     extension_cost_per_year: Numbers = key(0.0, "Paid at the start, for each year of the period.")
     periods: list[Period] = key(
-        [1.0, 2.0, 5.0, 10.0, 15.0, 20.0], "Lengths of extension to compare, years.", min_length=1, max_length=100
+        [1.0, 2.0, 5.0, 10.0, 15.0, 20.0],
+        "Lengths of extension to tabulate, years. The best is sought up to the longest.",
+        min_length=1,
+        max_length=100,
     )
     refurbishment: dict[str, float] = key(
         {"none": 0.0}, "The cost of each level, paid at the start.", min_length=1, max_length=20

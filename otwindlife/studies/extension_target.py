@@ -68,7 +68,7 @@ class ExtensionTarget(TowerKeys, Study):
                 economics.ASSUMPTIONS[0],
                 "Prices and costs are constant, and relative to the annual profit.",
             ],
-            [*warnings, *tower.warnings, *tower.design.coverage(tower.wind.climate).warnings, *result.warnings],
+            [*warnings, *tower.all_warnings(), *result.warnings],
             tower.inputs,
         )
 

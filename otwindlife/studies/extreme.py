@@ -133,7 +133,7 @@ class Extreme(ComparingStudy):
             )
         below = sum(case.beta < target for case in found)
         return (
-            f"{below} of {len(found)} cases fall below the annual target of {target:g}; "
+            f"Cases below the annual target of {target:g}: {below} of {len(found)}; "
             f"the lowest is {worst.name}, with {indices}."
         )
 

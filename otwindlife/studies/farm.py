@@ -8,7 +8,7 @@ from otwindlife.errors import InputError, located
 from otwindlife.io.layout_table import read_layout
 from otwindlife.limit_states.fatigue import NAMES
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.risk.farm import SHARED, FarmAssessment, assess_farm
+from otwindlife.risk.farm import FarmAssessment, assess_farm
 from otwindlife.risk.layout import Turbine, neighbours
 from otwindlife.studies import economics
 from otwindlife.studies import tower as tower_keys
@@ -47,8 +47,8 @@ class FarmKeys(Section):
     turbines: str | None = key(None, "A table with the columns of [[turbines]], in place of them.")
     decimal: Decimal | None = key(None, "That table's decimal mark, where its numbers leave it open.")
     rotor_diameter: float = key(REQUIRED, "In metres.", ge=1, le=1000)
-    shared: list[Annotated[str, OneOf(NAMES)]] = key(
-        list(SHARED), "The variables that have one value for all turbines."
+    shared: list[Annotated[str, OneOf(NAMES)]] | None = key(
+        None, "The variables that have one value for all turbines; by default all but log_k."
     )
     period: float | None = key(
         None, "Years over which failures are counted; by default the best common period, or 10.", gt=0, le=limits.YEARS
@@ -87,7 +87,7 @@ class Farm(AssessmentKeys, Study):
         "strategies": "By level and limit: common_period, common_profit and own_profit.",
         "risk": (
             "period, shared, probabilities of 0, 1, 2... failures, expected_failures, "
-            "expected_alone, chance_of_any, profit."
+            "expected_alone, chance_of_any, integration_error, profit."
         ),
     }
 
@@ -120,9 +120,14 @@ class Farm(AssessmentKeys, Study):
             **self.model_dump(include={"horizon", "targets", "seed"}),
             **self.farm.model_dump(include={"rotor_diameter", "shared", "period"}),
         )
-        warnings = [
-            f"The layout's columns {', '.join(unused)} are not used. It takes: {', '.join(TurbineKeys.model_fields)}."
-        ] * bool(unused)
+        warnings = []
+        if unused:
+            warnings.append(
+                f"The layout's columns {', '.join(unused)} are not used. It takes: "
+                f"{', '.join(TurbineKeys.model_fields)}."
+            )
+        if self.economics is None and any(turbine.annual_energy is not None for turbine in turbines):
+            warnings.append("The turbines' annual_energy has no effect without [economics].")
         used = {"components": [{"name": name} | tower.inputs | {"site": None} for name, tower in towers.items()]}
         return Outcome(
             result,
@@ -173,12 +178,15 @@ class Farm(AssessmentKeys, Study):
                 f"{sum(bool(one.error) for one in result.turbines)} of {count} turbines have no result, "
                 "so the farm has no answer; the others are listed."
             )
-        text = (
-            f"{worst.turbine.name} limits the farm, "
-            f"with {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
-        )
-        if worst.probabilistic_life[0] is None:
-            text = f"All {count} turbines stay at or above an annual index of {target:g} up to year {self.horizon}"
+        tied = sum(one.years_left == worst.years_left for one in result.turbines) - 1
+        who = f"{worst.turbine.name} and {tied} more limit" if tied else f"{worst.turbine.name} limits"
+        text = f"{who} the farm, with {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
+        if all(one.probabilistic_life[0] is None for one in result.turbines):
+            text = f"Every turbine stays at or above an annual index of {target:g} up to year {self.horizon}"
+        elif worst.probabilistic_life[0] is None:
+            text = (
+                f"Every turbine has at least {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
+            )
         if self.economics is None:
             return text + "."
         plan, money = result.strategies[0], self.economics.money
@@ -206,9 +214,8 @@ def _chapters(result: FarmAssessment, towers: dict[str, Tower]) -> list[Chapter]
     chapters = [Chapter("Result", [], figures, result.tables())]
     if risk := result.risk:
         figures = [Figure("The number of failures.", partial(plots.failures, risk))]
-        figures += [Figure("The profit, at the first level of refurbishment.", partial(plots.profit, risk))] * bool(
-            risk.profit
-        )
+        if risk.profit:
+            figures.append(Figure("The profit, at the first level of refurbishment.", partial(plots.profit, risk)))
         rows = [[count, chance] for count, chance in enumerate(risk.probabilities) if chance > 1e-9]
         chapters.append(
             Chapter(

@@ -86,11 +86,7 @@ class InspectionStudy(TowerKeys, Study):
             results,
             lambda: self._chapters(life, table, plan, fit, state.tables()) + (tower.chapters() if tower else []),
             [*ASSUMPTIONS, *(tower.assumptions if tower else [])],
-            [
-                *life.warnings,
-                *(plan.warnings if plan else ()),
-                *([*tower.warnings, *tower.design.coverage(tower.wind.climate).warnings] if tower else []),
-            ],
+            [*life.warnings, *(plan.warnings if plan else ()), *(tower.all_warnings() if tower else ())],
             (tower.inputs if tower else dict.fromkeys(TowerKeys.model_fields)) | crack_inputs(state),
         )
 
@@ -106,7 +102,7 @@ class InspectionStudy(TowerKeys, Study):
             else f"The annual index is below {target:g} in year {last + 1}"
         )
         if self.inspections:
-            text += f" with what the inspections found, against {held} without"
+            text += f" with what the inspections found; without them, {held}"
         if plan is not None:
             years = ", ".join(map(str, plan.years[:8])) + " and more" * (len(plan.years) > 8)
             text += (
@@ -124,7 +120,7 @@ class InspectionStudy(TowerKeys, Study):
                 "The annual index, with the 95 % band of the updating.", partial(life.plot, targets=tuple(self.targets))
             ),
             Figure(
-                "The cumulative index. Once updated, it counts from the last inspection.",
+                "The cumulative index. Once updated, it assumes survival to the last inspection, and no further.",
                 partial(life.plot, measure="cumulative"),
             ),
         ]

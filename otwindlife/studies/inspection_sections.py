@@ -103,7 +103,11 @@ class Crack(Section):
     def arguments(self) -> dict[str, Any]:
         """Return the arguments of `calibrate_crack`."""
         self.refuse(_EXPLICIT, "when the crack is calibrated to the fatigue model")
-        if self.critical_depth.cov or self.critical_depth.std or self.critical_depth.parameters:
+        if (
+            self.critical_depth.given("distribution", "parameters", "bias")
+            or self.critical_depth.cov
+            or self.critical_depth.std
+        ):
             raise InputError("critical_depth must be a constant here; give a number")
         critical = self.critical_depth.mean
         return {"initial_depth": self.initial_depth.variable(), "slope": self.slope} | (

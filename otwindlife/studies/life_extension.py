@@ -94,10 +94,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                     f"inspections: year {last} is after site.age, {tower.age:g}; raise the age, or leave it out"
                 )
             fit = self.crack.calibrated(result.state, self.horizon)
-            found, samples = (
-                [one.inspection() for one in self.inspections],
-                self.samples if self.given("samples") else SAMPLES,
-            )
+            found = [one.inspection() for one in self.inspections]
+            samples = self.samples if self.given("samples") else SAMPLES
             result = result.with_lifetime(update(fit, found, samples=samples, seed=self.seed))
         else:
             self.refuse(["crack"], "without [[inspections]]")
@@ -124,8 +122,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
     def _headline(self, result: Assessment) -> str:
         life, target = result.probabilistic_life[0], self.targets[0]
         if life is None:
-            text = f"The annual index stays at or above {target:g} for all {self.horizon} years computed"
-        elif life <= result.age:
+            text = f"The annual index stays at or above {target:g} up to year {self.horizon}, the last computed"
+        elif life < result.age + 0.05:
             when = f"after {years_text(life)}" if life else "in its first year"
             return (
                 f"No extension is verified: the annual index drops below {target:g} {when}, "
@@ -141,10 +139,11 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         level = next(iter(self.economics.refurbishment))
         best = result.appraisal.best(level, target)
         suffix = f" (refurbishment: {level})" * (len(self.economics.refurbishment) > 1)
+        longest = ", the longest considered," * (best.period == result.appraisal.longest)
         if not best.period:
             return f"{text}, but no extension in that time pays{suffix}."
         return (
-            f"{text}; extending by {years_text(best.period)} pays, "
+            f"{text}; extending by {years_text(best.period)}{longest} pays, "
             f"with an expected profit of {self.economics.money(best.with_risk)}{suffix}."
         )
 
@@ -175,7 +174,8 @@ class _Details:
     def by_curve(self) -> dict[str, float]:
         if self.tower.inputs["section"] is not None:
             return {}
-        return self.result.design.lives_by_curve(self.result.site, self.result.future, self.result.age)
+        options = {name: getattr(self.result, name) for name in ("future", "age", "full_distribution")}
+        return self.result.design.lives_by_curve(self.result.site, **options)
 
     def results(self) -> dict[str, Any]:
         found = self.result.as_dict() | self.tower.results() | self.comparison.results()
@@ -207,7 +207,7 @@ class _Details:
             figures.append(Figure("The crack's calibration.", self.fit.plot))
             text = [
                 "The lives and profits above use what the inspections found. "
-                "The chapters below describe the model before them."
+                "The sensitivities and cross-checks describe the model before them."
             ]
             chapters.append(
                 Chapter("Inspections", text, figures, [inspection_table(self.inspections), *self.fit.tables()])

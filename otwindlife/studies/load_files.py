@@ -80,10 +80,11 @@ class LoadFiles:
         suffix = f" [{unit}]" * bool(unit)
         order = np.argsort(-together.ranges, kind="stable")
         rows = np.column_stack([together.ranges, together.means, together.counts])[order].tolist()
-        cycles = Table(
-            "Cycles",
-            [(f"range{suffix}", ".6g"), (f"mean{suffix}", ".6g"), ("count", "g")],
-            rows,
-            "Unbinned, from all files.",
-        )
-        return [Chapter("Cycles", [], figures, [self.table(), *matrix.tables(), cycles])]
+        columns = [(f"range{suffix}", ".6g"), (f"mean{suffix}", ".6g"), ("count", "g")]
+        cycles = Table("Cycles", columns, rows, "Unbinned, from all files.")
+        ranges, means = ((edges[1:] + edges[:-1]) / 2 for edges in (matrix.range_edges, matrix.mean_edges))
+        filled = [
+            [ranges[row], means[column], matrix.counts[row, column]] for row, column in np.argwhere(matrix.counts)
+        ]
+        binned = Table("Markov matrix", columns, filled, "The bins that hold cycles, by their centres.")
+        return [Chapter("Cycles", [], figures, [self.table(), binned, cycles])]

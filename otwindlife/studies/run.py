@@ -96,7 +96,9 @@ class StudyResult(Tabular):
         inputs = Table(
             "Inputs", [("Key", ""), ("Value", "")], list(_flat(self.results["inputs"])), "With defaults filled in."
         )
-        files = Table("Input files", [("File", ""), ("SHA-256", "")], list(self.results["input_files"].items()))
+        hashes = list(self.results["input_files"].items())
+        note = f"And {len(hashes) - 10} more, which results.json lists." if len(hashes) > 10 else ""
+        files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes[:10], note)
         with located(self.path):
             chapters = [
                 *self._outcome.chapters(),
@@ -151,7 +153,7 @@ def parse(text: str) -> Study:
     try:
         return schema_of(kind).model_validate(data | {top["kind"]: kind})
     except ValidationError as error:
-        raise InputError(explain(error)) from None
+        raise InputError(explain(error, schema_of(kind))) from None
 
 
 def _advice(text: str, message: str) -> str:
@@ -194,5 +196,5 @@ def _flat(value: Any, place: str = "") -> Iterator[tuple[str, str]]:
     elif isinstance(value, list) and value and isinstance(value[0], Mapping):
         for index, entry in enumerate(value, 1):
             yield from _flat(entry, f"{place}[{index}]")
-    elif value is not None and value != []:
+    elif value not in (None, [], "") and not (place.endswith(".bias") and value == 1):
         yield place, re.sub(r"(?<=\d)\.0\b", "", str(value)) if not isinstance(value, str) else value

@@ -1,12 +1,14 @@
 """What all study schemas are built from."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import openturns as ot
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -21,6 +23,7 @@ from pydantic_core import core_schema
 from otwindlife import checks, limits
 from otwindlife.errors import InputError
 from otwindlife.limit_states.variables import Variable, family, moments
+from otwindlife.risk.assessment import check_target
 
 REQUIRED: Any = ...
 
@@ -77,7 +80,7 @@ Whole = Annotated[int, BeforeValidator(lambda value: checks.whole("it", value, l
 Numbers = Annotated[Any, *either("number", "array")]
 Column = Annotated[Any, *either("string", "integer")]
 Decimal = Annotated[str, OneOf(".,")]
-Target = Annotated[float, Field(ge=-2, le=8)]
+Target = Annotated[float, AfterValidator(lambda value: check_target(value, "it"))]
 Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 
 
@@ -110,8 +113,12 @@ class Section(BaseModel):
         if len(found := self.given(*names)) > 1:
             raise InputError(f"{' and '.join(found)} say the same thing in two ways; keep one")
 
+    def idle(self, names: Iterable[str], table: str, reason: str) -> list[str]:
+        """Return a warning for each stated key that changes nothing, and does no harm."""
+        return [f"{table}.{name} has no effect {reason}.".lstrip(".") for name in self.given(*names)]
+
     def refuse(self, names: Iterable[str], reason: str) -> None:
-        """Refuse keys that would be ignored."""
+        """Refuse keys that the user would expect to change the answer."""
         if found := self.given(*names):
             raise InputError(f"{found[0]} has no effect {reason}; remove it")
 
@@ -165,12 +172,41 @@ _REMEDIES = {
     "list_type": "it must be a list: [a, b] for values, or [[name]] for tables",
     "string_type": "it is {input!r}; give text in quotes",
     "bool_type": "it is {input!r}; give true or false",
-    "too_short": "it needs at least {min_length} entries",
+    "too_short": "it has too few entries; give at least {min_length}",
     "too_long": "it has {actual_length} entries, above the limit of {max_length}",
 }
 
 
-def explain(error: ValidationError) -> str:
+def tables_in(annotation: Any) -> Iterator[type[Section]]:
+    """Yield the tables that a key's type can hold."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for part in get_args(annotation):
+        yield from tables_in(part)
+
+
+def _meaning(model: type[Section], place: Iterable[str | int]) -> str:
+    """Return the description of the innermost key of `place`."""
+    text = ""
+    for part in place:
+        if field := model.model_fields.get(str(part)):
+            text, model = field.description or "", next(tables_in(field.annotation), Section)
+    return text
+
+
+def _home(model: type[Section], text: str) -> str:
+    """Return where a key belongs, if `text` says that it is unknown and the study has it in another table."""
+    name = checks.fold(found[1]) if (found := re.match(r"the key '(\w+)' is unknown", text)) else None
+    homes = [
+        f"[{table}]"
+        for table, field in model.model_fields.items()
+        if any(name in one.model_fields for one in tables_in(field.annotation))
+    ]
+    homes += ["the top of the file, above every [table]"] * (name in model.model_fields)
+    return f"the key {name!r} belongs in {' or '.join(homes)}; move it there" if homes else text
+
+
+def explain(error: ValidationError, model: type[Section]) -> str:
     """Return pydantic's findings as lines that name the key and the remedy."""
     lines = []
     for found in error.errors()[:8]:
@@ -178,7 +214,9 @@ def explain(error: ValidationError) -> str:
         context = found.get("ctx", {})
         if found["type"] in _REMEDIES:
             text = _REMEDIES[found["type"]].format(input=found["input"], **context)
+            if found["type"].startswith(("greater", "less", "missing")):
+                text += f". {_meaning(model, found['loc'])}"
         else:
-            text = str(context.get("error", found["msg"]))
+            text = _home(model, str(context.get("error", found["msg"])))
         lines.append(f"{place}: {text[:700]}" if place else text[:700])
     return "\n  ".join(lines)

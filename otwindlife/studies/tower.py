@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from otwindlife import checks
 from otwindlife.errors import InputError, located
 from otwindlife.limit_states.fatigue import fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
@@ -54,6 +55,11 @@ class Tower:
             "The assessment is relative: the detail is taken to have been sized to the limit in its design climate.",
             *ASSUMPTIONS,
         ]
+
+    def all_warnings(self) -> list[str]:
+        """Return the warnings, with those on the loads, for a study that makes no `Assessment`."""
+        idle = self.wind.site.idle(["deterministic"], "site", "in this kind of study")
+        return [*self.warnings, *self.design.warnings_on(self.wind.climate), *idle]
 
     def results(self) -> dict[str, Any]:
         """Return what was derived from the user's files."""
@@ -125,12 +131,22 @@ class TowerKeys(Section):
         )
         if "model" in own.get("loads", {}):  # another model takes other keys
             common.pop("loads", None)
-        try:
-            return TowerKeys.model_validate(
-                {name: (common.get(name) or {}) | (own.get(name) or {}) for name in common | own}
+        merged = {name: (common.get(name) or {}) | (own.get(name) or {}) for name in common | own}
+        variables = {checks.fold(name): keys for name, keys in common.get("variables", {}).items()}
+        for name, keys in own.get("variables", {}).items():
+            replaced = (
+                ("mean", "cov", "std")
+                if "parameters" in keys
+                else ("cov", "std")
+                if keys.keys() & {"cov", "std"}
+                else ()
             )
+            kept = {key: value for key, value in variables.get(checks.fold(name), {}).items() if key not in replaced}
+            variables[checks.fold(name)] = kept | keys
+        try:
+            return TowerKeys.model_validate(merged | {"variables": variables})
         except ValidationError as error:
-            raise InputError(explain(error)) from None
+            raise InputError(explain(error, TowerKeys)) from None
 
     def tower(self, context: Context, future: Future | None = None) -> Tower:
         """Read the files, and size the design."""
@@ -149,11 +165,12 @@ class TowerKeys(Section):
                 basis = basis.inherit(measured or site.model_dump(include=set(Wind.model_fields)))
             climate = basis.climate(basis.model)
         given = given_variables(self.variables)
+        so_far = wind.climate
         with located("loads"):
-            loads = self.loads.read(context, climate, wind.climate)
+            loads = self.loads.read(context, climate, so_far)
             counted = loads if isinstance(loads, CycleDatabase) else None
             if counted and self.loads.seed_uncertainty:
-                scatter = counted.seed_scatter(wind.climate)
+                scatter = counted.seed_scatter(so_far)
                 if scatter is None:
                     raise InputError("seed_uncertainty needs two or more seeds in some bin; add runs, or remove it")
                 given.setdefault("X_stat", Variable(cov=scatter))
@@ -169,7 +186,15 @@ class TowerKeys(Section):
                 design = size_by_reliability(design, basis.annual_beta, self.sizing_climate(basis, site))
         warnings = [*basis.warnings() * (self.section is None), *(wind.measured.warnings if wind.measured else ())]
         if counted and self.loads.fit_alpha:
-            warnings += replace(design, loads=counted).coverage(wind.climate).warnings
+            warnings += replace(design, loads=counted).coverage(so_far).warnings
+        if self.site.turbulence != "lognormal":
+            warnings += self.site.idle(["mean_offset"], "site", 'unless turbulence = "lognormal"')
+        if basis.annual_beta is not None:
+            warnings.append(
+                "The size comes from annual_beta, and implies a safety factor "
+                f"of {design.implied_safety_factor:.3f}. Any "
+                f"deterministic life uses the edition's {factor:g}, so as designed it differs from the design life."
+            )
         if isinstance(self.fatigue.detail, str):
             warnings.append(
                 "The DNV-RP-C203 curve is the 2016 edition's, quoted second-hand, without a thickness effect."

@@ -142,7 +142,7 @@ class Design(Wind):
 class Neighbour(Section):
     """A turbine whose wake reaches this one."""
 
-    distance: float = key(REQUIRED, "In rotor diameters.", ge=1, le=100)
+    distance: float = key(REQUIRED, "In rotor diameters, not metres.", ge=1, le=100)
     direction: float = key(REQUIRED, "Where it stands, in degrees clockwise from north.", ge=0, le=360)
 
 
@@ -176,7 +176,9 @@ class Records(Section):
 class Operation(Wind):
     """Wind, and how the turbine runs in it."""
 
-    availability: float | None = key(None, "The share of the time that the turbine is able to run; 1.", ge=0, le=1)
+    availability: float | None = key(
+        None, "The share of the time that the turbine is able to run, as a fraction; 1.", ge=0, le=1
+    )
     stops: Pairs | None = key(
         None, "[[from, to], ...]: wind speeds at which it is curtailed to a stop.", max_length=100
     )
@@ -214,8 +216,6 @@ class Site(Operation):
     def _measured_or_given(self) -> Self:
         if self.records is not None:
             self.refuse((*_SPEED, *_LINE, "weibull_k", "turbulence", "mean_offset"), "beside records")
-        if self.turbulence != "lognormal":
-            self.refuse(["mean_offset"], 'unless turbulence = "lognormal"')
         return self
 
     def filled(self, design: Design) -> "Site":
@@ -267,6 +267,8 @@ class SiteWind:
         wind = self.later.inherit(known or self.site.model_dump(include=set(Wind.model_fields)))
         if self.later.given(*_SPEED, "weibull_k"):
             climate = replace(climate, speeds=wind.speeds())
+        if self.site.turbulence != "lognormal":
+            self.later.refuse(["mean_offset"], 'unless site.turbulence = "lognormal"')
         if self.later.given(*_LINE, "mean_offset"):
             climate = replace(climate, turbulence=wind.normal_turbulence(self.site.turbulence))
         return self.later.operated(climate).scaled(turbulence=self.later.turbulence_factor)

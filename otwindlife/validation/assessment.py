@@ -182,7 +182,7 @@ def _risk(design: otw.FatigueDesign) -> Iterator[Row]:
         if _profit(economics, period, level, life(0.4)) > 0:
             return -math.inf
         size = brentq(lambda x: _profit(economics, period, level, life(x)), 0.4, 2, xtol=1e-4)
-        return life(size).annual_beta_at(_AGE + period)
+        return life(size).beta_at(_AGE + period)
 
     for economics, printed in ((_HIGH_PRICE, "2.0"), (_LOW_PRICE, "< 3.0")):
         options = [(t, level) for t in economics.periods for level in _LEVELS if _profit(economics, t, level) > 0]

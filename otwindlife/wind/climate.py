@@ -51,8 +51,8 @@ class Climate:
     stops: Sequence[tuple[float, float]] = ()
 
     def __post_init__(self) -> None:
-        checks.number("cut_in", self.cut_in, least=0)
-        checks.number("cut_out", self.cut_out, above=self.cut_in, most=100)
+        if checks.number("cut_in", self.cut_in, least=0) >= checks.number("cut_out", self.cut_out, most=100):
+            raise InputError(f"cut_in is {self.cut_in:g} and cut_out {self.cut_out:g} m/s; cut_in must be the lower")
         checks.number("availability", self.availability, least=0, most=1, hint="Give a fraction: 0.97 for 97 %")
         for low, high in self.stops:
             checks.number("the end of a stop", high, above=checks.number("the start of a stop", low, least=0))

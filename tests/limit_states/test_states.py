@@ -173,3 +173,23 @@ def test_a_crack_fails_when_the_paris_equation_says(slope):
     crack = otw.CrackLimitState(variables, slope, cycles_per_year=grown.t_events[0][0] / 10)
     assert crack.function(10)([ln_c])[0] == pytest.approx(0, abs=1e-5)
     assert otw.lifetime(crack, 10).failure[-1] == pytest.approx(0.5, abs=1e-5)
+
+
+def test_a_bias_keeps_a_skewed_shape_and_a_logarithm_keeps_its_deviation(tower):
+    skewed = fatigue(variables={"load": {"distribution": "Triangular", "parameters": [0.7, 0.75, 1.6], "bias": 2}})
+    assert skewed.variables["load"].computeCDF(1.5) == pytest.approx(0.05 / 0.9)
+    assert tower.with_variables(log_k={"mean": 0.6}).variables["log_k"] == ot.Normal(0.6, 0.2)
+
+
+@pytest.mark.parametrize("life", [24, 25, 27])
+def test_a_coarse_table_with_a_cutoff_is_sized_on_the_safe_side(life):
+    climate, curve = otw.Climate.iec("IIB"), otw.SNCurve.detail(shape="bilinear-cutoff")
+    spectrum = otw.Spectrum([10, 20, 30, 40, 60, 80, 120], [6e6, 2.5e6, 9e5, 3e5, 6e4, 8e3, 300])
+    design = otw.FatigueDesign(climate, otw.ReferenceSpectrum(spectrum, climate), life, curve=curve)
+    assert design.deterministic_life(climate) > life
+    assert any("No size gives exactly" in warning for warning in design.warnings_on(climate))
+
+
+def test_quantile_turbulence_and_an_implausible_section_are_warnings(design, site):
+    assert "too low" in otw.lifetime(design.limit_state(design.climate)).warnings[0]
+    assert "check its size" in otw.FatigueDesign(design.climate, section=1e3 * design.z).warnings_on(site)[-1]

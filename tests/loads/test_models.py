@@ -124,3 +124,10 @@ def test_a_reference_spectrum_holds_in_its_climate_and_scales_with_turbulence():
     calmer = loads.spectrum(climate.scaled(turbulence=0.8))
     assert calmer.ranges == pytest.approx([8, 32], rel=1e-4)
     assert calmer.counts == pytest.approx([1e6, 1e3], rel=1e-3)
+
+
+def test_extrapolation_in_the_design_climate_is_a_warning_too():
+    design = otw.FatigueDesign(otw.Climate.iec("IIB"), otw.CycleDatabase(power_law()))
+    warnings = design.warnings_on(otw.Climate.weibull(8.5, 0.05))
+    assert len(warnings) == 1
+    assert warnings[0].startswith("In the design climate")

@@ -148,3 +148,9 @@ def test_a_series_system_equals_a_direct_simulation(tower):
         failed = failed | (miner <= part.damage(30, np.exp(mean + std * u)) * 10 ** -rng.normal(0.4, 0.2, u.size))
     assert otw.series_lifetime(parts, 30).failure[-1] == pytest.approx(failed.mean(), rel=0.025)
     assert otw.series_lifetime(parts[1:], 30).failure == pytest.approx(otw.lifetime(parts[1], 30).failure, rel=1e-5)
+
+
+def test_sampling_tells_year_one_from_the_failures_at_time_zero(generic_tower):
+    life = otw.lifetime(generic_tower, 1, "importance", seed=1)
+    assert life.failure[0] == pytest.approx(ndtr(-1 / 0.3))
+    assert life.annual_beta == pytest.approx(otw.lifetime(generic_tower, 1).annual_beta, abs=0.1)

@@ -111,3 +111,58 @@ def test_sensitivities_equal_assessments_of_the_changed_input(design, site, econ
     assert found.economic["power_price"][0].with_risk == pytest.approx(
         [option.with_risk for option in cheap.options("none")]
     )
+
+
+def test_the_best_period_may_lie_between_the_listed_ones(design, site, economics):
+    falling = replace(economics, power_price=[50] * 8 + [10] * 12)
+    assert otw.assess(design, site, falling).appraisal.best("none").period == 8
+
+
+@pytest.mark.parametrize("age", [20, 19.9])
+def test_a_future_below_the_target_leaves_no_time(design, site, age):
+    calm = site.scaled(turbulence=0.85)
+    assert otw.assess(design, calm, age=age, future=site.scaled(turbulence=2)).probabilistic_life[0] == age
+
+
+def test_a_milder_future_can_verify_an_extension_after_a_dip(design, site):
+    rough = site.scaled(turbulence=1.15)
+    result = otw.assess(design, rough, future=rough.scaled(turbulence=0.6))
+    assert result.lifetime.annual_beta[24] < 3.3 < result.lifetime.annual_beta[25:].min()
+    assert result.probabilistic_life[0] is None
+    assert any("in past years" in warning for warning in result.warnings)
+    assert otw.assess(design, site, future=site).probabilistic_life == pytest.approx(
+        otw.assess(design, site).probabilistic_life
+    )
+
+
+def test_a_change_within_a_year_keeps_its_kink(design, site):
+    state = design.limit_state(site, site.scaled(turbulence=1.4), age=25.5)
+    before, after = (otw.crosscheck(state, years=time, methods=["form"]).probability for time in (25.5, 26))
+    for life in (otw.lifetime(state, 30), otw.series_lifetime([state], 30)):
+        assert life.failure_after(25.5, [0.5]) == pytest.approx((after - before) / (1 - before), rel=1e-4)
+
+
+def test_a_best_period_below_every_target_and_swapped_units_are_warnings(design, site, economics):
+    assert (
+        "goes below an annual index of 3.1" in otw.assess(design, site.scaled(turbulence=1.2), economics).warnings[-1]
+    )
+    assert "per MWh" in otw.assess(design, site, replace(economics, power_price=0.05)).warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda design, site: otw.FatigueDesign("IIB"),
+        lambda design, site: otw.FatigueDesign(site, otw.nrel5mw),
+        lambda design, site: otw.assess(site, design),
+        lambda design, site: otw.assess(design, site, 25),
+        lambda design, site: otw.assess(design, site, targets=3.3),
+        lambda design, site: otw.assess(design, site, targets=[5e-4]),
+        lambda design, site: otw.calibrate(design.limit_state(site)),
+        lambda design, site: otw.alpha_vector(design.limit_state(site).event()),
+        lambda design, site: otw.renewal_target((1.0, 1.0), safety_cost=0.01, failure_cost=1),
+    ],
+)
+def test_ordinary_slips_are_input_errors(call, design, site):
+    with pytest.raises(otw.InputError):
+        call(design, site)

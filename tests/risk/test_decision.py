@@ -156,3 +156,12 @@ def test_the_fourth_step_adds_value_only_when_it_is_cheap(problem):
     costs = [plan.expected_cost for plan in cheap.plans.values()]
     assert costs[0] < costs[-1]
     assert Solution(cheap.tree(costs={"probabilistic": 100})).value == pytest.approx(base)
+
+
+def test_a_known_section_and_a_straight_curve_count(problem):
+    design = replace(problem.design, curve=otw.SNCurve.detail(shape="linear", slope=3))
+    weak = otw.DecisionProblem(replace(design, section=0.8 * design.z), (8.5, 0.14), 25, 20)
+    assert weak.slope == 3
+    assert weak.lives.lives == pytest.approx([20 * 0.8**3], rel=1e-6)
+    with pytest.raises(otw.InputError, match="leave slope out"):
+        replace(weak, slope=5)

@@ -147,3 +147,13 @@ def test_killing_a_dask_worker_loses_no_turbine(design):
     assert killed
     assert found.complete
     assert plain(found.as_dict()) == plain(farm(design, row(16, 500), future=lambda climate: climate).as_dict())
+
+
+def test_a_shared_variable_must_exist_and_a_rough_integral_says_so(design, site):
+    with pytest.raises(otw.InputError, match="X_wind"):
+        farm(design, row(2), shared=["X_wind"])
+    found = farm(replace(design, safety_factor=1.5), row(1), site=site, shared=["miner", "load", "log_k"], period=1)
+    assert found.risk.integration_error == pytest.approx(
+        abs(found.risk.expected_failures / found.risk.expected_alone - 1)
+    )
+    assert any("only good to" in warning for warning in found.warnings) == (found.risk.integration_error > 0.03)

@@ -172,3 +172,9 @@ def test_a_second_method_confirms_or_is_too_imprecise():
     assert good.agrees
     assert good.interval[0] < 3.0 < good.interval[1]
     assert not poor.agrees
+
+
+def test_a_fractional_design_life_is_calibrated_as_it_is_sized(site):
+    design = otw.FatigueDesign(otw.Climate.iec("IIB"), life=20.1)
+    factor = otw.calibrate(otw.Situation.fatigue(design, site, weight=1e-9), 3.3).factor
+    assert factor == pytest.approx(otw.size_by_reliability(design, 3.3, site).implied_safety_factor, abs=1e-5)

@@ -61,6 +61,9 @@ def test_a_study_as_windows_saves_it(study, tmp_path, encoding):
         (BASE.replace("8.5", "8,5"), "(?s)line 3.*decimal point"),
         (BASE + "[variables]\nload = { cov = -0.1 }", "variables.load.cov: it is -0.1"),
         (BASE + "[variables]\nlaod = { cov = 0.1 }", "Did you mean 'load'"),
+        (BASE + "[site]\nlife = 25", r"'life' belongs in \[design\]"),
+        (BASE + "horizon = 50", "belongs in the top of the file"),
+        (BASE + "[site]\navailability = 96", "at most 1.*as a fraction"),
         (BASE + "weibull_a = 9", "keep one"),
         (BASE + "safety_factor = 1.2\nannual_beta = 3.3", "keep one"),
         (BASE + '[loads]\nmodel = "runs"\ntable = "missing.csv"\nchannel = "M"', "missing.csv does not exist"),
@@ -240,3 +243,18 @@ def test_importing_the_package_loads_no_heavy_dependency():
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == "[]"
     )
+
+
+def test_a_component_changes_a_variable_key_by_key(study):
+    text = BASE.replace(
+        '"life-extension"', '"farm"\nturbines = [{ name = "A", x = 0, y = 0 }]\nfarm.rotor_diameter = 126'
+    )
+    text += '[variables]\nminer = { distribution = "Normal" }\nload = { cov = 0.25 }\n'
+    component = '[[components]]\nname = "tower"\nvariables = { LOAD = { mean = 1.0 }, miner = { std = 0.3 } }'
+    alone = study(text.replace('"farm"', '"life-extension"').replace("turbines =", "#").replace("farm.rotor", "#"))
+    assert study(text + component)["turbines"][0]["annual_beta"] == pytest.approx(alone["annual_beta"])
+
+
+def test_the_table_of_curves_follows_the_deterministic_turbulence(study):
+    result = study(BASE + '[site]\ndeterministic = "full"')
+    assert result["deterministic_life_by_curve"]["bilinear"] == pytest.approx(result["deterministic_life"])

@@ -15,7 +15,7 @@ def layout(farm: FarmAssessment, ax: Axes | None = None) -> Axes:
     x, y, left = np.array([(one.turbine.x, one.turbine.y, one.years_left) for one in farm.turbines], dtype=float).T
     size, known = float(np.clip(15000 / x.size, 2, 130)), np.isfinite(left)
     if known.any():
-        span = {"vmin": min(left[known].min(), left[known].max() - 1), "vmax": left[known].max()}
+        span = {"vmin": left[known].min(), "vmax": max(left[known].max(), left[known].min() + 1)}
         dots = ax.scatter(
             x[known],
             y[known],
