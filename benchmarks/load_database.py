@@ -27,10 +27,10 @@ def _write(folder: Path, files: int) -> Path:
 def ratios() -> list[tuple[str, float, float | None]]:
     """Return what is measured, its ratio, and the ratio required."""
     times, peaks, counts = [], [], []
-    for files in (30, 300):
+    for files in (60, 600):
         with tempfile.TemporaryDirectory() as folder:
             read = partial(otw.read_runs, _write(Path(folder), files), "Moment")
-            times.append(seconds(read))
+            times.append(seconds(read, 5))
             tracemalloc.start()
             counts.append(sum(3 * run.ranges.nbytes for run in read().runs))  # a range, a mean and a count each
             peaks.append(tracemalloc.get_traced_memory()[1])

@@ -42,12 +42,11 @@ class Counted:
     hashes: dict[Path, str]
 
 
-def count_file(path: Path, channel: str | int, options: Mapping[str, Any]) -> Counted:
-    """Read and count one file. `options` go to `read_series`."""
+def _count_file(path: Path, channel: str | int, options: Mapping[str, Any], means: bool) -> Counted:
     series = read_series(path, channel, **options)
-    return Counted(
-        path, series.name, series.unit, series.duration, rainflow(series.values), {f: sha256(f) for f in series.files}
-    )
+    cycles = rainflow(series.values)
+    cycles = cycles if means else replace(cycles, means=np.empty(0))
+    return Counted(path, series.name, series.unit, series.duration, cycles, {f: sha256(f) for f in series.files})
 
 
 def count_files(
@@ -56,10 +55,11 @@ def count_files(
     options: Mapping[str, Any],
     executor: Executor | None,
     progress: Progress | None,
+    means: bool = True,
 ) -> list[Counted]:
-    """Count many files, on threads unless an executor is given."""
+    """Count many files, on threads unless an executor is given. `options` go to `read_series`."""
     with nullcontext(executor) if executor else ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        work = partial(count_file, channel=channel, options=dict(options))
+        work = partial(_count_file, channel=channel, options=dict(options), means=means)
         return run_all(
             work, [path.absolute() if executor else path for path in paths], pool, progress, "Counting cycles"
         )
@@ -123,7 +123,7 @@ def read_runs(
         if earlier == source and all(path.is_file() and sha256(path) == value for path, value in known.items()):
             hashes |= known
             return stored
-    counted = count_files(paths, channel, options, executor, progress)
+    counted = count_files(paths, channel, options, executor, progress, means=False)
     for index, one in enumerate(counted):
         ranges = one.cycles.ranges
         counted[index] = replace(one, cycles=rainflow([]))  # the run takes a copy, so let go of this one

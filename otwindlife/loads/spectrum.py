@@ -54,7 +54,7 @@ class Spectrum:
         if slope not in self._sums:
             self._sums[slope] = np.append(np.cumsum((self.counts * self.ranges**slope)[::-1])[::-1], 0.0)
         sums = self._sums[slope]
-        if not self.grouped:
+        if not self.grouped or (isinstance(above, float) and above == 0):
             return sums[np.searchsorted(self.ranges, above)]
         # A limit inside a group splits it, so that damage is continuous in the limit.
         place = np.log(np.maximum(above, 1e-300) / self.ranges[0]) / STEP + 0.5

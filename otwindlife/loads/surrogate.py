@@ -51,11 +51,13 @@ class Surrogate:
 
     @cached_property
     def _unit_ranges(self) -> Grouped:
-        """Weibull ranges with a standard deviation of 1, from a 1e-4 quantile to far in the upper tail."""
+        """Weibull ranges with a standard deviation of 1, to far in the upper tail. The smallest 1 % are one group."""
         deviation = math.sqrt(math.gamma(1 + 2 / self.shape) - math.gamma(1 + 1 / self.shape) ** 2)
-        first, last = (round(math.log(x ** (1 / self.shape) / deviation) / STEP) for x in (1e-4, 150))
+        first, last = (round(math.log(x ** (1 / self.shape) / deviation) / STEP) for x in (0.01, 100))
         hazard = (deviation * np.exp(STEP * np.arange(first, last))) ** self.shape
-        return Grouped(first, STEP * self.shape * hazard * np.exp(-hazard))
+        weights = STEP * self.shape * hazard * np.exp(-hazard)
+        weights[0] += 1 - weights.sum()
+        return Grouped(first, weights)
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
@@ -67,7 +69,7 @@ class Surrogate:
         if not (weighted := float(np.sum(deviations * cycles))):
             return Grouped(0, np.zeros(1)).spectrum()
         # Deviations far below the mean add no damage, and would lengthen the convolution.
-        logarithms = np.log(np.maximum(deviations, weighted / cycles.sum() / 30))
+        logarithms = np.log(np.maximum(deviations, weighted / cycles.sum() / 12))
         return (Grouped.of_logs(logarithms, cycles * (deviations > 0)) * self._unit_ranges).spectrum()
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:

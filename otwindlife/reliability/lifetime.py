@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MEASURES = ("annual", "cumulative", "average")
+
+
+def _read_only(values: Array) -> Array:
+    """Protect an array that is kept for later calls."""
+    values.flags.writeable = False
+    return values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,11 +110,11 @@ class Lifetime(Tabular):
         """F(t) for years 1 to the horizon."""
         return self.failure[1:]
 
-    @property
+    @cached_property
     def first_failure(self) -> Array:
         """F(t) - F(t-1), the probability that the failure comes in year t; NaN where an approximate F falls."""
         steps = np.where(self.failure[1:] < 0.5, np.diff(self.failure), -np.diff(self.survival))
-        return np.where(steps < 0, np.nan, steps + 0.0)
+        return _read_only(np.where(steps < 0, np.nan, steps + 0.0))
 
     def _require_rising(self) -> None:
         if (falls := np.flatnonzero(np.isnan(self.first_failure))).size:
@@ -118,10 +125,10 @@ class Lifetime(Tabular):
         """The probability of failure in each year, given survival until then."""
         return self._known(self._given_alive(self.first_failure, 1.0))
 
-    @property
+    @cached_property
     def annual_beta(self) -> Array:
         """The index of failure in each year, given survival until then."""
-        return signed_beta(self.annual_probability, self._given_alive(self.survival[1:], 0.0))
+        return _read_only(signed_beta(self.annual_probability, self._given_alive(self.survival[1:], 0.0)))
 
     @property
     def cumulative_beta(self) -> Array:

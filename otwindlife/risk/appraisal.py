@@ -68,23 +68,34 @@ class Appraisal(Tabular):
         return cash_flow(self.economics, period, self.lifetime if risk else None, age=self.age, refurbishment=cost)
 
     @cached_property
-    def _profits(self) -> dict[float, list[float]]:
-        return {}
+    def _profits(self) -> dict[float, tuple[float, float]]:
+        """The profits before refurbishment, without and with risk. It starts with every whole year."""
+        failure = self.lifetime.failure_after(self.age, np.arange(int(self.longest) + 1))
+        return {years: self._profit(years, failure[: years + 1]) for years in range(1, failure.size)}
 
-    @cached_property
-    def _failure(self) -> Array:
-        return self.lifetime.failure_after(self.age, np.arange(int(self.longest) + 1))
+    def _profit(self, period: float, failure: Array | None = None) -> tuple[float, float]:
+        edges, profit, losses = self.economics.line(period)
+        return profit, profit - float(
+            losses.dot(self.lifetime.failure_after(self.age, edges) if failure is None else failure)
+        )
+
+    def with_risk(self, period: float, level: str) -> float:
+        """Return the expected profit of one period, with the risk of failure."""
+        if period <= 0:
+            return 0.0
+        if period not in self._profits:
+            self._profits[period] = self._profit(period)
+        return self._profits[period][1] - self.economics.refurbishment[level]
 
     def option(self, period: float, level: str) -> Option:
         """Return the profit of one period, without and with the risk of failure."""
-        if period <= 0:
-            return RETIRE
-        if period not in self._profits:
-            edges, profit, losses = self.economics.line(period)
-            failure = self.lifetime.failure_after(self.age, edges) if period % 1 else self._failure[: edges.size]
-            self._profits[period] = [profit, profit - float(losses @ failure)]
-        without_risk, with_risk = (profit - self.economics.refurbishment[level] for profit in self._profits[period])
-        return Option(period, without_risk, with_risk)
+        level = checks.choice("the level", level, self.economics.refurbishment)
+        with_risk = self.with_risk(period, level)
+        return (
+            Option(period, self._profits[period][0] - self.economics.refurbishment[level], with_risk)
+            if period > 0
+            else RETIRE
+        )
 
     def options(self, level: str) -> list[Option]:
         """Return the option of each listed period."""
@@ -105,8 +116,10 @@ class Appraisal(Tabular):
 
     def best(self, level: str, limit: str | float | None = None) -> Option:
         """Return the most profitable option with risk. `limit` is a target index, or "Deterministic"; None is none."""
-        options = [self.option(period, level) for period in self.candidates(self.allowed(limit))]
-        return max(options, key=lambda option: option.with_risk)
+        level = checks.choice("the level", level, self.economics.refurbishment)
+        return self.option(
+            max(self.candidates(self.allowed(limit)), key=lambda period: self.with_risk(period, level)), level
+        )
 
     def cautions(self, target: float) -> list[str]:
         """Return warnings about an extension that cannot pay, or whose best period goes below `target`."""

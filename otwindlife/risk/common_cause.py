@@ -234,5 +234,6 @@ def _binomials(sums: Array, weights: Array, turbines: int) -> Array:
             remaining = mean / chance - counts + 1
             at_least = np.where(remaining > 0, betainc(np.maximum(counts, 1), np.maximum(remaining, 1e-300), chance), 0)
             at_least[0] = 1
-            probabilities[counts] -= weight * np.diff(at_least, append=0)
-    return probabilities[: np.flatnonzero(probabilities > 1e-16)[-1] + 1]
+            probabilities[counts] += weight * at_least
+            probabilities[counts[:-1]] -= weight * at_least[1:]
+    return probabilities.clip(0)[: np.flatnonzero(probabilities > 1e-16)[-1] + 1]

@@ -25,9 +25,9 @@ def strategies(appraisals: Sequence[Appraisal], limit: str) -> list[Strategy]:
     for level in appraisals[0].economics.refurbishment if appraisals else ():
         for rule in (limit, None):
             periods = appraisals[0].candidates(min(one.allowed(rule) for one in appraisals))
-            totals = {period: sum(one.option(period, level).with_risk for one in appraisals) for period in periods}
+            totals = {period: sum(one.with_risk(period, level) for one in appraisals) for period in periods}
             best = max(totals, key=totals.__getitem__)
             # A turbine may also choose the common period, so that its own year is never the worse strategy.
-            own = sum(max(one.best(level, rule).with_risk, one.option(best, level).with_risk) for one in appraisals)
+            own = sum(max(one.best(level, rule).with_risk, one.with_risk(best, level)) for one in appraisals)
             found.append(Strategy(level, rule, best, totals[best], own))
     return found

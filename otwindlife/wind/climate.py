@@ -14,7 +14,6 @@ from otwindlife.errors import InputError
 from otwindlife.wind.iec import iec_class
 from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence
 
-_PANEL = 0.5  # m/s; it also puts a panel edge on every edge of 1 m/s bins
 _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
 
 
@@ -110,7 +109,7 @@ class Climate:
 
     def speed_nodes(self, kinks: Sequence[float] | Array = ()) -> tuple[Array, Array]:
         """Return speeds and shares of the year that integrate a function which is smooth between `kinks`."""
-        marks = {*np.arange(0, self.cut_out, _PANEL).tolist(), *kinks, *chain(*self.stops)}
+        marks = {*np.arange(0.5, self.cut_out).tolist(), *kinks, *chain(*self.stops)}  # measured bins have these edges
         edges = np.array(
             [self.cut_in, *sorted(mark for mark in marks if self.cut_in < mark < self.cut_out), self.cut_out]
         )

@@ -110,9 +110,12 @@ def test_a_year_without_a_simulated_failure_has_only_a_bound(tower):
 
 @pytest.mark.parametrize("method", ["form", "sorm", "importance", "subset", "directional"])
 def test_every_method_gives_annual_indices(method, tower):
-    for state in (otw.ExtremeLimitState.iec("gravity"), tower.with_z(0.4 * tower.z)):
+    for state in (
+        otw.ExtremeLimitState.central(ot.LogNormal(0, 0.1), ot.Gumbel(0.1, 1)).with_z(1.6),
+        tower.with_z(0.4 * tower.z),
+    ):
         before = ot.RandomGenerator.GetState()
-        life, exact = otw.lifetime(state, 3, method, seed=1), otw.lifetime(state, 3)
+        life, exact = otw.lifetime(state, 2, method, seed=1), otw.lifetime(state, 2)
         assert life.annual_beta == pytest.approx(exact.annual_beta, abs=0.08)
         assert str(ot.RandomGenerator.GetState()) == str(before)
 

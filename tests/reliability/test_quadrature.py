@@ -35,7 +35,9 @@ def test_lognormal_closed_form_also_for_a_nearly_constant_load(beta, load_std):
         scores = (load_std * v - beta * math.hypot(0.2, load_std)) / 0.2
         return ndtr(scores) * stats.norm.pdf(v) * (25 * ndtr(v) ** 24 - 24 * ndtr(v) ** 23)
 
-    exact = integrate.quad(first_failure_in_year_25, -8, 14, points=[0, 2, 4, 6], epsabs=0, epsrel=1e-5, limit=200)[0]
+    exact = integrate.quad(
+        first_failure_in_year_25, -8, 14, points=[0, 2, 4, 6], epsabs=1e-12 * ndtr(-beta), epsrel=1e-5, limit=200
+    )[0]
     assert ndtri(life.first_failure[24]) == pytest.approx(ndtri(exact), abs=1e-3)
 
 

@@ -135,7 +135,10 @@ def test_killing_a_dask_worker_loses_no_turbine(design):
         "threads_per_worker": 1,
         "silence_logs": 50,
     }
-    with distributed.LocalCluster(**options, scheduler_kwargs={"dashboard": False}) as cluster:
+    impatient = pytest.importorskip("dask").config.set(
+        {"distributed.comm.timeouts.connect": "5s"}
+    )  # with the dead worker
+    with impatient, distributed.LocalCluster(**options, scheduler_kwargs={"dashboard": False}) as cluster:
 
         def kill_one(name, share):
             if not killed:
