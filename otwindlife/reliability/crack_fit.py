@@ -110,8 +110,8 @@ def calibrate_crack(
     factors = [moments(fatigue.variables[name]) for name in list(fatigue.variables)[2:]]
     cov = math.sqrt(math.prod(1 + (std / mean) ** 2 for mean, std in factors) - 1)
     stress = (float(fatigue.spectrum.moment(slope)) / _CYCLES) ** (1 / slope) / fatigue.z
-    given = {"stress_range": {"mean": stress * math.prod(mean for mean, _ in factors), "cov": cov}}
-    given |= {"critical_depth": checks.number("critical_depth", critical_depth, above=0)}  # type: ignore[dict-item]
+    given: dict[str, Given] = {"stress_range": {"mean": stress * math.prod(mean for mean, _ in factors), "cov": cov}}
+    given |= {"critical_depth": checks.number("critical_depth", critical_depth, above=0)}
     given |= {} if initial_depth is None else {"initial_depth": initial_depth}
     typical = math.exp(2 * cov)  # failures come with high loads
     ratio = (

@@ -214,7 +214,8 @@ def update(
     for measure, name in (("annual", "annual_probability"), ("cumulative", "failure_probability")):
         errors[measure] = np.std([getattr(other, name) for other in others], axis=0) * math.sqrt(_DESIGNS - 1)
         value, margin = getattr(life, name), stdtrit(_DESIGNS - 1, 0.975) * errors[measure]
-        bands[measure] = tuple(life._known(-ndtri(np.clip(value + sign * margin, 0, 1))) for sign in (1, -1))
+        low, high = (life._known(-ndtri(np.clip(value + sign * margin, 0, 1))) for sign in (1, -1))
+        bands[measure] = low, high
     rough = np.flatnonzero((errors["annual"] > 0.1 * life.annual_probability) & (life.annual_probability > 1e-5))
     warnings = [
         f"The updated annual probability is uncertain by over 10 % in {rough.size} years; raise samples."
@@ -229,7 +230,7 @@ def update(
         life.survival,
         "updated",
         last,
-        bands,  # type: ignore[arg-type]
+        bands,
         cracks.seed,
         likelihood.size,
         (*warnings, *getattr(model, "warnings", ())),

@@ -37,13 +37,15 @@ def show(tables: Iterable[Table], *, whole: bool = False) -> None:
         shown = table.cells()[: None if whole else _MOST_ROWS]
         console.print()
         say(table.title, style="bold")
-        for block in _blocks([table.headings, *shown], console.width):
+        for number, block in enumerate(_blocks([table.headings, *shown], console.width)):
             grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
             for index, width in block.items():
-                justify: Any = "right" if table.numeric[index] else "left"
-                grid.add_column(_text(table.headings[index]), justify=justify, overflow="fold", min_width=width)
+                fit: dict[str, Any] = {"justify": "right", "width": width} if table.numeric[index] else {}
+                grid.add_column(_text(table.headings[index]), overflow="fold", **fit)
             for row in shown:
                 grid.add_row(*(_text(row[index]) for index in block))
+            if number:
+                console.print()
             console.print(grid, crop=False)
         if len(shown) < len(table.rows):
             say(f"... and {len(table.rows) - len(shown):,} more rows", style="dim")
@@ -53,12 +55,10 @@ def show(tables: Iterable[Table], *, whole: bool = False) -> None:
 
 def _blocks(rows: list[list[str]], room: int) -> list[dict[int, int]]:
     """Split columns into blocks that fit without breaking a word, each led by the first column. Give their widths."""
-    widths = [
-        min(
-            max(min(max(map(len, column[1:]), default=0), 12), *(len(word) for word in " ".join(column).split()), 1), 30
-        )
-        for column in zip(*rows, strict=True)
-    ]
+    widths = []
+    for heading, *cells in zip(*rows, strict=True):
+        longest_word = max(map(len, " ".join([heading, *cells]).split()), default=1)
+        widths.append(min(max(longest_word, min(max(map(len, cells), default=0), 12), len(heading) // 3), 30))
     blocks = [{0: widths[0]}]
     for index, width in enumerate(widths[1:], 1):
         if sum(blocks[-1].values()) + 3 * len(blocks[-1]) + width > room:

@@ -1,10 +1,8 @@
 """The best policy of a decision problem, what it may bring, and what each piece of information is worth."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,14 +13,14 @@ from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.risk.decision_problem import (
     DETAILED,
-    EXTEND,
     INSPECT,
     PRELIMINARY,
     PROBABILISTIC,
-    STOP,
     VERIFIED,
     DecisionProblem,
+    path_to_inspection,
 )
+from otwindlife.risk.policy_words import in_words
 from otwindlife.risk.tree import Path, Solution
 from otwindlife.tables import Table, Tabular, money_format
 
@@ -74,7 +72,7 @@ class Policy(Tabular):
     @property
     def first_step(self) -> str:
         """What to do first: "preliminary", "inspection" or "stop"."""
-        return self._action(())
+        return self.action(())
 
     @property
     def make_preliminary(self) -> bool:
@@ -84,9 +82,12 @@ class Policy(Tabular):
     @property
     def inspect_from(self) -> int | None:
         """The lowest whole-year preliminary life at which to inspect if that analysis is made, or None."""
-        return next((year for year in _years(self.problem) if self._action((PRELIMINARY, year)) == INSPECT), None)
+        return next(
+            (year for year in self.problem.preliminary_years if self.action((PRELIMINARY, year)) == INSPECT), None
+        )
 
-    def _action(self, path: Path) -> str:
+    def action(self, path: Path) -> str:
+        """Return the best option at the choice that these branches of the tree lead to."""
         return next(label for label in self._solution.options[path] if self._solution.takes(path, label))
 
     @cached_property
@@ -97,10 +98,12 @@ class Policy(Tabular):
         """
         actions: dict[int | None, list[str] | None] = {}
         for year in self.problem.observations:
-            inspects = self._action(_before(year)) == INSPECT
+            inspects = self.action(path_to_inspection(year)) == INSPECT
             outcomes = range(len(self.problem.refurbishment))
             actions[year] = (
-                [self._action((*_before(year), INSPECT, outcome)) for outcome in outcomes] if inspects else None
+                [self.action((*path_to_inspection(year), INSPECT, outcome)) for outcome in outcomes]
+                if inspects
+                else None
             )
         return actions
 
@@ -177,9 +180,9 @@ class Policy(Tabular):
             problem.tree(costs={step: grid[0]}, benefit_scale=grid[1] / problem.mean_benefit), problem.risk_tolerance
         )
         lowest, outcomes = np.full(grid[0].shape, np.nan), np.zeros(grid[0].shape)
-        for year in reversed(_years(problem)):
+        for year in reversed(problem.preliminary_years):
             lowest[solution.takes((PRELIMINARY, year), INSPECT)] = year
-        for year in [year for year in _years(problem) if year < problem.required_life][-1:]:
+        for year in [year for year in problem.preliminary_years if year < problem.required_life][-1:]:
             outcomes += sum(
                 solution.takes((PRELIMINARY, year, INSPECT, outcome), DETAILED)
                 for outcome in range(len(problem.refurbishment))
@@ -193,54 +196,7 @@ class Policy(Tabular):
     @cached_property
     def words(self) -> list[str]:
         """The policy in plain words."""
-        stop = "take the alternative" if self.problem.alternative else "stop"
-        if self.first_step == STOP:
-            return [f"Make no analysis and no inspection: {stop}."]
-        lines = [
-            "Make the preliminary analysis." if self.make_preliminary else "Skip the preliminary analysis, and inspect."
-        ]
-        years: list[Any] = _years(self.problem) if self.make_preliminary else [None]
-        for actions, group in groupby(years, self.actions.get):
-            opening = self._condition(list(group), years) if self.make_preliminary else ""
-            if actions is None:
-                lines.append(f"{opening}, {stop}.")
-                continue
-            verb, chosen = ("extend", EXTEND) if EXTEND in actions else ("make the detailed analysis", DETAILED)
-            after = _listed([index + 1 for index, action in enumerate(actions) if action == chosen])
-            then = f"After outcome {after}, {verb}; otherwise {stop}." if STOP in actions else f"Then {verb}."
-            lines.append(f"{opening}, inspect. {then}" if opening else then)
-        return lines + self._last_words(years, stop)
-
-    def _condition(self, some: list[int], years: list[int]) -> str:
-        if some == years:
-            return "Whatever it gives"
-        if some[-1] >= self.problem.required_life:
-            return f"If it gives {some[0]} years or more"
-        return f"If it gives {_listed(range(some[0], some[-1] + 1))} years"
-
-    def _last_words(self, years: list[Any], stop: str) -> list[str]:
-        paths = {
-            outcome: (*_before(year), INSPECT, outcome, DETAILED)
-            for year in years
-            for outcome, action in enumerate(self.actions[year] or [])
-            if action == DETAILED
-        }
-        if not paths:
-            return []
-        lines = []
-        if any(self._action((*path, VERIFIED)) == EXTEND for path in paths.values()):
-            lines.append("If the detailed analysis verifies the life, extend.")
-        planned = {
-            outcome + 1: sorted(life for life in self.problem.plans if self._action((*path, life)) == PROBABILISTIC)
-            for outcome, path in sorted(paths.items())
-        }
-        for lives, outcomes in groupby(planned, planned.__getitem__):
-            if lives:
-                lines.append(
-                    f"After outcome {_listed(list(outcomes))} and a detailed life of {_listed(lives)} years, make the "
-                    "probabilistic analysis, and extend with its plan of inspections."
-                )
-        return [*lines, f"In every other case, {stop}."]
+        return in_words(self)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the policy and its values."""
@@ -315,18 +271,3 @@ def decide(problem: DecisionProblem) -> Policy:
     (True, 24)
     """
     return Policy(problem, Solution(problem.tree(), problem.risk_tolerance))
-
-
-def _years(problem: DecisionProblem) -> list[int]:
-    return [year for year in problem.observations if year is not None]
-
-
-def _before(year: int | None) -> Path:
-    """Return the path to the choice of whether to inspect."""
-    return () if year is None else (PRELIMINARY, year)
-
-
-def _listed(numbers: Sequence[int]) -> str:
-    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
-        return f"{numbers[0]} to {numbers[-1]}"
-    return " or ".join(map(str, numbers))

@@ -18,10 +18,15 @@ from otwindlife.reliability.scores import value_map
 from otwindlife.risk.analysis_outcomes import Analysis, PreliminaryLives, site_climate
 from otwindlife.risk.inspection_plan import InspectionPlan
 from otwindlife.risk.planned_step import ProbabilisticAnalysis
-from otwindlife.risk.tree import Chance, Choice, Leaf, Node, certainty_equivalent
+from otwindlife.risk.tree import Chance, Choice, Leaf, Node, Path, certainty_equivalent
 
 STOP, EXTEND, VERIFIED = "stop", "extend", "verified"
 PRELIMINARY, INSPECT, DETAILED, PROBABILISTIC = "preliminary", "inspection", "detailed", "probabilistic"
+
+
+def path_to_inspection(year: int | None) -> Path:
+    """Return the branches that lead to the choice of whether to inspect, after a preliminary life or no analysis."""
+    return () if year is None else (PRELIMINARY, year)
 
 
 @dataclass(frozen=True)
@@ -165,6 +170,11 @@ class DecisionProblem:
             )
             for year, group in groups.items()
         }
+
+    @property
+    def preliminary_years(self) -> list[int]:
+        """The whole years that the preliminary analysis may give. The last stands for all that verify the life."""
+        return [year for year in self.observations if year is not None]
 
     def _worth(self, multiple: ArrayLike) -> Array:
         """Return the certainty equivalent of a multiple of the benefit."""

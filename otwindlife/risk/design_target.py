@@ -61,12 +61,12 @@ class DesignTargets(Tabular):
     _sizes: dict[str, Sizes]
     _profit: _Profit
 
-    def curves(self, **economics: float) -> dict[str, list[tuple[float, DesignOptimum]]]:
+    def curves(self, **economics: Any) -> dict[str, list[tuple[float, DesignOptimum]]]:
         """Return each case's optimum against the safety cost, optionally at another discount_rate or failure_cost."""
-        profit = replace(self._profit, economics=replace(self._profit.economics, **economics))  # type: ignore[arg-type]
+        profit = replace(self._profit, economics=replace(self._profit.economics, **economics))
         curves = {}
         for name, sizes in self._sizes.items():
-            ends = [sizes.root(lambda life, beta=beta: life.beta() - beta) for beta in (2.2, 4.2)]  # type: ignore[misc]
+            ends = [sizes.at_index(beta) for beta in (2.2, 4.2)]
             places = [] if None in ends else np.linspace(ends[0] or 0, ends[1] or 0, 21).tolist()
             curves[name] = [(profit.per_z(sizes, x), _optimum(sizes, x)) for x in places]
         return curves
@@ -158,7 +158,7 @@ def design_target(
             name if name in sizes else checks.choice("the anchor's case", name, sizes),
             checks.number("the anchor's beta", beta, least=0, most=8),
         )
-        root = sizes[name].root(lambda life: life.beta() - beta)
+        root = sizes[name].at_index(beta)
         if root is None:
             raise AnalysisError(f"no size gives {name} an index of {beta:g}; change the anchor")
         safety_cost = profit.per_z(sizes[name], root)

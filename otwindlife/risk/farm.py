@@ -244,9 +244,9 @@ def assess_farm(
         options: dict[str, Any] = {"horizon": horizon, "targets": targets, "full_distribution": full_distribution}
         for name, one in components.items():
             label = f"{turbines[worst].name}, {name}" if len(components) > 1 else turbines[worst].name
+            general = one.warnings_on(site)
             for text in assess(one, waked, age=results[worst].age, future=later, **options).warnings:
-                if not any(known.endswith(text) for known in warnings):
-                    warnings.append(f"For the turbine with the least life ({label}): {text}")
+                warnings.append(text if text in general else f"For the turbine with the least life ({label}): {text}")
     plans, risk = [], None
     if len(assessed) < len(results):
         warnings.append("The farm's totals are left out, since they would miss a turbine.")

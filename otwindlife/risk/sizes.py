@@ -67,10 +67,14 @@ class Sizes:
         """Return the nearest x at which a function of the lifetime rises through 0, or None."""
         return rising_root(lambda x: function(self(x)), 0.0, (-REACH, REACH), tolerance=1e-4 if self.sampled else 1e-7)
 
+    def at_index(self, beta: float) -> float | None:
+        """Return the x at which the worst year has this index, or None."""
+        return self.root(lambda life: life.beta() - beta)
+
     def least(self, cost: Callable[[float, Lifetime], float]) -> Optimum:
         """Return the x at which a function of z and the lifetime is least."""
         # Where failure is almost certain or impossible the cost is flat, so start where it is neither.
-        start = 0.0 if 1.5 < self(0.0).beta() < 5 else self.root(lambda life: life.beta() - 2.5) or 0.0
+        start = 0.0 if 1.5 < self(0.0).beta() < 5 else self.at_index(2.5) or 0.0
 
         def value(x: float) -> float:
             return cost(self.z(x), self(x))

@@ -15,8 +15,9 @@ from otwindlife.reliability.sizing import size_by_reliability
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.load_sections import CrossSection, Fatigue, Loads
 from otwindlife.studies.schema import Marginal, Section, describe, explain, given_variables, key
+from otwindlife.studies.site_wind import SiteWind
 from otwindlife.studies.study import Context
-from otwindlife.studies.wind_sections import Design, Future, Site, SiteWind, Wind
+from otwindlife.studies.wind_sections import Design, Future, Site, Wind
 from otwindlife.tables import Table
 from otwindlife.wind.climate import Climate
 

@@ -1,7 +1,7 @@
 """The tables that describe wind: [design], [site] and [future]."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import openturns as ot
@@ -16,14 +16,12 @@ from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.iec import iec_class
 from otwindlife.wind.records import MeasuredSite, measure_site
-from otwindlife.wind.rose import WindRose
 from otwindlife.wind.turbulence import MODELS, NormalTurbulence, check_intensity
-from otwindlife.wind.wakes import with_wakes
 
 Intensity = Annotated[float, AfterValidator(lambda value: check_intensity("it", value))]
 
-_SPEED = ("v_avg", "weibull_a")
-_LINE = ("i_ref", "i15", "sigma_line")
+SPEED_KEYS = ("v_avg", "weibull_a")
+LINE_KEYS = ("i_ref", "i15", "sigma_line")
 
 
 class Wind(Section):
@@ -44,15 +42,15 @@ class Wind(Section):
 
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
-        self.one_of(*_SPEED)
-        self.one_of(*_LINE)
+        self.one_of(*SPEED_KEYS)
+        self.one_of(*LINE_KEYS)
         if (self.i15 is None) != (self.a is None):
             raise InputError("i15 and a belong together; give both")
         return self
 
     def inherit(self, values: dict[str, Any]) -> Self:
         """Return a copy with what it leaves out taken from `values`."""
-        skipped = _SPEED * bool(self.given(*_SPEED)) + (*_LINE, "a") * bool(self.given(*_LINE))
+        skipped = SPEED_KEYS * bool(self.given(*SPEED_KEYS)) + (*LINE_KEYS, "a") * bool(self.given(*LINE_KEYS))
         wanted = [name for name in values if name in type(self).model_fields and name not in skipped]
         return self.model_copy(update={name: values[name] for name in wanted if getattr(self, name) is None})
 
@@ -215,64 +213,10 @@ class Site(Operation):
     @model_validator(mode="after")
     def _measured_or_given(self) -> Self:
         if self.records is not None:
-            self.refuse((*_SPEED, *_LINE, "weibull_k", "turbulence", "mean_offset"), "beside records")
+            self.refuse((*SPEED_KEYS, *LINE_KEYS, "weibull_k", "turbulence", "mean_offset"), "beside records")
         return self
 
     def filled(self, design: Design) -> "Site":
         """Return the site with what it leaves out taken from the design."""
         names = {"cut_in", "cut_out"} if self.records else set(Wind.model_fields)
         return self.inherit(design.model_dump(include=names) | {"age": design.life, "availability": 1.0})
-
-
-@dataclass(frozen=True)
-class SiteWind:
-    """The wind of a study, before and after the present age."""
-
-    site: Site
-    ambient: Climate
-    later: Future | None
-    rose: WindRose | None
-    measured: MeasuredSite | None
-
-    @classmethod
-    def of(cls, site: Site, later: Future | None, context: Context) -> "SiteWind":
-        """Return the wind of a site whose keys are filled in."""
-        with located("site"):
-            measured = site.records.measure(context) if site.records else None
-            ambient = (
-                measured.climate(site.records.speeds) if measured and site.records else site.climate(site.turbulence)
-            )
-            rose = WindRose(site.rose) if site.rose is not None else measured.rose if measured else None
-            return cls(site, site.operated(ambient), later, rose, measured)
-
-    @property
-    def climate(self) -> Climate:
-        """The wind so far, with the site's wakes."""
-        with located("site"):
-            return self._waked(self.ambient, self.site.neighbours)
-
-    @property
-    def future(self) -> Climate | None:
-        """The wind from now on with all wakes, if it differs."""
-        if self.later is None:
-            return None
-        with located("future"):
-            return self._waked(self.changed(self.ambient), self.site.neighbours + self.later.neighbours)
-
-    def changed(self, climate: Climate) -> Climate:
-        """Return an ambient climate with the changes of the future."""
-        if self.later is None:
-            return climate
-        known = {"v_avg": self.measured.v_avg, "weibull_k": self.measured.weibull_k} if self.measured else {}
-        wind = self.later.inherit(known or self.site.model_dump(include=set(Wind.model_fields)))
-        if self.later.given(*_SPEED, "weibull_k"):
-            climate = replace(climate, speeds=wind.speeds())
-        if self.site.turbulence != "lognormal":
-            self.later.refuse(["mean_offset"], 'unless site.turbulence = "lognormal"')
-        if self.later.given(*_LINE, "mean_offset"):
-            climate = replace(climate, turbulence=wind.normal_turbulence(self.site.turbulence))
-        return self.later.operated(climate).scaled(turbulence=self.later.turbulence_factor)
-
-    def _waked(self, climate: Climate, neighbours: list[Neighbour]) -> Climate:
-        distances, directions = [n.distance for n in neighbours], [n.direction for n in neighbours]
-        return with_wakes(climate, distances, directions, self.rose, self.site.thrust)
