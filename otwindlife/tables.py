@@ -25,12 +25,15 @@ class Table:
         Numbers, text, or None for no value.
     note : str
         A sentence to show under the table.
+    shown : int
+        The most rows in a report. The CSV file has them all.
     """
 
     title: str
     columns: Sequence[tuple[str, str]]
     rows: Sequence[Sequence[Any]]
     note: str = ""
+    shown: int = 200
 
     @property
     def headings(self) -> list[str]:
@@ -42,9 +45,11 @@ class Table:
         """Whether each column holds numbers, which are set flush right."""
         return [bool(spec) for _, spec in self.columns]
 
-    def cells(self) -> list[list[str]]:
-        """Return the rows as text."""
-        return [[show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows]
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        """Return the rows as text, or the first `most` of them."""
+        return [
+            [show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows[:most]
+        ]
 
     def __repr__(self) -> str:
         lines = [self.headings, *self.cells()]

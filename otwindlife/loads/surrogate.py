@@ -78,7 +78,7 @@ class Surrogate:
             return Coverage(
                 warnings=(
                     "The surrogate uses α(U) = 1, since no paper prints α(U). Plausible shapes move the index by up "
-                    "to 0.1; give a table `alpha`, or use simulated loads.",
+                    "to 0.1; give a table alpha, or use simulated loads.",
                 )
             )
         low, high = self.alpha[0][0], self.alpha[-1][0]

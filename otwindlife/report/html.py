@@ -10,15 +10,12 @@ import matplotlib.figure
 
 from otwindlife.report.document import Document, Figure
 
-MOST_ROWS = 200
-"""A longer table is cut short in the report. Its CSV file is whole."""
-
 
 def render(document: Document) -> str:
     """Return the report. All text is escaped."""
     loader = jinja2.PackageLoader("otwindlife.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.globals.update(image=_image, most_rows=MOST_ROWS, zip=zip)
+    environment.globals.update(image=_image, zip=zip)
     return environment.get_template("report.html").render(document=document)
 
 

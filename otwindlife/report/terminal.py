@@ -34,7 +34,7 @@ def show(tables: Iterable[Table], *, whole: bool = False) -> None:
     if not console.is_terminal and "COLUMNS" not in os.environ:
         console = Console(width=160)
     for table in tables:
-        shown = table.cells()[: None if whole else _MOST_ROWS]
+        shown = table.cells(None if whole else _MOST_ROWS)
         console.print()
         say(table.title, style="bold")
         for number, block in enumerate(_blocks([table.headings, *shown], console.width)):

@@ -81,10 +81,10 @@ class LoadFiles:
         order = np.argsort(-together.ranges, kind="stable")
         rows = np.column_stack([together.ranges, together.means, together.counts])[order].tolist()
         columns = [(f"range{suffix}", ".6g"), (f"mean{suffix}", ".6g"), ("count", "g")]
-        cycles = Table("Cycles", columns, rows, "Unbinned, from all files.")
+        cycles = Table("Cycles", columns, rows, "Unbinned, from all files.", shown=10)
         ranges, means = ((edges[1:] + edges[:-1]) / 2 for edges in (matrix.range_edges, matrix.mean_edges))
         filled = [
             [ranges[row], means[column], matrix.counts[row, column]] for row, column in np.argwhere(matrix.counts)
         ]
-        binned = Table("Markov matrix", columns, filled, "The bins that hold cycles, by their centres.")
+        binned = Table("Markov matrix", columns, filled, "The bins that hold cycles, by their centres.", shown=10)
         return [Chapter("Cycles", [], figures, [self.table(), binned, cycles])]

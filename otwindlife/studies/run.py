@@ -93,9 +93,8 @@ class StudyResult(Tabular):
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write ``report.html``, ``results.json`` and CSV tables to `folder`, and return the report's path."""
-        inputs = Table(
-            "Inputs", [("Key", ""), ("Value", "")], list(_flat(self.results["inputs"])), "With defaults filled in."
-        )
+        stated = list(_flat(self.results["inputs"]))
+        inputs = Table("Inputs", [("Key", ""), ("Value", "")], stated, "With defaults filled in.", shown=len(stated))
         hashes = list(self.results["input_files"].items())
         note = f"And {len(hashes) - 10} more, which results.json lists." if len(hashes) > 10 else ""
         files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes[:10], note)

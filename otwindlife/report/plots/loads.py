@@ -33,6 +33,7 @@ def markov(matrix: MarkovMatrix, unit: str, ax: Axes | None = None) -> Axes:
     ax = axes(ax, f"Mean, {unit}".rstrip(", "), f"Range, {unit}".rstrip(", "))
     counts = np.ma.masked_equal(matrix.counts, 0)
     mesh = ax.pcolormesh(matrix.mean_edges, matrix.range_edges, counts, norm=LogNorm(0.5, max(matrix.counts.max(), 1)))
+    ax.locator_params(axis="x", nbins=5)
     ax.figure.colorbar(mesh, ax=ax, label="Cycles")
     return ax
 
