@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
+from scipy.special import ndtri
 
 from otwindlife.aliases import Array, Progress
 from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability.binomial import clopper_pearson
 from otwindlife.reliability.lifetime import Lifetime
 from otwindlife.reliability.scores import value_map
 
@@ -74,6 +75,5 @@ def _in_order(work: Callable[[int], Array], items: range, threads: int) -> Itera
 
 def _band(failures: Array, trials: Array) -> tuple[Array, Array]:
     """Return the Clopper-Pearson 95 % interval, as indices."""
-    low = np.where(failures > 0, betaincinv(np.maximum(failures, 1), trials - failures + 1, 0.025), 0)
-    high = np.where(failures < trials, betaincinv(failures + 1, np.maximum(trials - failures, 1), 0.975), 1)
+    low, high = clopper_pearson(failures, trials)
     return -ndtri(high), -ndtri(low)

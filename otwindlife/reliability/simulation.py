@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import openturns as ot
-from scipy.special import betaincinv, chdtri, ndtri, stdtrit
+from scipy.special import chdtri, ndtri, stdtrit
 
 from otwindlife.aliases import Array
+from otwindlife.reliability.binomial import clopper_pearson
 from otwindlife.reliability.estimates import Estimate
 from otwindlife.reliability.problem import MethodFailed, OutOfBudget, Problem, standard_event
 
@@ -59,8 +60,7 @@ def monte_carlo(problem: Problem, precision: float, report: Report) -> Estimate:
     """Return the crude Monte Carlo estimate, with the Clopper-Pearson interval."""
     tally, native = sample(problem, precision, report)
     hits, points = tally.hits, tally.points
-    low = float(betaincinv(hits, points - hits + 1, 0.025)) if hits else 0.0
-    high = float(betaincinv(hits + 1, points - hits, 0.975)) if hits < points else 1.0
+    low, high = map(float, clopper_pearson(hits, points))
     rare = "failures" if problem.side > 0 else "survivals"
     message = f"{hits:,} {rare} in {points:,} points"
     if not hits:
