@@ -14,7 +14,7 @@ from otwindlife import checks
 from otwindlife.aliases import Array
 from otwindlife.errors import InputError
 from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Coverage, Grouped, Spectrum, scale_between
-from otwindlife.loads.surrogate import Surrogate
+from otwindlife.loads.surrogate import Surrogate, weibull_deviation
 from otwindlife.wind.climate import Climate
 
 _SAME_LEVEL = 1.03  # runs whose σu differ by less are seeds of one level
@@ -237,7 +237,7 @@ class CycleDatabase:
 
     def fit_surrogate(self, slope: float = 4.0, shape: float = 0.8, cycles_per_year: float = 1e7) -> Surrogate:
         """Return the surrogate whose α(U) gives each wind bin's damage at `slope`, in geometric mean over levels."""
-        deviation = math.sqrt(math.gamma(1 + 2 / shape) - math.gamma(1 + 1 / shape) ** 2)
+        deviation = weibull_deviation(shape)
         unit_rate = cycles_per_year / SECONDS_PER_YEAR * math.gamma(1 + slope / shape) / deviation**slope
         alpha = []
         for speed, one in self._bins.items():

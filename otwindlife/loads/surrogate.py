@@ -13,6 +13,11 @@ from otwindlife.loads.spectrum import STEP, Coverage, Grouped, Spectrum
 from otwindlife.wind.climate import Climate
 
 
+def weibull_deviation(shape: float) -> float:
+    """Return the standard deviation of a Weibull distribution with a scale of 1."""
+    return math.sqrt(math.gamma(1 + 2 / shape) - math.gamma(1 + 1 / shape) ** 2)
+
+
 @dataclass(frozen=True)
 class Surrogate:
     """Weibull load ranges whose standard deviation is α(U)·σu.
@@ -52,7 +57,7 @@ class Surrogate:
     @cached_property
     def _unit_ranges(self) -> Grouped:
         """Weibull ranges with a standard deviation of 1, to far in the upper tail. The smallest 1 % are one group."""
-        deviation = math.sqrt(math.gamma(1 + 2 / self.shape) - math.gamma(1 + 1 / self.shape) ** 2)
+        deviation = weibull_deviation(self.shape)
         first, last = (round(math.log(x ** (1 / self.shape) / deviation) / STEP) for x in (0.01, 100))
         hazard = (deviation * np.exp(STEP * np.arange(first, last))) ** self.shape
         weights = STEP * self.shape * hazard * np.exp(-hazard)
