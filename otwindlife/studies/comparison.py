@@ -101,7 +101,7 @@ class ComparingStudy(Study):
                 if row.alpha and "sorm" not in name
             }
             warnings += check.warnings
-        if not self.methods:
+        else:
             warnings += self.idle(["precision"], "", "without methods")
         for method in self.over_time:
             try:
