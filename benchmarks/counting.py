@@ -7,7 +7,7 @@ import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder  # type: ignore[import-untyped]
 from scipy.signal import lfilter
 
-from otwindlife.aliases import Array
+from otwindlife._support.aliases import Array
 from otwindlife.loads.rainflow import rainflow
 
 REPEATS = 9

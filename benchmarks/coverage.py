@@ -6,7 +6,7 @@ import openturns as ot
 from scipy.integrate import quad
 from scipy.special import gammainc, ndtr
 
-from otwindlife.reliability.methods import estimate
+from otwindlife.reliability.methods.dispatch import estimate
 
 REQUIRED = 0.9
 

@@ -12,7 +12,8 @@ from typing import Any
 from pydantic import BaseModel
 
 import otwindlife
-from otwindlife import cli, limits
+from otwindlife import cli
+from otwindlife._support import limits
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.run import schema_of
 from otwindlife.studies.schema import tables_in
@@ -20,30 +21,9 @@ from otwindlife.studies.study import Study
 from otwindlife.validation import validate
 
 RESULT_TYPES = [
-    "reliability.crosscheck.CrossCheck",
-    "reliability.estimates.Estimate",
-    "reliability.importance.AlphaVector",
-    "reliability.importance.BetaSensitivity",
-    "reliability.crack_fit.CrackFit",
-    "reliability.updating.Updated",
-    "risk.assessment.Assessment",
-    "risk.appraisal.Appraisal",
-    "risk.cash_flow.CashFlow",
-    "risk.calibration.Calibration",
-    "risk.renewal_target.RenewalOptimum",
-    "risk.extension_target.ExtensionTargets",
-    "risk.design_target.DesignTargets",
-    "risk.decision.Policy",
-    "risk.decision.PolicyMap",
-    "risk.inspection_plan.InspectionPlan",
-    "risk.farm.FarmAssessment",
-    "risk.turbine.TurbineResult",
-    "risk.common_cause.FarmRisk",
-    "loads.rainflow.Cycles",
-    "wind.records.MeasuredSite",
-    "io.series.Series",
-    "io.markov.CycleTable",
-    "studies.run.StudyResult",
+    "decisions.decision.PolicyMap",
+    "assessment.farm_task.TurbineResult",
+    "assessment.common_cause.FarmRisk",
 ]
 
 
@@ -166,10 +146,14 @@ def api() -> str:
         value = getattr(otwindlife, name)
         package = value.__module__.split(".")[1]
         groups[package] = groups.get(package, "") + entry(f"otwindlife.{name}", inspect.isclass(value))
-    titles = {"wind": "Wind", "loads": "Loads", "limit_states": "Limit states", "reliability": "Reliability"}
-    titles |= {"risk": "Money and decisions", "io": "Files", "studies": "Studies", "errors": "Errors"}
+    titles = {"wind": "Wind", "loads": "Loads", "strength": "Strength", "limit_states": "Limit states"}
+    titles |= {"reliability": "Reliability", "economics": "Money", "targets": "Targets and factors"}
+    titles |= {"assessment": "Assessments", "decisions": "Decisions", "io": "Files", "studies": "Studies"}
+    titles |= {"_support": "Errors"}
     page += "".join(_heading(title, "-") + groups[package] for package, title in titles.items())
-    return page + _heading("Results", "-") + "".join(entry(f"otwindlife.{name}", True) for name in RESULT_TYPES)
+    return (
+        page + _heading("Parts of results", "-") + "".join(entry(f"otwindlife.{name}", True) for name in RESULT_TYPES)
+    )
 
 
 def input_limits() -> str:

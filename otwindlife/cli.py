@@ -9,16 +9,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from otwindlife import checks
-from otwindlife.errors import AnalysisError, InputError, located
-from otwindlife.interrupts import interruptible
-from otwindlife.parallel import open_executor
-from otwindlife.plain import plain
+from otwindlife._support import checks
+from otwindlife._support.errors import AnalysisError, InputError, located
+from otwindlife._support.interrupts import interruptible
+from otwindlife._support.parallel import open_executor
+from otwindlife._support.plain import plain
+from otwindlife._support.tables import Table
 from otwindlife.report import terminal
 from otwindlife.report.document import Chapter, Document
 from otwindlife.report.files import to_json, write_results
 from otwindlife.studies.kinds import EXAMPLES, KINDS
-from otwindlife.tables import Table
 from otwindlife.version import __version__
 
 DONE, NO_ANSWER, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -157,8 +157,8 @@ def _example(arguments: argparse.Namespace) -> int:
 
 def _loads(arguments: argparse.Namespace) -> int:
     from otwindlife.io.runs import count_files
-    from otwindlife.io.series import list_channels
-    from otwindlife.studies.load_files import LoadFiles
+    from otwindlife.io.series.reader import list_channels
+    from otwindlife.studies.loads_command import LoadFiles
 
     # Windows shells leave wildcards to the program.
     paths = [
@@ -191,10 +191,10 @@ def _loads(arguments: argparse.Namespace) -> int:
 
 
 def _site(arguments: argparse.Namespace) -> int:
-    from otwindlife.io.text import sha256
+    from otwindlife.io.tables.text import sha256
     from otwindlife.io.wind_records import read_wind_records
-    from otwindlife.studies.site import site_chapter
-    from otwindlife.wind.records import measure_site
+    from otwindlife.studies.site_chapter import site_chapter
+    from otwindlife.wind.measured.records import measure_site
 
     names = ("speed", "std", "intensity", "direction", "time", "day_first", "decimal")
     records = read_wind_records(arguments.file, **{name: getattr(arguments, name) for name in names})

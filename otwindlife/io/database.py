@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from otwindlife import limits
-from otwindlife.errors import InputError, located
+from otwindlife._support import limits
+from otwindlife._support.errors import InputError, located
 from otwindlife.io.paths import write_files
-from otwindlife.io.text import read_bytes
+from otwindlife.io.tables.text import read_bytes
 from otwindlife.loads.database import CycleDatabase, Run
 
 FORMAT = 1

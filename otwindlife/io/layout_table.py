@@ -3,10 +3,10 @@
 import math
 import os
 
-from otwindlife import checks, limits
-from otwindlife.errors import InputError, located
-from otwindlife.io.delimited import read_delimited
-from otwindlife.risk.layout import Turbine
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import InputError, located
+from otwindlife.assessment.farm_layout import Turbine
+from otwindlife.io.tables.delimited import read_delimited
 
 _REQUIRED = ("name", "x", "y")
 _LENGTHS = {"m": 1.0, "km": 1e3, "ft": 0.3048}

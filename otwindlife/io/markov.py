@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError, located
-from otwindlife.io import units
-from otwindlife.io.channels import check_table_end, column_unit
-from otwindlife.io.delimited import Delimited, read_delimited
-from otwindlife.io.numerals import is_number, parse_numbers
-from otwindlife.io.text import read_text
+from otwindlife._support import checks, units
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError, located
+from otwindlife.io.series.channels import check_table_end, column_unit
+from otwindlife.io.tables.delimited import Delimited, read_delimited
+from otwindlife.io.tables.numerals import is_number, parse_numbers
+from otwindlife.io.tables.text import read_text
 
 _OF = r"(?:(?:load|stress|strain|moment|force|cycle)[ _-]?)?"
 _UNIT = r"(?:[ _/]+(?P<unit>.+))?"

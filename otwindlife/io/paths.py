@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 
 
 def resolve(folder: Path, name: str) -> Path:

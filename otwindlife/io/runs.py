@@ -13,18 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from otwindlife import checks
-from otwindlife.aliases import Progress
-from otwindlife.errors import InputError, located
+from otwindlife._support import checks
+from otwindlife._support.aliases import Progress
+from otwindlife._support.errors import InputError, located
+from otwindlife._support.parallel import run_all
+from otwindlife._support.units import convert
 from otwindlife.io.database import read_stored, save_database
-from otwindlife.io.delimited import read_delimited
 from otwindlife.io.paths import resolve
-from otwindlife.io.series import read_series
-from otwindlife.io.text import sha256
-from otwindlife.io.units import convert
+from otwindlife.io.series.reader import read_series
+from otwindlife.io.tables.delimited import read_delimited
+from otwindlife.io.tables.text import sha256
 from otwindlife.loads.database import CycleDatabase, Run
 from otwindlife.loads.rainflow import Cycles, rainflow
-from otwindlife.parallel import run_all
 
 _COLUMNS = ("file", "wind_speed", "sigma_u")
 _PER_LEVEL = 50  # measured records; with fewer, their scatter would set the power law of σu

@@ -7,12 +7,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
-from otwindlife.io.dates import has_clock, is_clock, is_date
-from otwindlife.io.delimited import Delimited, read_delimited
-from otwindlife.wind.records import WindRecords
-from otwindlife.wind.screening import CALM, FASTEST, is_sentinel
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
+from otwindlife.io.tables.dates import has_clock, is_clock, is_date
+from otwindlife.io.tables.delimited import Delimited, read_delimited
+from otwindlife.wind.measured.records import WindRecords
+from otwindlife.wind.measured.screening import CALM, FASTEST, is_sentinel
 
 _SPEEDS = {
     r"m(?:et(?:re|er)s?)?[ _]?(?:/|per|p|_)[ _]?s(?:ec|econd)?|m[ .·*]?s(?:\^?[-−]1|⁻¹)?": 1.0,

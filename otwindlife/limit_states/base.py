@@ -7,12 +7,12 @@ from typing import Any, Protocol, Self
 import numpy as np
 import openturns as ot
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Array
-from otwindlife.errors import AnalysisError, InputError
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.structure import Overload, Wear
 from otwindlife.limit_states.variables import Given, Variables, family, moments
-from otwindlife.tables import Table, Tabular
 
 Draw = Callable[[str | None], Array]
 """Returns a fresh block of values of the named variable, or of a standard normal one for None."""

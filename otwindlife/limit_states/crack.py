@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.structure import Term, Wear
 from otwindlife.limit_states.variables import Given, Variable, Variables, named

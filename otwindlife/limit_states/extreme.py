@@ -8,9 +8,9 @@ import numpy as np
 import openturns as ot
 from scipy.special import log_ndtr
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError, located
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError, located
 from otwindlife.limit_states.base import Draw, LimitState, product_derivatives
 from otwindlife.limit_states.structure import Overload, Term
 from otwindlife.limit_states.variables import (

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline, PchipInterpolator, PPoly
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError, located
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError, located
 from otwindlife.limit_states.base import LimitState, product_derivatives
-from otwindlife.limit_states.sn_curve import SNCurve
 from otwindlife.limit_states.structure import Term, Wear
 from otwindlife.limit_states.variables import Given, Variable, Variables, as_variable, moments, named
 from otwindlife.loads.spectrum import Spectrum
+from otwindlife.strength.sn_curve import SNCurve
 
 KNEES = ("follows-load", "fixed")
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from otwindlife import checks, limits
-from otwindlife.errors import InputError
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import InputError
+from otwindlife._support.solvers import rising_root
+from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import variable_table
 from otwindlife.limit_states.fatigue import KNEES, FatigueLimitState, fatigue_variables
-from otwindlife.limit_states.sn_curve import SNCurve
 from otwindlife.limit_states.variables import Given
 from otwindlife.loads.spectrum import Coverage, LoadModel, Spectrum
 from otwindlife.loads.surrogate import Surrogate
-from otwindlife.solvers import rising_root
-from otwindlife.tables import Table, Tabular
+from otwindlife.strength.sn_curve import SNCurve
 from otwindlife.wind.climate import Climate
 
 SAFETY_FACTORS = {1: 1.4375, 2: 1.265, 3: 1.265, 4: 1.25}

@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from otwindlife.aliases import Array
+from otwindlife._support.aliases import Array
 
 
 class Link(Protocol):

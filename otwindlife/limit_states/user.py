@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import AnalysisError, InputError
-from otwindlife.interrupts import reraise_interrupt
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.interrupts import reraise_interrupt
 from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
 from otwindlife.limit_states.variables import Variables
 

@@ -11,8 +11,8 @@ import openturns as ot
 from scipy.optimize import brentq
 from scipy.special import gammaln
 
-from otwindlife import checks
-from otwindlife.errors import InputError, located
+from otwindlife._support import checks
+from otwindlife._support.errors import InputError, located
 
 
 def _lognormal(mean: float, std: float) -> ot.Distribution:

@@ -10,9 +10,9 @@ from itertools import groupby, pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Coverage, Grouped, Spectrum, scale_between
 from otwindlife.loads.surrogate import Surrogate, weibull_deviation
 from otwindlife.wind.climate import Climate

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
-from otwindlife.tables import Table, Tabular
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
+from otwindlife._support.tables import Table, Tabular
 
 _LARGEST = 1e300  # below it, no sum or difference of two samples overflows
 _BLOCK = 2**15  # samples

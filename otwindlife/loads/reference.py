@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 from otwindlife.loads.spectrum import Coverage, Spectrum, scale_between
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.wind.climate import Climate

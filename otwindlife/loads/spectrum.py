@@ -8,9 +8,9 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
 
 SECONDS_PER_YEAR = 365 * 24 * 3600

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from otwindlife import checks
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.errors import InputError
 from otwindlife.loads.spectrum import STEP, Coverage, Grouped, Spectrum
 from otwindlife.wind.climate import Climate
 

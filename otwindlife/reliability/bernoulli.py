@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Array
-from otwindlife.reliability.integration import repeated_trials
-from otwindlife.reliability.lifetime import Lifetime
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.quadrature.adaptive import repeated_trials
 
 
 def correlated_bernoulli(beta: float, rho: float, years: int = 25) -> Lifetime:

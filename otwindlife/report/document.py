@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from otwindlife.tables import Table
+from otwindlife._support.tables import Table
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
+from otwindlife._support.plain import plain
+from otwindlife._support.tables import Table
 from otwindlife.io.paths import write_files
-from otwindlife.plain import plain
 from otwindlife.report.document import Document
-from otwindlife.tables import Table
 
 RESULTS, REPORT = "results.json", "report.html"
 

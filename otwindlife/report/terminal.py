@@ -13,8 +13,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from otwindlife.aliases import Progress
-from otwindlife.tables import Table
+from otwindlife._support.aliases import Progress
+from otwindlife._support.tables import Table
 
 _MOST_ROWS = 40
 

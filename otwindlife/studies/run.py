@@ -17,17 +17,17 @@ import openturns
 import scipy
 from pydantic import ValidationError
 
-from otwindlife import checks, limits
-from otwindlife.aliases import Progress
-from otwindlife.errors import InputError, located
-from otwindlife.io.text import read_text, sha256
-from otwindlife.plain import plain
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Progress
+from otwindlife._support.errors import InputError, located
+from otwindlife._support.plain import plain
+from otwindlife._support.tables import Table, Tabular
+from otwindlife.io.tables.text import read_text, sha256
 from otwindlife.report.document import Chapter, Document
 from otwindlife.report.files import write_results
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.schema import explain
 from otwindlife.studies.study import FORMAT, Context, Outcome, Study
-from otwindlife.tables import Table, Tabular
 from otwindlife.version import __version__
 
 VERSIONS = {"otwindlife": __version__, "python": platform.python_version()} | {
@@ -134,7 +134,7 @@ def run_study(
 def schema_of(kind: str) -> type[Study]:
     """Return the schema of a kind of study."""
     module, name = KINDS[kind].schema.rsplit(".", 1)
-    return getattr(importlib.import_module(f"otwindlife.studies.{module}"), name)
+    return getattr(importlib.import_module(f"otwindlife.studies.kinds.{module}"), name)
 
 
 def parse(text: str) -> Study:

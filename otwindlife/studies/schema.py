@@ -20,10 +20,9 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from otwindlife import checks, limits
-from otwindlife.errors import InputError
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import InputError
 from otwindlife.limit_states.variables import Variable, family, moments
-from otwindlife.risk.assessment import check_target
 
 REQUIRED: Any = ...
 
@@ -80,7 +79,7 @@ Whole = Annotated[int, BeforeValidator(lambda value: checks.whole("it", value, l
 Numbers = Annotated[Any, *either("number", "array")]
 Column = Annotated[Any, *either("string", "integer")]
 Decimal = Annotated[str, OneOf(".,")]
-Target = Annotated[float, AfterValidator(lambda value: check_target(value, "it"))]
+Target = Annotated[float, AfterValidator(lambda value: checks.target_index(value, "it"))]
 Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 
 

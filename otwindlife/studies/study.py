@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
-from otwindlife import limits
-from otwindlife.aliases import Progress
+from otwindlife._support import limits
+from otwindlife._support.aliases import Progress
+from otwindlife._support.tables import Table
 from otwindlife.io.paths import resolve
-from otwindlife.io.text import sha256
+from otwindlife.io.tables.text import sha256
 from otwindlife.report.document import Chapter
 from otwindlife.studies.schema import REQUIRED, Section, Whole, key
-from otwindlife.tables import Table
 
 FORMAT = 1
 """The version of study files and of results."""

@@ -1,6 +1,6 @@
 """The published results, recomputed beside the papers' values."""
 
-from otwindlife.aliases import Progress
+from otwindlife._support.aliases import Progress
 from otwindlife.validation import assessment, decisions, extreme, iea, targets
 from otwindlife.validation.result import Validation
 

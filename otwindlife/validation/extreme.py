@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import otwindlife as otw
-from otwindlife.aliases import Array
+from otwindlife._support.aliases import Array
 from otwindlife.validation.result import Paper, Reason, Row
 
 _SAMPLES = 1e7

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from otwindlife.tables import NO_VALUE, Table, Tabular, show
+from otwindlife._support.tables import NO_VALUE, Table, Tabular, show
 
 AGREES, EXPLAINED, OPEN, SKIPPED, UNEXPLAINED = "agrees", "explained", "open", "unchecked", "UNEXPLAINED"
 

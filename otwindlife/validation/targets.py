@@ -9,7 +9,7 @@ import openturns as ot
 from scipy.optimize import brentq
 
 import otwindlife as otw
-from otwindlife.risk.renewal_target import FAILURE_COSTS, ISO_2394, SAFETY_COSTS
+from otwindlife.targets.renewal_target import FAILURE_COSTS, ISO_2394, SAFETY_COSTS
 from otwindlife.validation.result import Paper, Reason, Row
 
 _PROBABILITIES = {3.1: "1e-3", 3.3: "5e-4", 3.7: "1e-4", 4.2: "1e-5", 4.4: "5e-6", 4.7: "1e-6"}

@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 import openturns as ot
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 from otwindlife.wind.iec import iec_class
 from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence
 

@@ -1,7 +1,7 @@
 """The wind turbine classes of IEC 61400-1. The values are quoted second-hand."""
 
-from otwindlife import checks
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.errors import InputError
 from otwindlife.wind.turbulence import NormalTurbulence
 
 MEAN_SPEEDS = {"I": 10.0, "II": 8.5, "III": 7.5}

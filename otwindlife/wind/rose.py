@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 
 _MOST_SECTORS = 3600
 

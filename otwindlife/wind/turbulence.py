@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log_ndtr
 
-from otwindlife import checks
-from otwindlife.aliases import Array
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
 
 MODELS = ("quantile", "weibull", "lognormal")
 

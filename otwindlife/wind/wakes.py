@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otwindlife import checks
-from otwindlife.aliases import Array
-from otwindlife.errors import InputError
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.rose import WindRose
 from otwindlife.wind.turbulence import Turbulence

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 from otwindlife.io.markov import read_cycle_table
 
 CYCLES = Path(__file__).resolve().parents[3] / "shared" / "data" / "nrel5mw" / "cycles.csv"

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 from otwindlife.io.wind_records import read_wind_records
-from otwindlife.wind.records import measure_site
+from otwindlife.wind.measured.records import measure_site
 
 PUBLIC = Path(__file__).parents[2].parent / "shared" / "data" / "public" / "wind"
 COUNT = 200

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 from otwindlife.loads.rainflow import rainflow
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]

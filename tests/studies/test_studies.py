@@ -26,7 +26,8 @@ def test_the_acceptance_studies_agree(shared):
 
     studies = sorted((shared / "acceptance").glob("*.toml"))
     assert studies
-    for path in (path for path in studies if re.search(r'kind = "(.*)"', path.read_text())[1] in KINDS):
+    unbuilt = ("own-", "turbine-", "outside-", "site-", "maxima-")
+    for path in (path for path in studies if not path.name.startswith(unbuilt)):
         results = otw.run_study(path).results
         for key, value, tolerance, _ in json.loads(path.with_suffix(".expect.json").read_text()):
             assert look_up(results, key) == pytest.approx(value, abs=tolerance), f"{path.name}: {key}"

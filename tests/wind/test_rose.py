@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from otwindlife.errors import InputError
+from otwindlife._support.errors import InputError
 from otwindlife.wind.rose import WindRose
 
 ROSE = WindRose([40, 30, 20, 10])

@@ -1,0 +1,1 @@
+"""Checks, input limits, solvers, seeding, workers, units, tables and the style of plots."""

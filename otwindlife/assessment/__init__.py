@@ -1,0 +1,1 @@
+"""The assessment of a component, a turbine and a farm."""

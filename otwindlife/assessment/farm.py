@@ -1,0 +1,297 @@
+"""A whole wind farm: which turbines limit an extension, how many may fail, and what the farm is worth."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from otwindlife._support import checks, limits, seeding
+from otwindlife._support.aliases import Progress
+from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.parallel import run_all
+from otwindlife._support.plot_style import Axes
+from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife.assessment.common_cause import FarmRisk, farm_risk
+from otwindlife.assessment.farm_layout import Turbine, neighbours
+from otwindlife.assessment.farm_task import Job, TurbineResult
+from otwindlife.assessment.strategies import Strategy, strategies
+from otwindlife.assessment.turbine import TARGETS, assess, check_targets
+from otwindlife.economics.appraisal import target_name
+from otwindlife.economics.cash_flow import Economics, Schedule
+from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
+from otwindlife.limit_states.fatigue_design import FatigueDesign
+from otwindlife.limit_states.variables import Variables
+from otwindlife.wind.climate import Climate
+from otwindlife.wind.rose import WindRose
+from otwindlife.wind.wakes import Thrust, check_thrust
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FarmAssessment(Tabular):
+    """Each turbine's assessments, in the order given, and the farm's totals. `assess_farm` makes it.
+
+    If a turbine's analysis failed, there are no totals: `strategies` is empty and `risk` is None.
+    """
+
+    turbines: list[TurbineResult]
+    targets: tuple[float, ...]
+    horizon: int
+    strategies: list[Strategy]
+    risk: FarmRisk | None
+    warnings: tuple[str, ...]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every turbine has its result."""
+        return not any(one.error for one in self.turbines)
+
+    @cached_property
+    def ranked(self) -> list[TurbineResult]:
+        """The turbines, failed analyses first, and then from the least remaining life."""
+        return sorted(self.turbines, key=_rank)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the turbines and the totals."""
+        return {
+            "targets": self.targets,
+            "turbines": [one.as_dict() for one in self.turbines],
+            "ranking": [one.turbine.name for one in self.ranked],
+            "strategies": self.strategies,
+            "risk": self.risk and self.risk.as_dict(),
+        }
+
+    def tables(self) -> list[Table]:
+        """Return the strategies, the farm's risk, and the ranked turbines."""
+        money = money_format(max((abs(one.own_profit) for one in self.strategies), default=1e3))
+        tables = []
+        if self.strategies:
+            columns = [
+                ("Refurbishment", ""),
+                ("Limit", ""),
+                ("Common period", ".1f"),
+                ("Profit, common", money),
+                ("Profit, own years", money),
+            ]
+            rows: list[list[Any]] = [
+                [s.level, s.limit or "none (risk-informed)", s.common_period, s.common_profit, s.own_profit]
+                for s in self.strategies
+            ]
+            tables.append(
+                Table(
+                    "Strategies",
+                    columns,
+                    rows,
+                    "Expected profit with risk: one period for all turbines, or the best for each.",
+                )
+            )
+        if risk := self.risk:
+            rows = [
+                ["Expected failures", risk.expected_failures],
+                ["The same, from each turbine alone", risk.expected_alone],
+            ]
+            rows += [["Chance of at least one", risk.chance_of_any]]
+            if profit := risk.profit:
+                rows += [["Chance of a loss", risk.chance_of_loss], ["Its standard error", risk.loss_error]]
+                sums = {"Mean profit": profit["mean"]} | {
+                    f"Profit, {float(q):.1%} quantile": v for q, v in profit["quantiles"].items()
+                }
+                rows += [[name, format(value, money)] for name, value in sums.items()]
+            short = sum((one.years_left or 0) < risk.period - 1e-9 for one in self.turbines)
+            note = (
+                f"If all turbines run for {years_text(risk.period)} more, which takes {short} of them below "
+                f"{self.targets[0]:g}. Shared: {', '.join(risk.shared) or 'nothing'}. "
+                "These figures also learn from the "
+                "other turbines' survival so far, so they are milder than the sums over the turbines."
+            )
+            tables.append(Table("Risk of the farm", [("Quantity", ""), ("Value", ".3g")], rows, note))
+        return [*tables, self._ranking(money)]
+
+    def _ranking(self, money: str) -> Table:
+        columns = [("Turbine", ""), ("Age", "g"), ("Years left", ".1f"), ("Deterministic life", ".1f")]
+        columns += [(f"Life at β ≥ {target:g}", ".1f") for target in self.targets]
+        several = any(len(one.components) > 1 for one in self.turbines)
+        note = f"Ranked by the years left at β ≥ {self.targets[0]:g}."
+        if any(one.appraisal for one in self.turbines):
+            columns += [("Best period", ".1f"), ("Profit", money)]
+            note += " The period is the best within them, at the first level of refurbishment."
+        columns += [("Governs", "")] * several + [("In wakes", ".0%"), ("Status", "")]
+        rows: list[list[Any]] = []
+        for one in self.ranked:
+            if one.error:
+                rows.append([one.turbine.name, one.age, *[None] * (len(columns) - 3), "failed"])
+                continue
+            left = f"> {one.years_left:g}" if one.probabilistic_life[0] is None else one.years_left
+            row: list[Any] = [one.turbine.name, one.age, left, one.deterministic_life]
+            row += [f"> {self.horizon}" if life is None else life for life in one.probabilistic_life]
+            if one.appraisal:
+                best = one.appraisal.best(next(iter(one.appraisal.economics.refurbishment)), self.targets[0])
+                row += [best.period, best.with_risk]
+            rows.append([*row, *[one.governing] * several, one.wake_share, "ok"])
+        return Table("Turbines", columns, rows, note)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the layout, coloured by remaining life."""
+        from otwindlife.assessment.farm_plots import layout
+
+        return layout(self, ax)
+
+
+def _rank(one: TurbineResult) -> tuple[float, float]:
+    """Turbines that tie, before their age or beyond the horizon, go by their probability of failure."""
+    return (-1.0, 0.0) if one.lifetime is None else (one.years_left or 0.0, -float(one.lifetime.failure[-1]))
+
+
+def assess_farm(
+    design: FatigueDesign | Mapping[str, FatigueDesign],
+    turbines: Sequence[Turbine],
+    site: Climate,
+    economics: Economics | None = None,
+    *,
+    rotor_diameter: float,
+    rose: WindRose | None = None,
+    thrust: Thrust = None,
+    shared: Sequence[str] | None = None,
+    period: float | None = None,
+    age: float | None = None,
+    horizon: int = 60,
+    targets: Sequence[float] = TARGETS,
+    future: Callable[[Climate], Climate] | None = None,
+    full_distribution: bool = False,
+    site_i_ref: float | None = None,
+    seed: int | None = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> FarmAssessment:
+    """Assess every turbine of a layout in its neighbours' wakes, and the farm as a whole.
+
+    Parameters
+    ----------
+    design : FatigueDesign, or dict of them by name
+        Several are components in series, under one load uncertainty.
+    turbines : sequence of Turbine
+    site : Climate
+        The ambient wind.
+    economics : Economics, optional
+        Of one turbine.
+    rotor_diameter : float
+        In metres.
+    rose, thrust : optional
+        As for `with_wakes`.
+    shared : sequence of str, optional
+        The variables that have one value for all turbines. By default all but ``log_k``.
+    period : float, optional
+        The years from now over which failures are counted. By default the best common period, or else 10.
+    age, horizon, targets, full_distribution
+        As for `assess`.
+    future : callable, optional
+        Turns a turbine's ambient climate into the one from now on.
+    site_i_ref : float, optional
+        With measured turbulence, the I_ref that a turbine's own is compared with.
+    seed : int, optional
+        Of the profit's distribution, which is simulated.
+    executor : concurrent.futures.Executor, optional
+        The results do not depend on it.
+    progress : callable, optional
+
+    Examples
+    --------
+    >>> row = [Turbine(f"T{index}", x=500 * index, y=0) for index in range(3)]
+    >>> farm = assess_farm(FatigueDesign(Climate.iec("IIB")), row, Climate.weibull(8.0, 0.125), rotor_diameter=126)
+    >>> farm.ranked[0].turbine.name
+    'T1'
+    """
+    components = dict(design) if isinstance(design, Mapping) else {"tower": design}
+    for name, one in components.items():
+        checks.instance(f"the design of {name}", one, FatigueDesign)
+    checks.whole("the number of components", len(components), most=20)
+    horizon, targets, seed = (
+        checks.whole("horizon", horizon, most=limits.YEARS),
+        check_targets(targets),
+        seeding.resolve(seed),
+    )
+    age = checks.number("age", min(one.life for one in components.values()) if age is None else age, least=0)
+    models = [fatigue_variables(one.variables) for one in components.values()]
+    common = _shared(models, shared)
+    job = Job(
+        components,
+        site,
+        site_i_ref,
+        future,
+        rose,
+        check_thrust(thrust),
+        economics,
+        age,
+        horizon,
+        targets,
+        full_distribution,
+    )
+    tasks = list(zip(turbines, neighbours(turbines, rotor_diameter), strict=True))
+    room = _check_horizon(job, turbines, period)
+    for one in components.values():
+        _ = one.z  # sized once here, and not again on every worker
+    size = min(math.ceil(len(tasks) / 64), 50)
+    chunks = [tasks[start : start + size] for start in range(0, len(tasks), size)]
+    results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", job.failed) for one in chunk]
+    warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20]
+    if assessed := [index for index, one in enumerate(results) if not one.error]:
+        worst = min(assessed, key=lambda index: _rank(results[index]))
+        waked, later = job.climates(tasks[worst])
+        options: dict[str, Any] = {"horizon": horizon, "targets": targets, "full_distribution": full_distribution}
+        for name, one in components.items():
+            label = f"{turbines[worst].name}, {name}" if len(components) > 1 else turbines[worst].name
+            general = one.warnings_on(site)
+            for text in assess(one, waked, age=results[worst].age, future=later, **options).warnings:
+                warnings.append(text if text in general else f"For the turbine with the least life ({label}): {text}")
+    plans, risk = [], None
+    if len(assessed) < len(results):
+        warnings.append("The farm's totals are left out, since they would miss a turbine.")
+    else:
+        plans = strategies([one.appraisal for one in results if one.appraisal], target_name(targets[0]))
+        fallback = min(economics.periods) if economics else min(10.0, room)
+        span = period or next((plan.common_period for plan in plans[:2] if plan.common_period), fallback)
+        try:
+            risk = (
+                farm_risk(results, models, common, span, plans[0].level if plans else None, seed) if span > 0 else None
+            )
+        except AnalysisError as error:
+            warnings.append(f"There is no distribution of the failures: {error}.")
+    if risk and risk.integration_error > 0.03:
+        warnings.append(
+            f"The farm's failure probabilities are only good to about {risk.integration_error:.0%}, "
+            "since they are very "
+            "small, or the turbines have little scatter of their own."
+        )
+    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+
+
+def _shared(models: Sequence[Variables], given: Sequence[str] | None) -> list[str]:
+    """Return the names of the shared variables, and refuse a model that the farm cannot integrate."""
+    names = [name for name in NAMES if any(name in model for model in models)]
+    if rough := [name for model in models for name in model.random if not model[name].isContinuous()]:
+        raise InputError(f"{rough[0]} is not continuous; a farm needs continuous variables or constants")
+    if given is None:  # the model uncertainties; material scatter is each turbine's own
+        return [name for name in names if name != "log_k"]
+    chosen = {checks.choice("a shared variable", name, ["load", *names]) for name in given}
+    return [name for name in names if name in chosen or ("load" in chosen and name in ("X_wind", "X_scf"))]
+
+
+def _check_horizon(job: Job, turbines: Sequence[Turbine], period: float | None) -> float:
+    """Refuse periods that do not fit before any work starts, and return the years that the oldest turbine has."""
+    needed = max(
+        [
+            0.0 if period is None else checks.number("period", period, above=0),
+            *(job.economics.periods if job.economics else ()),
+        ]
+    )
+    if job.economics is not None:
+        Schedule.of(job.economics, needed)
+    oldest = max(turbines, key=job.age_of)
+    if job.age_of(oldest) + needed > job.horizon + 1e-9:
+        end = job.age_of(oldest) + needed
+        raise InputError(
+            f"{oldest} is {job.age_of(oldest):g} years old and needs years up to {end:g}; "
+            f"raise horizon to {math.ceil(end)}"
+        )
+    return job.horizon - job.age_of(oldest)

@@ -1,0 +1,101 @@
+"""Turbines in their places, and the wind that each of them sees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
+from otwindlife.wind.climate import Climate
+from otwindlife.wind.turbulence import NormalTurbulence, check_intensity
+from otwindlife.wind.wakes import REACH
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """One turbine of a farm. What it leaves out is the farm's.
+
+    Parameters
+    ----------
+    name : str
+    x, y : float
+        Metres east and north.
+    v_avg, i_ref : float, optional
+        Its ambient wind.
+    age : float, optional
+    annual_energy : float, optional
+        In MWh.
+    place : str
+        Where it is stated, such as a line of a file, for error messages.
+    """
+
+    name: str
+    x: float
+    y: float
+    v_avg: float | None = None
+    i_ref: float | None = None
+    age: float | None = None
+    annual_energy: float | None = None
+    place: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError("the name is empty; give every turbine one")
+        for name in ("x", "y"):
+            checks.number(name, getattr(self, name), least=-1e9, most=1e9, hint="Give metres")
+        if self.v_avg is not None:
+            checks.number("v_avg", self.v_avg, least=1, most=30, hint="Give the annual mean wind speed in m/s")
+        if self.i_ref is not None:
+            check_intensity("i_ref", self.i_ref)
+        if self.age is not None:
+            checks.number("age", self.age, least=0, most=limits.YEARS, hint="Give the years in operation")
+        if self.annual_energy is not None:
+            checks.number("annual_energy", self.annual_energy, least=0)
+
+    def ambient(self, site: Climate, site_i_ref: float | None) -> Climate:
+        """Return the site's climate with this turbine's own wind. Measured turbulence is scaled from `site_i_ref`."""
+        if self.v_avg is not None:
+            site = site.with_mean_speed(self.v_avg)
+        if self.i_ref is None:
+            return site
+        if isinstance(model := site.turbulence, NormalTurbulence):
+            return replace(site, turbulence=NormalTurbulence.from_i_ref(self.i_ref, model.model, model.mean_offset))
+        return site.scaled(turbulence=self.i_ref / checks.number("site_i_ref", site_i_ref, above=0))
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.place})" if self.place else self.name
+
+
+def neighbours(turbines: Sequence[Turbine], rotor_diameter: float) -> list[tuple[Array, Array]]:
+    """Check a layout, and return the distances in diameters and the directions of each turbine's neighbours."""
+    checks.whole("the number of turbines", len(turbines), most=limits.TURBINES)
+    checks.number("rotor_diameter", rotor_diameter, least=1, most=1000, hint="Give metres")
+    seen: dict[str, Turbine] = {}
+    for turbine in turbines:
+        if seen.setdefault(turbine.name, turbine) is not turbine:
+            raise InputError(f"{turbine} has the name of {seen[turbine.name]}; give each turbine its own")
+    places = np.array([(turbine.x, turbine.y) for turbine in turbines])
+    distinct, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    if len(distinct) < len(places):  # a search tree is slow on many equal points
+        later = int(np.flatnonzero(first[which.ravel()] != np.arange(len(places)))[0])
+        raise InputError(
+            f"{turbines[later]} stands in the same place as {turbines[first[which.ravel()[later]]]}; correct x and y"
+        )
+    tree = KDTree(places)
+    gaps, nearest = (found[:, 1] for found in tree.query(places, 2))
+    if (close := np.flatnonzero(gaps < rotor_diameter * (1 - 1e-9))).size:
+        one = close[0]
+        pair = f"{turbines[one]} and {turbines[nearest[one]]} are {gaps[one]:.3g} m apart, less than a rotor diameter"
+        if np.abs(places).max() <= 360 and np.median(gaps) < 0.1:
+            raise InputError(f"{pair}. The coordinates look like degrees; give x and y in metres, such as UTM")
+        raise InputError(f"{pair}; give x and y in metres, not in degrees or kilometres, and check rotor_diameter")
+    found = []
+    for index, near in enumerate(
+        tree.query_ball_point(places, REACH * rotor_diameter * (1 + 1e-9), return_sorted=True)
+    ):
+        east, north = (places[[other for other in near if other != index]] - places[index]).T
+        found.append((np.hypot(east, north) / rotor_diameter, np.degrees(np.arctan2(east, north))))
+    return found

@@ -1,0 +1,153 @@
+"""One-at-a-time sensitivities of an assessment (Nielsen, Miller-Branovacki & Carriveau, 2021, Figures 4 to 7)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife.assessment.turbine import Assessment
+from otwindlife.economics.cash_flow import Economics, cash_flow
+from otwindlife.limit_states.fatigue import FatigueLimitState
+from otwindlife.reliability.lifetime import lifetime
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.wind.climate import Climate
+
+_FACTORS = {
+    "z": (0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1, 1.15, 1.2),
+    "i_ref": (0.85, 0.925, 1.0, 1.075, 1.15),
+    "cycles": (0.5, 0.75, 1.0, 1.25, 1.5),
+    "v_avg": (0.8, 0.9, 1.0, 1.1, 1.2),
+}
+_MONEY_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5)
+
+
+@dataclass(frozen=True)
+class StructuralPoint:
+    """The assessment with one structural input multiplied by `factor`."""
+
+    factor: float
+    deterministic_life: float
+    probabilistic_life: list[float | None]
+    final_beta: list[float]
+    """The annual index in the last year of each period."""
+    profit: list[float | None]
+    """With risk and before refurbishment, for each period."""
+
+
+@dataclass(frozen=True)
+class EconomicPoint:
+    """The profit of each period, at the first level of refurbishment, with one economic input changed."""
+
+    value: float
+    """The factor on the input; for the variable share of O&M, the share itself."""
+    without_risk: list[float]
+    with_risk: list[float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivities(Tabular):
+    """How the lives and the profit move with each input. `sensitivities` makes it."""
+
+    assessment: Assessment
+    structural: dict[str, list[StructuralPoint]]
+    economic: dict[str, list[EconomicPoint]]
+
+    @property
+    def periods(self) -> Sequence[float]:
+        """The periods that the profits and the last years' indices belong to."""
+        return self.assessment.economics.periods if self.assessment.economics else ()
+
+    def tables(self) -> list[Table]:
+        """Return a table of lives and, with economics, one of profits."""
+        beyond = f"> {self.assessment.lifetime.horizon}"
+        rows = [
+            [
+                name,
+                point.factor,
+                point.deterministic_life,
+                *(beyond if t is None else t for t in point.probabilistic_life),
+            ]
+            for name, points in self.structural.items()
+            for point in points
+        ]
+        lives = [(f"Life at β ≥ {target:g}", ".1f") for target in self.assessment.targets]
+        tables = [
+            Table("Sensitivity of life", [("Input", ""), ("Factor", "g"), ("Deterministic life", ".1f"), *lives], rows)
+        ]
+        if economics := self.assessment.economics:
+            rows = [[name, p.value, *p.with_risk] for name, points in self.economic.items() for p in points]
+            money = money_format(max(abs(value) for point in self.economic["power_price"] for value in point.with_risk))
+            periods = [(years_text(period), money) for period in economics.periods]
+            note = "Profit with risk, at the first level of refurbishment."
+            tables.append(
+                Table("Sensitivity of profit", [("Input", ""), ("Factor or share", "g"), *periods], rows, note)
+            )
+        return tables
+
+
+def sensitivities(assessment: Assessment) -> Sensitivities:
+    """Vary z, the turbulence, the cycles and the mean speed, and then each economic input, one at a time.
+
+    All start from the fatigue model alone, without what inspections found.
+    """
+    structural = {
+        name: [_structural(assessment, name, factor) for factor in factors] for name, factors in _FACTORS.items()
+    }
+    economics = assessment.economics
+    if economics is None:
+        return Sensitivities(assessment, structural, {})
+    model = lifetime(assessment.state, assessment.lifetime.horizon)
+    refurbishment = next(iter(economics.refurbishment.values()))
+
+    def point(value: float, changed: Economics, cost: float = refurbishment) -> EconomicPoint:
+        without_risk, with_risk = (
+            [
+                cash_flow(changed, period, life, age=assessment.age, refurbishment=cost).profit
+                for period in economics.periods
+            ]
+            for life in (None, model)
+        )
+        return EconomicPoint(value, without_risk, with_risk)
+
+    def times(factor: float, *names: str) -> Economics:
+        return replace(economics, **{name: np.multiply(getattr(economics, name), factor).tolist() for name in names})
+
+    upfront = ("assessment_cost", "extension_cost_per_year")
+    economic = {
+        "extension_cost": [point(f, times(f, *upfront), f * refurbishment) for f in (0.0, 1.0, 2.0, 5.0, 10.0)],
+        "failure_cost": [point(f, times(f, "failure_cost")) for f in (0.0, 1.0, 2.0, 5.0, 10.0)],
+        "om_cost": [point(f, times(f, "om_cost")) for f in _MONEY_FACTORS],
+        "power_price": [point(f, times(f, "power_price")) for f in _MONEY_FACTORS],
+        "om_variable_share": [point(s, replace(economics, om_variable_share=s)) for s in (0.0, 0.25, 0.5, 0.75, 1.0)],
+    }
+    return Sensitivities(assessment, structural, economic)
+
+
+def _structural(assessment: Assessment, name: str, factor: float) -> StructuralPoint:
+    def varied(view: Callable[[Climate], Climate]) -> FatigueLimitState:
+        scale = {"v_avg": {"speed": factor}, "i_ref": {"turbulence": factor}}.get(name, {})
+        site, future = (c and view(c).scaled(**scale) for c in (assessment.site, assessment.future))
+        state = assessment.design.limit_state(site or assessment.site, future, assessment.age)
+        if name == "cycles":
+            later = state.future and state.future.scaled(counts=factor)
+            return replace(state, spectrum=state.spectrum.scaled(counts=factor), future=later)
+        return state.with_z(state.z * factor) if name == "z" else state
+
+    state = varied(lambda climate: climate)
+    coded = state if assessment.full_distribution else varied(Climate.characteristic)
+    life = lifetime(state, assessment.lifetime.horizon)
+    periods = assessment.economics.periods if assessment.economics else ()
+    return StructuralPoint(
+        factor,
+        coded.deterministic_life(assessment.design.safety_factor),
+        [life.probabilistic_life(target) for target in assessment.targets],
+        [life.beta_at(assessment.age + period) for period in periods],
+        [_profit(assessment, life, period) for period in periods],
+    )
+
+
+def _profit(assessment: Assessment, life: Lifetime, period: float) -> float | None:
+    if assessment.economics is None or life.at(assessment.age)[1] <= 0:
+        return None
+    return cash_flow(assessment.economics, period, life, age=assessment.age).profit

@@ -1,0 +1,159 @@
+"""When to inspect so that the annual index stays above its target, and what that costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from otwindlife._support import checks
+from otwindlife._support.errors import InputError
+from otwindlife._support.plot_style import Axes
+from otwindlife._support.tables import Table, Tabular, money_format
+from otwindlife.economics.cash_flow import Economics, cash_flow
+from otwindlife.limit_states.crack import CrackLimitState
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.updating.crack_fit import CrackFit
+from otwindlife.reliability.updating.inspections import Inspection
+from otwindlife.reliability.updating.update import SAMPLES, Cracks
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InspectionPlan(Tabular):
+    """Inspections that hold a target for as long as they find nothing. `plan_inspections` makes it."""
+
+    years: list[int]
+    """Inspect at the end of these years."""
+    detection: list[float]
+    """The chance that each finds a crack, if those before it found none."""
+    holds_until: int
+    """The last year in which the target holds. Before the horizon, one more inspection would not be enough."""
+    target: float
+    lifetime: Lifetime
+    prior: Lifetime
+    costs: dict[str, float]
+    """The expected present values of inspections, repairs and failure, up to `holds_until`."""
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the target holds up to the horizon."""
+        return self.holds_until == self.prior.horizon
+
+    @property
+    def expected_cost(self) -> float | None:
+        """The sum of the costs, or None if the plan does not reach the horizon."""
+        return sum(self.costs.values()) if self.feasible else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A warning if the plan ends early."""
+        text = (
+            f"Even with an inspection just before it, year {self.holds_until + 1} falls below {self.target:g}; "
+            "the plan ends there."
+        )
+        return (text,) * (not self.feasible)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the plan."""
+        names = ("years", "detection", "feasible", "holds_until", "expected_cost", "costs")
+        return {name: getattr(self, name) for name in names} | {"annual_beta": self.lifetime.annual_beta}
+
+    def tables(self) -> list[Table]:
+        """Return the inspections, and the costs."""
+        rows = [
+            [year, chance, self.lifetime.annual_beta[year]]
+            for year, chance in zip(self.years, self.detection, strict=True)
+        ]
+        columns = [("End of year", "d"), ("Chance of finding a crack", ".1%"), ("Index in the next year", ".2f")]
+        costs = [*self.costs.items(), ("total", sum(self.costs.values()))]
+        note = (
+            f"Up to year {self.holds_until}. A repaired detail is taken to go on like one in which nothing was found."
+        )
+        return [
+            Table("Inspection plan", columns, rows, "" if rows else "No inspection is planned."),
+            Table(
+                "Expected cost of the plan", [("Part", ""), ("Present value", money_format(costs[-1][1]))], costs, note
+            ),
+        ]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the annual index with and without the plan."""
+        from otwindlife.reliability.plots import indices
+
+        return indices({"Without inspections": self.prior, "With the plan": self.lifetime}, ax, targets=[self.target])
+
+
+def plan_inspections(
+    model: CrackLimitState | CrackFit,
+    pod: Any,
+    target: float = 3.3,
+    years: int | None = None,
+    *,
+    age: int = 0,
+    done: Sequence[Inspection] = (),
+    inspection_cost: float = 0.0,
+    repair_cost: float = 0.0,
+    failure_cost: float = 0.0,
+    discount_rate: float = 0.0,
+    samples: int = SAMPLES,
+    seed: int | None = None,
+) -> InspectionPlan:
+    """Inspect as late as possible, each time the next year's index would fall below `target`.
+
+    Parameters
+    ----------
+    model : CrackLimitState, or the result of `calibrate_crack`
+    pod : Detection, function or ot.Distribution
+    target : float
+    years : int, optional
+        The horizon: by default that of the calibration, or 60.
+    age : int
+        The years survived so far. Costs are discounted to this time, or to the last inspection done if that is later.
+    done : sequence of Inspection
+        What earlier inspections found.
+    inspection_cost, repair_cost, failure_cost, discount_rate : float
+        Every crack that is found is repaired.
+    samples, seed
+        As for `update`.
+    """
+    checks.number("target", target, least=-2, most=8, hint="Give an index, such as 3.3")
+    prices = [
+        checks.number(name, cost, least=0)
+        for name, cost in (("inspection_cost", inspection_cost), ("repair_cost", repair_cost))
+    ]
+    economics = Economics(discount_rate, 0.0, 0.0, failure_cost=failure_cost)
+    cracks = Cracks.draw(model, years, samples, seed)
+    start, horizon = max([checks.whole("age", age, least=0), *(one.year for one in done)]), cracks.prior.horizon
+    if start >= horizon:
+        raise InputError(f"the plan would start after year {start}, and the horizon is {horizon}; raise horizon")
+    likelihood = cracks.likelihood(done)
+    cracks.effective(likelihood, start)
+    masses = cracks.masses(likelihood, start)
+    hazards, planned, detection, holds = np.zeros(horizon + 1), [], [], horizon
+    for year in range(start + 1, horizon + 1):
+        alive = masses[year:].sum()
+        if holds == horizon and masses[year] > ndtr(-target) * alive:
+            after = likelihood * Inspection(max(year - 1, 1), pod).likelihood(cracks.depth(year - 1))
+            missed = cracks.masses(after, year - 1)
+            if year > 1 and missed[year] <= ndtr(-target) * missed.sum():
+                cracks.effective(after, year - 1)
+                planned.append(year - 1)
+                detection.append(float(1 - missed.sum() / alive))
+                likelihood, masses, alive = after, missed, missed.sum()
+            else:
+                holds = year - 1
+        hazards[year] = masses[year] / alive if alive else 1.0
+    with np.errstate(divide="ignore"):
+        exponent = np.cumsum(np.log1p(-hazards))
+    life = Lifetime(
+        -np.expm1(exponent) + 0.0, np.exp(exponent), "planned", start, seed=cracks.seed, samples=likelihood.size
+    )
+    reached = life.survival[planned] * np.exp(-discount_rate * (np.array(planned) - start))
+    loss = cash_flow(economics, holds - start, life, age=start).failure_cost if holds > start else 0.0
+    costs = {
+        "inspections": prices[0] * float(reached.sum()),
+        "repairs": prices[1] * float(reached @ detection),
+        "failure": loss,
+    }
+    return InspectionPlan(planned, detection, holds, target, life, cracks.prior, costs)

@@ -1,0 +1,1 @@
+"""The cash flow, and the options of an extension."""

@@ -1,0 +1,45 @@
+"""Load spectra, Markov matrices and α(U)."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.colors import LogNorm
+
+from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal
+from otwindlife.loads.rainflow import MarkovMatrix
+from otwindlife.loads.spectrum import Spectrum
+
+
+def spectra(named: Mapping[str, Spectrum], quantity: str, period: str, ax: Axes | None = None) -> Axes:
+    """Draw each range against the number of cycles in `period` that reach it."""
+    ax = axes(ax, f"Cycles {period} with at least this range", quantity)
+    for index, (name, spectrum) in enumerate(named.items()):
+        reaching = spectrum.moment(0, spectrum.ranges)
+        shown = np.flatnonzero(reaching >= (0.01 if spectrum.grouped else 1e-300))
+        if shown.size > 600:  # more points would only make the file large
+            levels = np.geomspace(reaching[shown[0]], reaching[shown[-1]], 600)
+            shown = shown[np.unique(np.searchsorted(-reaching[shown], -levels).clip(max=shown.size - 1))]
+        ax.plot(reaching[shown], spectrum.ranges[shown], label=literal(name), **line(index))
+    ax.set_xscale("log")
+    ax.set_ylim(bottom=0)
+    if len(named) <= 16:
+        legend(ax)
+    return ax
+
+
+def markov(matrix: MarkovMatrix, unit: str, ax: Axes | None = None) -> Axes:
+    """Draw the cycles in each bin of range and mean."""
+    ax = axes(ax, f"Mean, {unit}".rstrip(", "), f"Range, {unit}".rstrip(", "))
+    counts = np.ma.masked_equal(matrix.counts, 0)
+    mesh = ax.pcolormesh(matrix.mean_edges, matrix.range_edges, counts, norm=LogNorm(0.5, max(matrix.counts.max(), 1)))
+    ax.locator_params(axis="x", nbins=5)
+    ax.figure.colorbar(mesh, ax=ax, label="Cycles")
+    return ax
+
+
+def alpha(table: Sequence[Sequence[float]], unit: str | None, ax: Axes | None = None) -> Axes:
+    """Draw α(U), the deviation of the load ranges per m/s of σu."""
+    ax = axes(ax, "Mean wind speed U, m/s", f"α, {unit or 'load'} per m/s")
+    ax.plot(*np.transpose(table), marker="o", color=colour(0))
+    ax.set_ylim(bottom=0)
+    return ax

@@ -1,0 +1,1 @@
+"""OpenTURNS's methods, and the cross-check between them."""

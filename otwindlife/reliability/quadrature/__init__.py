@@ -1,0 +1,1 @@
+"""The probability of failure as a small integral, without sampling noise."""

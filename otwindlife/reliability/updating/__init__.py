@@ -1,0 +1,1 @@
+"""Updating a lifetime on evidence."""

@@ -1,1 +1,0 @@
-"""From a lifetime to money and decisions."""

@@ -1,0 +1,1 @@
+"""SN curves and cross-sections."""

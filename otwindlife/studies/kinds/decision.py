@@ -1,0 +1,246 @@
+"""Study kind ``decision``: which analyses and inspections are worth paying for."""
+
+from functools import cache, partial
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import InputError, located
+from otwindlife._support.tables import Table, money_format
+from otwindlife.decisions.analysis_outcomes import Analysis
+from otwindlife.decisions.decision import Policy, PolicyMap, decide
+from otwindlife.decisions.decision_problem import DETAILED, INSPECT, VERIFIED, DecisionProblem
+from otwindlife.decisions.planned_step import ProbabilisticAnalysis
+from otwindlife.limit_states.variables import Variable, Variables
+from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.schema import REQUIRED, Marginal, Section, describe, key
+from otwindlife.studies.sections.inspections import Crack, PlanCosts
+from otwindlife.studies.sections.loads import Loads
+from otwindlife.studies.sections.tower import TowerKeys
+from otwindlife.studies.sections.wind import Design
+from otwindlife.studies.study import Context, Outcome, Study
+
+_ASSUMPTIONS = (
+    "The decisions come in the order of Nielsen, Dimitrov & Sørensen (2019). The life is verified if either analysis "
+    "reaches the requirement, and an extension needs the inspection. A verified life has no risk of failure.",
+    "The SN curve is straight. The preliminary life shares the design's model error, "
+    "and is seen in whole years, rounded "
+    "down. The detailed analysis has an error of its own.",
+)
+_FOURTH_STEP = (
+    "The fourth step's plan enters at its expected cost, failures included, "
+    "for the detailed life rounded down. Its load "
+    "uncertainty is that of probabilistic.variables, by default a COV of 0.175, and not detailed.cov."
+)
+
+
+def _uniform(given: Any) -> Any:
+    if not isinstance(given, list):
+        return given
+    low, high = (checks.number("a bound", bound) for bound in checks.pair("it", given))
+    if low > high:
+        raise InputError(f"it is {given}; give the lower bound first")
+    return low if low == high else {"distribution": "Uniform", "parameters": [low, high]}
+
+
+Uncertain = Annotated[Marginal, BeforeValidator(_uniform)]
+
+
+class Prior(Section):
+    """What the site may turn out to be. Each is [low, high] for a uniform range, a number, or a variable."""
+
+    v_avg: Uncertain = key(REQUIRED, "The annual mean wind speed, m/s.")
+    i_ref: Uncertain = key(REQUIRED, "The reference turbulence intensity.")
+
+
+class Preliminary(Section):
+    """The analysis with a generic model."""
+
+    cost: float = key(REQUIRED, "Its cost.", ge=0)
+    cov: float = key(0.15, "The COV of its load model.", ge=0, le=1)
+    fdf: float = key(3.0, "The fatigue design factor on life.", gt=0)
+
+
+class Detailed(Section):
+    """The analysis with the turbine's own model."""
+
+    cost: float = key(REQUIRED, "Its cost.", ge=0)
+    cov: float = key(0.10, "The COV of its load model.", ge=0, le=1)
+    fdf: float = key(2.0, "The fatigue design factor on life.", gt=0)
+
+
+class ConditionInspection(Section):
+    """The inspection of the turbine's condition."""
+
+    cost: float = key(REQUIRED, "Its cost.", ge=0)
+    refurbishment: list[float] = key(
+        REQUIRED, "For each outcome, the cost of refurbishment as a share of the mean benefit."
+    )
+    probabilities: list[float] | None = key(None, "Of the outcomes; equal by default.")
+    benefit_factors: list[float] | None = key(None, "For each outcome, a factor on the benefit.")
+
+
+class Probabilistic(PlanCosts):
+    """The optional fourth step: a probabilistic analysis with a plan of crack inspections."""
+
+    cost: float = key(REQUIRED, "Of the analysis.", ge=0)
+    crack: Crack = key(Crack, "The crack, which is calibrated to the fatigue model.")
+    variables: dict[str, Marginal] = key(dict, "Changes to the fatigue variables.")
+
+
+class Decision(Study):
+    """The pre-posterior analysis. All money is in one unit."""
+
+    required_life: float = key(REQUIRED, "The life to verify, in years from commissioning.", ge=2, le=limits.YEARS)
+    slope: float = key(5.0, "Of the straight SN curve.", ge=1, le=25)
+    benefit: Uncertain = key(REQUIRED, "Of the extension, before refurbishment: a number, a range, or a variable.")
+    alternative: float = key(0.0, "The value of not extending, such as that of repowering.", ge=0)
+    risk_tolerance: float | None = key(
+        None, "R in the utility -exp(-x / R); by default the owner is risk-neutral.", gt=0
+    )
+    design: Design = key(REQUIRED, "The design life and wind.")
+    prior: Prior = key(REQUIRED, "The site.")
+    loads: Loads = key(Loads, "The load model.")
+    preliminary: Preliminary = key(REQUIRED, "The first step.")
+    inspection: ConditionInspection = key(REQUIRED, "The second step.")
+    detailed: Detailed = key(REQUIRED, "The third step.")
+    probabilistic: Probabilistic | None = key(None, "The optional fourth step.")
+
+    RESULTS: ClassVar[dict[str, str]] = {
+        "expected_utility": "The expected outcome, or its certainty equivalent with risk_tolerance.",
+        "expected_value, chance_of_loss, chance_of_extension": "Under the best policy.",
+        "first_step, make_preliminary": "What to do first.",
+        "inspect_from": "The lowest whole-year preliminary life at which to inspect, if that analysis is made.",
+        "policy": "The policy in sentences.",
+        "preliminary_lives": (
+            "For each life: its probability, the chance that the detailed analysis verifies, and the actions."
+        ),
+        "value_of_information": "By step: gross, as if it were free, and net.",
+        "outcome": "Its distribution function.",
+        "plans": "The fourth step's inspections and cost, by detailed life.",
+        "policy_maps": "The policy over the cost of a step (rows) and the benefit (columns).",
+    }
+
+    def run(self, context: Context) -> Outcome:
+        """Run the study."""
+        with located("design"):
+            self.design.refuse(["annual_beta"], "here, where preliminary.fdf is the design's factor")
+        step = self.probabilistic
+        tower = TowerKeys(design=self.design, loads=self.loads, variables=step.variables if step else {}).tower(context)
+        stated = {"prior.v_avg": self.prior.v_avg, "prior.i_ref": self.prior.i_ref, "benefit": self.benefit}
+        v_avg, i_ref, benefit = Variables(
+            {name: one.variable().over(Variable("LogNormal")) for name, one in stated.items()}
+        ).values()
+        with located("probabilistic.crack"):
+            fourth = (
+                None
+                if step is None
+                else ProbabilisticAnalysis(step.cost, crack=step.crack.arguments(), seed=self.seed, **step.arguments())
+            )
+        outcomes = self.inspection.model_dump(exclude={"cost"})
+        analyses = {name: Analysis(**getattr(self, name).model_dump()) for name in ("preliminary", "detailed")}
+        rest: dict[str, Any] = (
+            self.model_dump(include={"required_life", "slope", "alternative", "risk_tolerance"}) | analyses | outcomes
+        )
+        problem = DecisionProblem(
+            tower.design,
+            (v_avg, i_ref),
+            benefit=benefit,
+            inspection_cost=self.inspection.cost,
+            probabilistic=fourth,
+            **rest,
+        )
+        policy = decide(problem)
+        maps = cache(partial(_maps, policy))
+        first = policy.words[0].removesuffix(".")
+        if policy.make_preliminary:
+            always = all(actions for year, actions in policy.actions.items() if year is not None)
+            first += (
+                ", and inspect whatever it gives"
+                if always
+                else f", and inspect if it gives {policy.inspect_from} years or more"
+            )
+        warnings = [*tower.warnings, *tower.design.warnings_on(tower.design.climate)]
+        warnings += self.design.idle(["safety_factor"], "design", "here, where preliminary.fdf is the design's factor")
+        if self.required_life <= tower.design.life:
+            warnings.append("required_life is not above the design life. It counts from commissioning, not from now.")
+        inputs = {name: tower.inputs[name] for name in ("design", "loads")} | describe({"benefit": benefit})
+        inputs["design"] = inputs["design"] | {"safety_factor": None}
+        return Outcome(
+            policy,
+            f"{first}; the expected outcome is {float(f'{policy.expected_value:.3g}'):,.10g}, "
+            f"with a {policy.chance_of_loss:.0%} chance of a loss.",
+            policy.tables(),
+            lambda: policy.as_dict() | {"policy_maps": maps()},
+            lambda: _chapters(policy, maps()),
+            [*_ASSUMPTIONS, _FOURTH_STEP] if step else _ASSUMPTIONS,
+            warnings,
+            inputs | {"prior": describe({"v_avg": v_avg, "i_ref": i_ref})},
+        )
+
+
+def _maps(policy: Policy) -> list[PolicyMap]:
+    problem, spread = policy.problem, np.linspace(0.5, 2.5, 21)
+    costs = {INSPECT: problem.inspection_cost, DETAILED: problem.detailed.cost}
+    return [
+        policy.map(spread * (cost or problem.mean_benefit / 10), spread * problem.mean_benefit, step)
+        for step, cost in costs.items()
+        if problem.mean_benefit
+    ]
+
+
+def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
+    from otwindlife.decisions import plots
+
+    problem = policy.problem
+    figures = [
+        Figure("What to do, by what the first two steps show.", policy.plot),
+        Figure("What the policy may bring.", partial(plots.outcome, policy)),
+    ]
+    rows = [[policy.label(year), chance, found[VERIFIED]] for year, (chance, found) in problem.observations.items()]
+    tables = [
+        Table(
+            "What the analyses may find",
+            [("Preliminary life", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")],
+            rows,
+        )
+    ]
+    if problem.probabilistic:
+        rows = [
+            [life, ", ".join(map(str, plan.years)) or "none", plan.expected_cost]
+            for life, plan in problem.plans.items()
+        ]
+        note = "For a shorter life, no plan holds the target."
+        tables.append(
+            Table(
+                "Plans of the fourth step",
+                [
+                    ("Detailed life", "d"),
+                    ("Inspect after year", ""),
+                    ("Expected cost", money_format(problem.mean_benefit)),
+                ],
+                rows,
+                note,
+            )
+        )
+    drawn = [
+        Figure(f"{label}.", partial(found.plot, quantity=name))
+        for found in maps
+        for name, label in plots.MAPPED.items()
+        if np.unique(getattr(found, name)).size > 1 or np.unique(found.make_preliminary).size > 1
+    ]
+    text = [
+        "Each cost and the benefit run from half to 2.5 times their values; "
+        "a map on which nothing changes is left out. "
+        "Grey: never inspect. Dots: make no preliminary analysis. "
+        "The detailed analysis is shown for the best preliminary life that falls short."
+    ]
+    return [
+        Chapter("Result", [], figures, policy.tables()),
+        Chapter(
+            "Probabilities", [], [Figure("The preliminary life, over the prior.", partial(plots.lives, policy))], tables
+        ),
+        Chapter("The policy at other costs and benefits", text, drawn),
+    ]

@@ -1,0 +1,188 @@
+"""Study kind ``extreme``: the reliability that the safety factors give under extreme loads."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+from otwindlife._support import limits
+from otwindlife._support.errors import AnalysisError, located
+from otwindlife._support.tables import Table, years_text
+from otwindlife.limit_states.extreme import ExtremeLimitState
+from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
+from otwindlife.reliability.bernoulli import correlated_bernoulli
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.schema import Target, Whole, entries, key
+from otwindlife.studies.sections import comparison
+from otwindlife.studies.sections.cases import ASSUMPTIONS, Case, case_inputs, states_of
+from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
+from otwindlife.studies.study import Context, Outcome
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    """One case's reliability."""
+
+    name: str
+    state: ExtremeLimitState
+    lifetime: Lifetime
+    alpha: AlphaVector
+    comparison: Comparison
+
+    @property
+    def beta(self) -> float:
+        """The index in year 1."""
+        return float(self.lifetime.annual_beta[0])
+
+    @cached_property
+    def bernoulli(self) -> Lifetime:
+        """The correlated Bernoulli approximation."""
+        return correlated_bernoulli(self.beta, self.alpha.rho, self.lifetime.horizon)
+
+    @cached_property
+    def sensitivity(self) -> BetaSensitivity | None:
+        """The effect of each variable on the index in year 1, where quadrature gives it."""
+        try:
+            return beta_sensitivity(self.state, method="quadrature")
+        except AnalysisError:
+            return None
+
+    def results(self) -> dict[str, Any]:
+        """Return the case for the JSON."""
+        exact, approximate = (
+            {f"{m}_beta": life.beta(m) for m in ("cumulative", "average")} for life in (self.lifetime, self.bernoulli)
+        )
+        return {
+            "name": self.name,
+            "z": self.state.z,
+            "method": self.lifetime.method,
+            "beta": self.beta,
+            "rho": self.alpha.rho,
+            "alpha": self.alpha.alpha,
+            **exact,
+            "bernoulli": approximate,
+            "by_year": self.lifetime.as_dict(),
+            "beta_sensitivity": self.sensitivity and self.sensitivity.effects,
+            **self.comparison.results(),
+        }
+
+
+class Extreme(ComparingStudy):
+    """The reliability of design situations under extreme loads."""
+
+    years: Whole = key(25, "The lifetime that the cumulative and average indices cover.", ge=1, le=limits.YEARS)
+    targets: list[Target] = key(
+        [3.3, 3.1], "Annual indices to draw; the first is the requirement.", min_length=1, max_length=10
+    )
+    cases: list[Case] = entries("The design situations.")
+
+    RESULTS: ClassVar[dict[str, str]] = {f"cases[].{name}": text for name, text in comparison.RESULTS.items()} | {
+        "years": "As used.",
+        "cases[].name, cases[].z, cases[].method": "The case, its design parameter, and the method used.",
+        "cases[].beta": "The index in year 1.",
+        "cases[].alpha, cases[].rho": "From the mean of the failure domain in year 1.",
+        "cases[].cumulative_beta, cases[].average_beta": "Over all the years.",
+        "cases[].bernoulli": "The same two by the correlated Bernoulli model.",
+        "cases[].by_year": "The three indices and failure_probability, year by year.",
+        "cases[].beta_sensitivity": "By variable: per_mean, per_std, per_cov and gain_if_halved, in year 1.",
+    }
+
+    def run(self, context: Context) -> Outcome:
+        """Run the study."""
+        states, found = states_of(self.cases), []
+        for index, (name, state) in enumerate(states.items(), 1):
+            with located(f"cases[{index}]"):
+                life = self.life(state, self.years, context)
+                if not math.isfinite(life.annual_beta[0]):
+                    raise AnalysisError(
+                        f"by {life.method}, failure is impossible or certain; check the factors and the variables"
+                    )
+                compared = self.compare(state, 1, self.years, context)
+                found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), compared))
+        warnings = [
+            f"{case.name}: {text}" for case in found for text in (*case.lifetime.warnings, *case.comparison.warnings)
+        ]
+        return Outcome(
+            found,
+            self._headline(found),
+            [
+                self._table(found),
+                *(
+                    replace(c.comparison.check.tables()[0], title=f"Cross-check: {c.name}")
+                    for c in found
+                    if c.comparison.check
+                ),
+            ],
+            lambda: {"years": self.years, "cases": [case.results() for case in found]},
+            lambda: self._chapters(found),
+            ASSUMPTIONS,
+            warnings,
+            case_inputs(self.cases, states),
+        )
+
+    def _headline(self, found: list[CaseResult]) -> str:
+        worst, target = min(found, key=lambda case: case.beta), self.targets[0]
+        indices = (
+            f"{worst.beta:.2f} in year 1 and {worst.lifetime.beta('cumulative'):.2f} over {years_text(self.years)}"
+        )
+        if len(found) == 1:
+            return (
+                f"{worst.name} has an index of {indices}; "
+                f"year 1 is {'below' if worst.beta < target else 'not below'} the target of {target:g}."
+            )
+        below = sum(case.beta < target for case in found)
+        return (
+            f"Cases below the annual target of {target:g}: {below} of {len(found)}; "
+            f"the lowest is {worst.name}, with {indices}."
+        )
+
+    def _table(self, found: list[CaseResult]) -> Table:
+        headings = [
+            "z",
+            "β, year 1",
+            "ρ",
+            "Cumulative β",
+            "Average β",
+            "Cumulative β, Bernoulli",
+            "Average β, Bernoulli",
+        ]
+        rows = [
+            [case.name, case.state.z, case.beta, case.alpha.rho]
+            + [life.beta(measure) for life in (case.lifetime, case.bernoulli) for measure in ("cumulative", "average")]
+            for case in found
+        ]
+        note = (
+            f"Over {years_text(self.years)}. The correlated Bernoulli model is an approximation, "
+            "and can overstate the index."
+        )
+        return Table(
+            "Reliability of each case", [("Case", ""), *((heading, ".3f") for heading in headings)], rows, note
+        )
+
+    def _chapters(self, found: list[CaseResult]) -> list[Chapter]:
+        from otwindlife.reliability import plots as reliability
+
+        lives, wide = {case.name: case.lifetime for case in found[:16]}, len(found) > 7
+        figures = [
+            Figure("The annual index.", partial(reliability.indices, lives, targets=self.targets), wide),
+            Figure("The cumulative index.", partial(reliability.indices, lives, measure="cumulative"), wide),
+        ]
+        chapters = [Chapter("Reliability", [], figures, [self._table(found)])]
+        for case in found:
+            tables = [*case.state.tables(), *(case.sensitivity.tables() if case.sensitivity else [])]
+            figure = Figure("The α-vector in year 1, from the mean of the failure domain.", case.alpha.plot)
+            chapters.append(
+                Chapter(
+                    case.name, [], [figure], [replace(table, title=f"{table.title}: {case.name}") for table in tables]
+                )
+            )
+            chapters += case.comparison.chapters(f"Cross-check: {case.name}", case.lifetime, self.targets)
+        rows = [[case.name, *row[:5]] for case in found for row in case.lifetime.tables()[0].rows]
+        return [
+            *chapters,
+            Chapter(
+                "Year by year",
+                tables=[Table("Reliability by year", [("Case", ""), *found[0].lifetime.tables()[0].columns[:5]], rows)],
+            ),
+        ]

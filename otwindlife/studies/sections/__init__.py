@@ -1,0 +1,1 @@
+"""The TOML tables that several kinds of study share."""

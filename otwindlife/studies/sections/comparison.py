@@ -1,0 +1,112 @@
+"""The keys that ask for other methods beside quadrature, and their part of a report."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Annotated, Any
+
+from otwindlife._support import limits
+from otwindlife._support.errors import AnalysisError
+from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability.alpha_vector import AlphaVector
+from otwindlife.reliability.lifetime import lifetime
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.methods.crosscheck import CrossCheck, crosscheck
+from otwindlife.reliability.methods.dispatch import NAMES, PRECISION
+from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.schema import OneOf, Whole, key
+from otwindlife.studies.study import Context, Study
+
+Method = Annotated[str, OneOf(NAMES)]
+
+RESULTS = {
+    "methods": "By method: beta, probability, interval, beta_interval, alpha, rho, calls, seconds, status, message.",
+    "crosscheck": "The verdict on those methods: beta, probability, source, reason, warnings, years.",
+    "over_time": "By method: the yearly indices, with annual_beta_band and cumulative_beta_band for a simulation.",
+}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Other methods' answers for one limit state."""
+
+    years: int
+    check: CrossCheck | None = None
+    alphas: dict[str, AlphaVector] = field(default_factory=dict)
+    lives: dict[str, Lifetime] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def results(self) -> dict[str, Any]:
+        """Return the comparison for the JSON."""
+        found: dict[str, Any] = (
+            {"over_time": {name: life.as_dict() for name, life in self.lives.items()}} if self.lives else {}
+        )
+        if self.check is not None:
+            verdict = self.check.as_dict()
+            methods = verdict.pop("methods")
+            for name, vector in self.alphas.items():
+                methods[name]["rho"] = vector.rho
+            found |= {"methods": methods, "crosscheck": verdict | {"years": self.years}}
+        return found
+
+    def chapters(self, title: str, reference: Lifetime, targets: list[float]) -> list[Chapter]:
+        """Return the report's chapter, if any method was asked for."""
+        from otwindlife.reliability import plots as reliability
+
+        figures, tables, text = [], [], []
+        if self.check is not None:
+            text.append(f"The index of failure within {self.years} year{'s' * (self.years > 1)}, by each method.")
+            figures.append(Figure("Each method's index, with its 95 % interval.", self.check.plot))
+            tables += self.check.tables()
+        if self.alphas:
+            figures.append(
+                Figure("α from the design point and from the failures.", partial(reliability.alphas, self.alphas))
+            )
+        if self.lives:
+            lives = {reference.method: reference} | self.lives
+            figures.append(
+                Figure("The annual index by each method.", partial(reliability.indices, lives, targets=targets))
+            )
+        return [Chapter(title, text, figures, tables)] if figures else []
+
+
+class ComparingStudy(Study):
+    """A study that can put other methods beside quadrature."""
+
+    methods: list[Method] = key([], "Methods to cross-check the result with.")
+    over_time: list[Method] = key([], "Methods whose annual index is plotted for every year.")
+    precision: float = key(
+        PRECISION, "The coefficient of variation at which a cross-check's simulation stops.", ge=1e-4, le=0.5
+    )
+    budget: Whole | None = key(None, "The most calls of the limit state for each method.", ge=100, le=limits.SAMPLES)
+    samples: Whole = key(
+        10**6, "Lives for monte-carlo over time; also cracks for inspections, if stated.", ge=1, le=limits.SAMPLES
+    )
+
+    def life(self, state: LimitState, years: int, context: Context, method: str | None = None) -> Lifetime:
+        """Return a lifetime with this study's seed and samples."""
+        return lifetime(
+            state, years, method, samples=self.samples, seed=self.seed, budget=self.budget, progress=context.progress
+        )
+
+    def compare(self, state: LimitState, years: int, horizon: int, context: Context) -> Comparison:
+        """Cross-check failure within `years`, and follow the annual index to `horizon`."""
+        check, alphas, lives = None, {}, {}
+        warnings: list[str] = []
+        if self.methods:
+            effort: dict[str, Any] = {"precision": self.precision, "budget": self.budget, "progress": context.progress}
+            check = crosscheck(state, years=years, methods=self.methods, seed=self.seed, **effort)
+            alphas = {
+                name: AlphaVector.of(state, row.alpha, name)
+                for name, row in check.methods.items()
+                if row.alpha and "sorm" not in name
+            }
+            warnings += check.warnings
+        else:
+            warnings += self.idle(["precision"], "", "without methods")
+        for method in self.over_time:
+            try:
+                lives[method] = self.life(state, horizon, context, method)
+                warnings += [f"Over time: {text}" for text in lives[method].warnings]
+            except AnalysisError as error:
+                warnings.append(f"{method} gave no indices over time: {error}.")
+        return Comparison(years, check, alphas, lives, warnings)

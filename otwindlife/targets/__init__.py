@@ -1,0 +1,1 @@
+"""Target reliabilities, sizing and the calibration of safety factors."""

@@ -1,0 +1,198 @@
+"""The optimal reliability of a new turbine over a finite life (Nielsen, Toft & Violato, 2023, section 2.4)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.plot_style import Axes
+from otwindlife._support.tables import Table, Tabular
+from otwindlife.economics.cash_flow import Economics, cash_flow
+from otwindlife.limit_states.base import LimitState
+from otwindlife.reliability.alpha_vector import alpha_vector
+from otwindlife.reliability.bernoulli import correlated_bernoulli
+from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.targets.sizes import DEFAULT, Method, Sizes
+
+LIFETIMES = ("exact", "bernoulli")
+
+
+@dataclass(frozen=True)
+class DesignOptimum:
+    """The most profitable design. Without an optimum inside the range searched, `status` says so."""
+
+    beta: float | None
+    """The annual index in the worst year, which is year 1 under extreme loads."""
+    z: float | None
+    gamma_f: float | None
+    """The load factor, with η, that gives this z; None for a limit state that has none."""
+    status: str = "ok"
+
+
+@dataclass(frozen=True)
+class _Profit:
+    """The expected profit before the cost of the structure, in annual profits."""
+
+    economics: Economics
+    years: int
+    income_before_failure: bool
+
+    def __call__(self, life: Lifetime) -> float:
+        return cash_flow(self.economics, self.years, life, income_before_failure=self.income_before_failure).profit
+
+    def per_z(self, sizes: Sizes, x: float) -> float:
+        """Return the safety cost for which x is the optimum."""
+        low, high = x - sizes.step, x + sizes.step
+        return (self(sizes(high)) - self(sizes(low))) / (sizes.z(high) - sizes.z(low))
+
+
+@dataclass(frozen=True, repr=False)
+class DesignTargets(Tabular):
+    """The optimum of each case. `design_target` makes it."""
+
+    safety_cost: float
+    cases: dict[str, DesignOptimum]
+    warnings: tuple[str, ...]
+    _sizes: dict[str, Sizes]
+    _profit: _Profit
+
+    def curves(self, **economics: Any) -> dict[str, list[tuple[float, DesignOptimum]]]:
+        """Return each case's optimum against the safety cost, optionally at another discount_rate or failure_cost."""
+        profit = replace(self._profit, economics=replace(self._profit.economics, **economics))
+        curves = {}
+        for name, sizes in self._sizes.items():
+            ends = [sizes.at_index(beta) for beta in (2.2, 4.2)]
+            places = [] if None in ends else np.linspace(ends[0] or 0, ends[1] or 0, 21).tolist()
+            curves[name] = [(profit.per_z(sizes, x), _optimum(sizes, x)) for x in places]
+        return curves
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the safety cost and the optima."""
+        return {
+            "safety_cost": self.safety_cost,
+            "cases": [{"name": name, **vars(best)} for name, best in self.cases.items()],
+        }
+
+    def tables(self) -> list[Table]:
+        """Return each case as it is, and at its optimum."""
+        rows = [
+            [
+                name,
+                sizes(0.0).beta(),
+                best.beta,
+                getattr(sizes.state, "gamma_f", None),
+                best.gamma_f,
+                best.z,
+                best.status,
+            ]
+            for (name, best), sizes in zip(self.cases.items(), self._sizes.values(), strict=True)
+        ]
+        numbers = [(heading, ".3f") for heading in ("Present β", "Optimal β", "Present γf", "Optimal γf", "Optimal z")]
+        note = f"At a safety cost of {self.safety_cost:.3g} annual profits per unit of z."
+        return [Table("Design targets", [("Case", ""), *numbers, ("Status", "")], rows, note)]
+
+    def plot(self, ax: Axes | None = None, *, quantity: str = "beta") -> Axes:
+        """Draw each case's optimal "beta" or "gamma_f" against the safety cost."""
+        from otwindlife.targets.plots import design_curves
+
+        return design_curves(
+            self.curves(), checks.choice("quantity", quantity, ("beta", "gamma_f")), self.safety_cost, ax
+        )
+
+
+def design_target(
+    states: LimitState | Mapping[str, LimitState],
+    *,
+    safety_cost: float | None = None,
+    anchor: tuple[str, float] | None = None,
+    years: int = 25,
+    discount_rate: float = 0.06,
+    failure_cost: float = 1.0,
+    lifetime: str = "exact",
+    income_before_failure: bool = True,
+    method: Method = DEFAULT,
+) -> DesignTargets:
+    """Return the index and the load factor at which each case's expected profit is greatest.
+
+    Parameters
+    ----------
+    states : LimitState, or dict of them by name
+    safety_cost : float, optional
+        The cost of one unit of z, in annual profits.
+    anchor : (name, index), optional
+        In place of `safety_cost`: take the cost at which this index is that case's optimum.
+    years : int
+    discount_rate : float
+    failure_cost : float
+        In annual profits.
+    lifetime : {"exact", "bernoulli"}
+        The second is the paper's correlated Bernoulli approximation.
+    income_before_failure : bool
+        True is the paper's equation 9. Its Table 4 comes out only with False.
+    method : callable, optional
+        Takes a limit state and a number of years, and gives the lifetime.
+
+    Examples
+    --------
+    >>> from otwindlife import ExtremeLimitState
+    >>> cases = {name: ExtremeLimitState.iec(name) for name in ("DLC1.1", "DLC6.1")}
+    >>> round(design_target(cases, anchor=("DLC6.1", 3.3)).cases["DLC1.1"].gamma_f, 2)
+    1.31
+    """
+    named = dict(states) if isinstance(states, Mapping) else {"case": states}
+    years = checks.whole("years", years, most=limits.YEARS)
+    if (safety_cost is None) == (anchor is None):
+        raise InputError("give either safety_cost or anchor")
+    chosen = _Bernoulli(method) if checks.choice("lifetime", lifetime, LIFETIMES) == "bernoulli" else method
+    sizes = {name: Sizes(state, years, chosen) for name, state in named.items()}
+    profit = _Profit(Economics.relative(discount_rate, failure_cost=failure_cost), years, income_before_failure)
+    warnings = [text for one in sizes.values() for text in one.warnings]
+    if anchor is not None:
+        name, beta = checks.pair("anchor", anchor)
+        name, beta = (
+            name if name in sizes else checks.choice("the anchor's case", name, sizes),
+            checks.number("the anchor's beta", beta, least=0, most=8),
+        )
+        root = sizes[name].at_index(beta)
+        if root is None:
+            raise AnalysisError(f"no size gives {name} an index of {beta:g}; change the anchor")
+        safety_cost = profit.per_z(sizes[name], root)
+    cost = checks.number("safety_cost", safety_cost, least=0)
+    cases = {key: _best(one, profit, cost) for key, one in sizes.items()}
+    if anchor is not None and abs((cases[name].beta or np.inf) - beta) > 0.1:
+        raise AnalysisError(f"an index of {beta:g} is the optimum of {name} at no safety cost; anchor at a higher one")
+    return DesignTargets(cost, cases, tuple(dict.fromkeys(warnings)), sizes, profit)
+
+
+def _best(sizes: Sizes, profit: _Profit, cost: float) -> DesignOptimum:
+    best = sizes.least(lambda z, life: cost * z - profit(life))
+    if best.on_bound or not cost:
+        return DesignOptimum(
+            None,
+            None,
+            None,
+            f"no optimum: the {'smallest' if cost and best.x < 0 else 'largest'} size searched pays best",
+        )
+    sizes.trusted(best.x)
+    return _optimum(sizes, best.x)
+
+
+def _optimum(sizes: Sizes, x: float) -> DesignOptimum:
+    return DesignOptimum(sizes(x).beta(), sizes.z(x), getattr(sizes.state.with_z(sizes.z(x)), "gamma_f", None))
+
+
+@dataclass(frozen=True)
+class _Bernoulli:
+    method: Method
+
+    def __call__(self, state: LimitState, years: int) -> Lifetime:
+        if not state.renewed:
+            raise InputError('the Bernoulli model needs a load that renews each year; use lifetime = "exact"')
+        first = self.method(state, 1)
+        beta = float(np.clip(first.annual_beta[0], -30, 30))
+        life = correlated_bernoulli(beta, alpha_vector(state, seed=0).rho if abs(beta) < 8 else 0.0, years)
+        bands = {name: (np.resize(low, years), np.resize(high, years)) for name, (low, high) in first.bands.items()}
+        return replace(life, bands=bands)

@@ -1,0 +1,1 @@
+"""Wind from ten-minute records."""

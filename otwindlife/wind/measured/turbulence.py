@@ -1,0 +1,133 @@
+"""The distribution of σu in each 1 m/s bin of measured records."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
+
+ENOUGH = 50
+"""Records that a bin needs to stand on its own."""
+
+SPEEDS = np.arange(101.0)
+"""The centres of the bins in m/s, up to the highest cut-out speed of a climate."""
+
+_NODES = 40
+_LOWEST = 3  # m/s; slower bins do no damage, and say little about the trend
+_TREND_BINS = 8
+_FEWEST = 20
+
+
+def bin_of(speeds: Array) -> NDArray[np.intp]:
+    """Return the bin of each speed. Bin 7 runs from 6.5 to just below 7.5 m/s."""
+    return np.clip(np.floor(np.asarray(speeds) + 0.5), 0, SPEEDS[-1]).astype(np.intp)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredTurbulence:
+    """Measured σu in m/s. Entry i of each array belongs to the 1 m/s bin centred on i m/s.
+
+    Attributes
+    ----------
+    counts : array of int
+        The records in each bin.
+    mean, quantile : array
+        The mean and the 90 % quantile.
+    sigmas, weights : 2-d array
+        The full distribution, as values and their probabilities.
+    """
+
+    counts: NDArray[np.intp]
+    mean: Array
+    quantile: Array
+    sigmas: Array
+    weights: Array
+
+    def __post_init__(self) -> None:
+        for values in vars(self).values():
+            values.flags.writeable = False
+
+    @classmethod
+    def fit(cls, speed: Array, sigma: Array) -> "MeasuredTurbulence":
+        """Bin screened records, and fill the bins that have too few from the trend."""
+        bins = bin_of(speed)
+        counts = np.bincount(bins, minlength=SPEEDS.size)
+        last = max(np.flatnonzero(counts >= ENOUGH), default=0)
+        upper = bins >= max(_LOWEST, last - _TREND_BINS + 1)
+        if upper.sum() < _FEWEST:
+            raise InputError(
+                f"only {upper.sum()} records from {_LOWEST - 0.5} m/s up have a usable deviation; "
+                f"give at least {_FEWEST}, and check the columns and their units"
+            )
+        centre, scale, scores = _trend(speed[upper], sigma[upper])
+        rows = []
+        scores = np.sort(scores)  # sorted values are grouped faster
+        for index, count in enumerate(counts):
+            values = sigma[bins == index]
+            if count < ENOUGH:
+                # A few records are no distribution, but they can show that storms are rougher than the trend.
+                level = max(centre[index], values.mean() if count >= ENOUGH / 5 else 0)
+                values = np.maximum(level + scale[index] * scores, 0.05 * level)
+            rows.append((values.mean(), np.quantile(values, 0.9), *_condense(values)))
+        return cls(counts, *map(np.array, zip(*rows, strict=True)))
+
+    @property
+    def filled(self) -> NDArray[np.bool_]:
+        """Whether each bin comes from the trend, for want of records."""
+        return self.counts < ENOUGH
+
+    @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+        return self.sigmas.shape[1] > 1
+
+    def nodes(self, speeds: Array) -> tuple[Array, Array]:
+        """Return values of σu in m/s and their probabilities, each with one row per speed."""
+        bins = bin_of(speeds)
+        return self.sigmas[bins], self.weights[bins]
+
+    def characteristic(self) -> "MeasuredTurbulence":
+        """Return the 90 % quantile of each bin alone."""
+        return replace(self, sigmas=self.quantile[:, None], weights=np.ones((SPEEDS.size, 1)))
+
+    def __repr__(self) -> str:
+        kind = "90 % quantile" if self.sigmas.shape[1] == 1 else "full distribution"
+        own = SPEEDS[~self.filled]
+        trend = f"trend above {own[-1] + 0.5:g} m/s" if own.size else "all from the trend"
+        return f"measured, {kind}; {self.counts.sum():,} records, {trend}"
+
+
+def _trend(speed: Array, sigma: Array) -> tuple[Array, Array, Array]:
+    """Return the mean and the scatter of σu in every bin, and the records' residuals in units of that scatter."""
+    middle, level = speed.mean(), sigma.mean()
+    offset = speed - middle
+
+    def slope(values: Array) -> float:  # over a narrow range of speeds a fitted slope would be noise
+        return float(offset @ values / (offset @ offset)) if offset.std() > 1 else 0.0
+
+    # Upwards neither line may be flatter than in the normal turbulence model, whose scatter is constant.
+    normal = (0.75 * SPEEDS + 3.8) / (0.75 * middle + 3.8)
+    rise = max(slope(sigma), level * (normal[1] - normal[0]))
+    residuals = sigma - level - rise * offset
+    spread = max(float(np.abs(residuals).mean()), 1e-12)
+    widening = max(slope(np.abs(residuals)), 0)
+    scores = residuals / np.maximum(spread + widening * offset, spread / 2)
+    centre = np.where(middle < SPEEDS, level + rise * (SPEEDS - middle), level * normal)
+    scale = np.where(middle < SPEEDS, spread + widening * (SPEEDS - middle), spread * normal)
+    return centre, scale, scores - scores.mean()
+
+
+def _condense(values: Array) -> tuple[Array, Array]:
+    """Return a few values and probabilities with the same fourth moment as `values`, and nearly the same others.
+
+    Groups are equally wide on a logarithmic scale, so that a rare rough record keeps a node of its own.
+    """
+    top = values.max()
+    ratios = values / top
+    edges = np.geomspace(max(ratios.min(), 0.2 * np.mean(ratios**3) ** (1 / 3)), 1, _NODES)
+    group = np.searchsorted(edges, ratios).clip(max=_NODES - 1)
+    counts = np.bincount(group, minlength=_NODES)
+    powers = np.bincount(group, ratios**4, _NODES) / np.maximum(counts, 1)
+    return top * np.where(counts > 0, powers**0.25, edges), counts / values.size
