@@ -22,7 +22,7 @@ from otwindlife.validation import validate
 
 RESULT_TYPES = [
     "decisions.decision.PolicyMap",
-    "assessment.farm_task.TurbineResult",
+    "assessment.farm_turbine.TurbineResult",
     "assessment.common_cause.FarmRisk",
 ]
 

@@ -2,6 +2,8 @@
 
 from otwindlife._support.errors import AnalysisError as AnalysisError
 from otwindlife._support.errors import InputError as InputError
+from otwindlife.assessment.component import Component as Component
+from otwindlife.assessment.component import ComponentResult as ComponentResult
 from otwindlife.assessment.farm import FarmAssessment as FarmAssessment
 from otwindlife.assessment.farm import assess_farm as assess_farm
 from otwindlife.assessment.farm_layout import Turbine as Turbine

@@ -90,6 +90,12 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return (f"Did you mean {options[near[0]]!r}? " if near else "") + f"Choose from: {listed}"
 
 
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Return the first few of many names, for a message."""
+    texts = [str(name) for name in names]
+    return ", ".join(texts if len(texts) <= most else [*texts[:most], "..."])
+
+
 def instance(name: str, value: Any, kind: Any, wanted: str = "") -> None:
     """Refuse a value that is not of a class."""
     if not isinstance(value, kind):

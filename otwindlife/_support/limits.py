@@ -12,6 +12,8 @@ SEED = 2**32 - 1
 ENTRIES = 1000
 """Most entries in one list of a study, such as cases, periods or scenarios."""
 
+COMPONENTS = 20
+"""Most components of a turbine."""
 TURBINES = 100_000
 """Most turbines in a layout."""
 

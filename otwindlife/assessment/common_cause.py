@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import openturns as ot
@@ -16,12 +16,13 @@ from scipy.special import betainc, log_ndtr, ndtri, softmax
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError
-from otwindlife.assessment.farm_task import LOG_FACTORS, TurbineResult
+from otwindlife.assessment.farm_turbine import LOG_FACTORS, DamageTable, TurbineResult
 from otwindlife.economics.cash_flow import Economics, Schedule
 from otwindlife.limit_states.fatigue import terms
+from otwindlife.limit_states.structure import Term
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.quadrature.scores import Total, total
-from otwindlife.reliability.series import require_finite
+from otwindlife.reliability.series import require_finite, with_evidence
 
 EXACT_UP_TO = 300
 """With more turbines, the count given the shared variables is the binomial with its mean and variance."""
@@ -80,16 +81,8 @@ class FarmRisk:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the distributions."""
-        names = (
-            "period",
-            "shared",
-            "probabilities",
-            "expected_failures",
-            "expected_alone",
-            "chance_of_any",
-            "integration_error",
-            "profit",
-        )
+        names = ["period", "shared", "probabilities", "expected_failures", "expected_alone", "chance_of_any"]
+        names += ["integration_error", "profit"]
         return {name: getattr(self, name) for name in names}
 
 
@@ -108,13 +101,36 @@ class _Component:
         place = np.interp(self.load, LOG_FACTORS, np.arange(LOG_FACTORS.size) * (1 - 1e-12))
         return place.astype(np.intp), place % 1
 
-    def log_survival(self, table: Array, age: float, times: Array, nodes: Any) -> Array:
-        """Return ln P(survival) by time, node and own load factor."""
+    def log_survival(self, table: DamageTable, age: float, times: Array, nodes: Any) -> Array:
+        """Return ln P(survival, and what inspections found) by time after `age`, node and own load factor."""
+        if table.likelihood is None:
+            return self._log_survival(table, times, nodes)
+        years = np.arange(math.floor(age) + 1, table.likelihood.size - 1) - age
+        edges = np.union1d(times, years).astype(float)
+        likelihood = table.likelihood[np.floor(age + edges + 1e-9).astype(int) + 1]
+        survival = with_evidence(np.exp(self._log_survival(table, edges, nodes)), likelihood)
+        return np.log(np.maximum(survival[np.searchsorted(edges, times)], 1e-300))
+
+    def _log_survival(self, table: DamageTable, times: Array, nodes: Any) -> Array:
         index, share = (values[nodes] for values in self._places)
-        past, future = (np.exp(row[index] + share * (row[1:] - row[:-1])[index]) for row in table)
-        with np.errstate(divide="ignore"):
-            damage = np.log(past * age + future * times[:, None, None])
-        return log_ndtr(-self.own.score(np.maximum(damage, -700) - self.capacity[nodes, None]))
+        so_far, yearly = (np.exp(row[index] + share * np.diff(row)[index]) for row in (table.so_far, table.yearly))
+        damage = np.log(so_far + yearly * times[:, None, None])
+        return log_ndtr(-self.own.score(damage - self.capacity[nodes, None]))
+
+
+class _Sum(NamedTuple):
+    """The terms of one side of a limit state, split into those that all turbines share and a turbine's own."""
+
+    shared: Total
+    own: Total
+    shared_varies: bool
+    own_varies: bool
+
+    @classmethod
+    def of(cls, variables: Variables, side: tuple[Term, ...], shared: Sequence[str]) -> "_Sum":
+        common, own = (tuple(term for term in side if (term.name in shared) == wanted) for wanted in (True, False))
+        varies = (any(term.name in variables.random for term in chosen) for chosen in (common, own))
+        return cls(total(variables, common), total(variables, own), *varies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,35 +141,28 @@ class _Nodes:
 
     @classmethod
     def of(cls, models: Sequence[Variables], shared: Sequence[str], turbines: int) -> "_Nodes":
-        def split(variables: Variables, side: int, common: bool) -> tuple[Total, bool]:
-            chosen = tuple(term for term in terms(variables)[side] if (term.name in shared) == common)
-            return total(variables, chosen), any(term.name in variables.random for term in chosen)
-
-        parts = [
-            [split(variables, side, common) for side in (0, 1) for common in (True, False)] for variables in models
-        ]
-        varies = [any(part[2][1] for part in parts), *(part[0][1] for part in parts)]
-        own = _OWN if any(part[3][1] for part in parts) else np.zeros(1)
+        capacities, loads = zip(*([_Sum.of(one, side, shared) for side in terms(one)] for one in models), strict=True)
+        varies = [any(load.shared_varies for load in loads), *(capacity.shared_varies for capacity in capacities)]
+        own = _OWN if any(load.own_varies for load in loads) else np.zeros(1)
         size = int(np.clip(2 ** int(math.log2(2**21 / turbines / own.size + 1)), *_NODES)) - 1 if any(varies) else 1
         normal = np.zeros((size, len(varies)))
         if any(varies):
             normal[:, varies] = ndtri(np.array(ot.SobolSequence(sum(varies)).generate(size)))
         u = _SPREAD * normal
         components = []
-        for index, ((capacity, _), (own_capacity, _), (load, _), (own_load, _)) in enumerate(parts, 1):
-            require_finite(capacity, load)
-            require_finite(own_capacity, own_load)
-            components.append(
-                _Component(load.value(u[:, :1]) + own_load.value(own), capacity.value(u[:, index]), own_capacity)
-            )
+        for index, (capacity, load) in enumerate(zip(capacities, loads, strict=True), 1):
+            require_finite(capacity.shared, load.shared)
+            require_finite(capacity.own, load.own)
+            factors = load.shared.value(u[:, :1]) + load.own.value(own)
+            components.append(_Component(factors, capacity.shared.value(u[:, index]), capacity.own))
         return cls(components, ((normal**2 - u**2) / 2).sum(axis=1), softmax(-(own**2) / 2))
 
     def failing(self, turbine: TurbineResult, spans: Array, nodes: Any = slice(None)) -> tuple[Array, Array]:
         """Return ln P(survival until now) by node, and P(failure within each of `spans`) given that."""
-        tables, times = turbine.log_damage if turbine.log_damage is not None else (), np.append(0.0, spans)
+        times = np.append(0.0, spans)
         logs = sum(
             part.log_survival(table, turbine.age, times, nodes)
-            for part, table in zip(self.components, tables, strict=True)
+            for part, table in zip(self.components, turbine.damage, strict=True)
         )
         logs = np.maximum(logs, -600)
         alive = np.exp(logs[0]) * self.own_weights

@@ -1,31 +1,36 @@
 """A whole wind farm: which turbines limit an extension, how many may fail, and what the farm is worth."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from otwindlife._support import checks, limits, seeding
-from otwindlife._support.aliases import Progress
+from otwindlife._support.aliases import Array, Progress
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.parallel import run_all
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife.assessment import plots
 from otwindlife.assessment.common_cause import FarmRisk, farm_risk
+from otwindlife.assessment.component import Components, named_components, sorted_out
 from otwindlife.assessment.farm_layout import Turbine, neighbours
-from otwindlife.assessment.farm_task import Job, TurbineResult
+from otwindlife.assessment.farm_turbine import TurbineResult
 from otwindlife.assessment.strategies import Strategy, strategies
-from otwindlife.assessment.turbine import TARGETS, assess, check_targets
+from otwindlife.assessment.turbine import TARGETS, Assessment, assess, check_targets
 from otwindlife.economics.appraisal import target_name
 from otwindlife.economics.cash_flow import Economics, Schedule
 from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
-from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import Variables
+from otwindlife.reliability.lifetime import lifetime
+from otwindlife.reliability.updating.inspections import Inspection
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.rose import WindRose
-from otwindlife.wind.wakes import Thrust, check_thrust
+from otwindlife.wind.wakes import Thrust, check_thrust, with_wakes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,7 +121,9 @@ class FarmAssessment(Tabular):
         if any(one.appraisal for one in self.turbines):
             columns += [("Best period", ".1f"), ("Profit", money)]
             note += " The period is the best within them, at the first level of refurbishment."
-        columns += [("Governs", "")] * several + [("In wakes", ".0%"), ("Status", "")]
+        if several:
+            columns.append(("Governs", ""))
+        columns += [("In wakes", ".0%"), ("Status", "")]
         rows: list[list[Any]] = []
         for one in self.ranked:
             if one.error:
@@ -128,14 +135,17 @@ class FarmAssessment(Tabular):
             if one.appraisal:
                 best = one.appraisal.best(next(iter(one.appraisal.economics.refurbishment)), self.targets[0])
                 row += [best.period, best.with_risk]
-            rows.append([*row, *[one.governing] * several, one.wake_share, "ok"])
+            if several:
+                row.append(one.governing)
+            rows.append([*row, one.wake_share, "ok"])
         return Table("Turbines", columns, rows, note)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the layout, coloured by remaining life."""
-        from otwindlife.assessment.farm_plots import layout
-
-        return layout(self, ax)
+        points = np.array([(one.turbine.x, one.turbine.y, one.years_left) for one in self.ranked], dtype=float)
+        beyond = any(not one.error and one.probabilistic_life[0] is None for one in self.turbines)
+        names, label = [one.turbine.name for one in self.ranked], f"Years left at β ≥ {self.targets[0]:g}"
+        return plots.farm_map(names, points, label, beyond, ax)
 
 
 def _rank(one: TurbineResult) -> tuple[float, float]:
@@ -143,8 +153,51 @@ def _rank(one: TurbineResult) -> tuple[float, float]:
     return (-1.0, 0.0) if one.lifetime is None else (one.years_left or 0.0, -float(one.lifetime.failure[-1]))
 
 
+@dataclass(frozen=True, eq=False)
+class _Task:
+    """A turbine, the distances and directions of its neighbours, and its inspections."""
+
+    turbine: Turbine
+    distances: Array
+    directions: Array
+    inspections: Sequence[Inspection]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Job:
+    """`assess` for any turbine of a farm, on any worker."""
+
+    assess: Callable[..., Assessment]
+    ambient: Callable[[Turbine], Climate]
+    waked: Callable[[Climate, Array, Array], Climate]
+    future: Callable[[Climate], Climate] | None
+    economics: Economics | None
+
+    def assessment(self, task: _Task) -> Assessment:
+        turbine, economics, ambient = task.turbine, self.economics, self.ambient(task.turbine)
+        if economics is not None and turbine.annual_energy is not None:
+            economics = replace(economics, annual_energy=turbine.annual_energy)
+        site = self.waked(ambient, task.distances, task.directions)
+        future = self.future and self.waked(self.future(ambient), task.distances, task.directions)
+        return self.assess(site, economics, age=turbine.age, future=future, inspections=task.inspections)
+
+    def __call__(self, tasks: Sequence[_Task]) -> list[TurbineResult]:
+        results = []
+        for task in tasks:
+            try:
+                results.append(TurbineResult.of(task.turbine, self.assessment(task)))
+            except Exception as error:  # one turbine must not cost the others their results
+                results += _failed([task], error)
+        return results
+
+
+def _failed(tasks: Sequence[_Task], error: Exception) -> list[TurbineResult]:
+    reason = str(error) if isinstance(error, AnalysisError | InputError) else f"{type(error).__name__}: {error}"
+    return [TurbineResult(turbine=task.turbine, age=task.turbine.age or 0.0, error=reason) for task in tasks]
+
+
 def assess_farm(
-    design: FatigueDesign | Mapping[str, FatigueDesign],
+    design: Components,
     turbines: Sequence[Turbine],
     site: Climate,
     economics: Economics | None = None,
@@ -160,6 +213,7 @@ def assess_farm(
     future: Callable[[Climate], Climate] | None = None,
     full_distribution: bool = False,
     site_i_ref: float | None = None,
+    inspections: Sequence[Inspection] = (),
     seed: int | None = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -168,8 +222,8 @@ def assess_farm(
 
     Parameters
     ----------
-    design : FatigueDesign, or dict of them by name
-        Several are components in series, under one load uncertainty.
+    design
+        As for `assess`.
     turbines : sequence of Turbine
     site : Climate
         The ambient wind.
@@ -189,8 +243,10 @@ def assess_farm(
         Turns a turbine's ambient climate into the one from now on.
     site_i_ref : float, optional
         With measured turbulence, the I_ref that a turbine's own is compared with.
+    inspections : sequence of Inspection
+        Each names its turbine.
     seed : int, optional
-        Of the profit's distribution, which is simulated.
+        Of the profit's distribution and the inspected cracks, which are simulated.
     executor : concurrent.futures.Executor, optional
         The results do not depend on it.
     progress : callable, optional
@@ -202,48 +258,38 @@ def assess_farm(
     >>> farm.ranked[0].turbine.name
     'T1'
     """
-    components = dict(design) if isinstance(design, Mapping) else {"tower": design}
-    for name, one in components.items():
-        checks.instance(f"the design of {name}", one, FatigueDesign)
-    checks.whole("the number of components", len(components), most=20)
-    horizon, targets, seed = (
-        checks.whole("horizon", horizon, most=limits.YEARS),
-        check_targets(targets),
-        seeding.resolve(seed),
+    components, targets, seed = named_components(design), check_targets(targets), seeding.resolve(seed)
+    horizon = checks.whole("horizon", horizon, most=limits.YEARS)
+    age = checks.number("age", min(one.design.life for one in components.values()) if age is None else age, least=0)
+    models = [fatigue_variables(one.design.variables) for one in components.values()]
+    common, near = _shared(models, shared), neighbours(turbines, rotor_diameter)
+    aged = [replace(one, age=age) if one.age is None else one for one in turbines]
+    room = _check_horizon(aged, period, economics, horizon)
+    sorted_out(inspections, "component", list(components))
+    inspected = sorted_out(inspections, "turbine", [one.name for one in turbines])
+    tasks = [_Task(one, *others, inspected[one.name]) for one, others in zip(aged, near, strict=True)]
+    options: dict[str, Any] = {"horizon": horizon, "targets": targets, "full_distribution": full_distribution}
+    job = _Job(
+        assess=partial(assess, components, method=partial(lifetime, method="quadrature"), seed=seed, **options),
+        ambient=partial(Turbine.ambient, site=site, site_i_ref=site_i_ref),
+        waked=partial(with_wakes, rose=rose, thrust=check_thrust(thrust)),
+        future=future,
+        economics=economics,
     )
-    age = checks.number("age", min(one.life for one in components.values()) if age is None else age, least=0)
-    models = [fatigue_variables(one.variables) for one in components.values()]
-    common = _shared(models, shared)
-    job = Job(
-        components,
-        site,
-        site_i_ref,
-        future,
-        rose,
-        check_thrust(thrust),
-        economics,
-        age,
-        horizon,
-        targets,
-        full_distribution,
-    )
-    tasks = list(zip(turbines, neighbours(turbines, rotor_diameter), strict=True))
-    room = _check_horizon(job, turbines, period)
     for one in components.values():
-        _ = one.z  # sized once here, and not again on every worker
+        _ = one.design.z  # sized once here, and not again on every worker
     size = min(math.ceil(len(tasks) / 64), 50)
     chunks = [tasks[start : start + size] for start in range(0, len(tasks), size)]
-    results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", job.failed) for one in chunk]
+    results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", _failed) for one in chunk]
+    results = [replace(one, turbine=given) for one, given in zip(results, turbines, strict=True)]
     warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20]
     if assessed := [index for index, one in enumerate(results) if not one.error]:
-        worst = min(assessed, key=lambda index: _rank(results[index]))
-        waked, later = job.climates(tasks[worst])
-        options: dict[str, Any] = {"horizon": horizon, "targets": targets, "full_distribution": full_distribution}
-        for name, one in components.items():
-            label = f"{turbines[worst].name}, {name}" if len(components) > 1 else turbines[worst].name
-            general = one.warnings_on(site)
-            for text in assess(one, waked, age=results[worst].age, future=later, **options).warnings:
-                warnings.append(text if text in general else f"For the turbine with the least life ({label}): {text}")
+        worst = tasks[min(assessed, key=lambda index: _rank(results[index]))]
+        general = {text for one in components.values() for text in one.design.warnings_on(site)}
+        for text in replace(job, economics=None).assessment(worst).warnings:
+            warnings.append(
+                text if text in general else f"For the turbine with the least life ({worst.turbine.name}): {text}"
+            )
     plans, risk = [], None
     if len(assessed) < len(results):
         warnings.append("The farm's totals are left out, since they would miss a turbine.")
@@ -277,21 +323,18 @@ def _shared(models: Sequence[Variables], given: Sequence[str] | None) -> list[st
     return [name for name in names if name in chosen or ("load" in chosen and name in ("X_wind", "X_scf"))]
 
 
-def _check_horizon(job: Job, turbines: Sequence[Turbine], period: float | None) -> float:
+def _check_horizon(
+    turbines: Sequence[Turbine], period: float | None, economics: Economics | None, horizon: int
+) -> float:
     """Refuse periods that do not fit before any work starts, and return the years that the oldest turbine has."""
-    needed = max(
-        [
-            0.0 if period is None else checks.number("period", period, above=0),
-            *(job.economics.periods if job.economics else ()),
-        ]
-    )
-    if job.economics is not None:
-        Schedule.of(job.economics, needed)
-    oldest = max(turbines, key=job.age_of)
-    if job.age_of(oldest) + needed > job.horizon + 1e-9:
-        end = job.age_of(oldest) + needed
+    needed = 0.0 if period is None else checks.number("period", period, above=0)
+    if economics is not None:
+        needed = max(needed, *economics.periods)
+        Schedule.of(economics, needed)
+    oldest = max(turbines, key=lambda one: one.age or 0.0)
+    age = oldest.age or 0.0
+    if (end := age + needed) > horizon + 1e-9:
         raise InputError(
-            f"{oldest} is {job.age_of(oldest):g} years old and needs years up to {end:g}; "
-            f"raise horizon to {math.ceil(end)}"
+            f"{oldest} is {age:g} years old and needs years up to {end:g}; raise horizon to {math.ceil(end)}"
         )
-    return job.horizon - job.age_of(oldest)
+    return horizon - age

@@ -1,97 +1,90 @@
-"""Profits of an extension, and the sensitivities of an assessment."""
+"""The sensitivities of an assessment, and a farm's map, failures and profit."""
+
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from otwindlife._support.aliases import Array
 from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal, plain_axis, target_lines
-from otwindlife._support.tables import years_text
-from otwindlife.assessment.sensitivity import Sensitivities
-from otwindlife.economics.appraisal import Appraisal
 
-INPUTS = {
-    "z": "Design parameter z",
-    "i_ref": "Turbulence",
-    "cycles": "Cycles a year",
-    "v_avg": "Mean wind speed",
-    "extension_cost": "Factor on the extension cost",
-    "failure_cost": "Factor on the failure cost",
-    "om_cost": "Factor on the O&M cost",
-    "power_price": "Factor on the power price",
-    "om_variable_share": "Variable share of O&M",
-}
+Lines = Mapping[str, Sequence[tuple[float | None, float | None]]]
+"""By label, the points of a line."""
 
 
-def profit(appraisal: Appraisal, ax: Axes | None = None) -> Axes:
-    """Draw the profit against the period, with risk (solid) and without (dashed)."""
-    ax = axes(ax, "Extension period, years", "Expected profit (dashed: without risk)")
-    for index, level in enumerate(appraisal.economics.refurbishment):
-        options = sorted(appraisal.options(level), key=lambda option: option.period)
-        periods = [option.period for option in options]
-        ax.plot(
-            periods, [o.with_risk for o in options], marker="o", markersize=4, color=colour(index), label=literal(level)
-        )
-        ax.plot(periods, [o.without_risk for o in options], linestyle="--", linewidth=1, color=colour(index))
-    ax.axhline(0, color="0.25", linewidth=0.8)
-    plain_axis(ax)
-    legend(ax)
-    return ax
+def _lines(lines: Lines, ax: Axes, marker: str = "") -> None:
+    for index, (label, points) in enumerate(lines.items()):
+        ax.plot(*np.array(points, dtype=float).T, marker=marker, label=label, **line(index))
 
 
-def life_against_life(result: Sensitivities, ax: Axes | None = None) -> Axes:
-    """Draw the probabilistic against the deterministic life, as each input varies."""
-    targets, horizon = result.assessment.targets, result.assessment.lifetime.horizon
+def life_against_life(lines: Lines, horizon: int, ax: Axes | None = None) -> Axes:
+    """Draw the probabilistic against the deterministic life."""
     ax = axes(ax, "Deterministic life, years", "Probabilistic life, years")
-    series = [(name, 0) for name in result.structural] + [("z", other) for other in range(1, len(targets))]
-    for index, (name, which) in enumerate(series):
-        points = result.structural[name]
-        lives = np.array([point.probabilistic_life[which] for point in points], dtype=float)
-        label = f"{INPUTS[name]}, β ≥ {targets[which]:g}"
-        ax.plot([point.deterministic_life for point in points], lives, marker=".", label=label, **line(index))
+    _lines(lines, ax, ".")
     ax.plot([0, horizon], [0, horizon], color="0.6", linewidth=0.8, label="Equal lives")
     ax.set(xlim=(0, horizon), ylim=(0, horizon))
     legend(ax)
     return ax
 
 
-def final_index(result: Sensitivities, ax: Axes | None = None) -> Axes:
+def final_index(lines: Lines, targets: Sequence[float], ax: Axes | None = None) -> Axes:
     """Draw the index in the last year of each period against the deterministic life."""
     ax = axes(ax, "Deterministic life, years", "Annual index in the last year")
-    points = result.structural["z"]
-    for index, period in enumerate(result.periods):
-        ax.plot(
-            [p.deterministic_life for p in points],
-            [p.final_beta[index] for p in points],
-            label=years_text(period),
-            **line(index),
-        )
-    target_lines(ax, result.assessment.targets)
+    _lines(lines, ax)
+    target_lines(ax, targets)
     legend(ax)
     return ax
 
 
-def profit_against_index(result: Sensitivities, ax: Axes | None = None) -> Axes:
-    """Draw the profit before refurbishment against the last year's index, with the refurbishment costs as lines."""
+def profit_against_index(lines: Lines, costs: Iterable[float], ax: Axes | None = None) -> Axes:
+    """Draw the profit before refurbishment against the last year's index, with the refurbishment `costs` as lines."""
     ax = axes(ax, "Annual index in the last year", "Expected profit (dotted: refurbishment costs)")
-    points = result.structural["z"]
-    for index, period in enumerate(result.periods):
-        profits = np.array([p.profit[index] for p in points], dtype=float)
-        ax.plot([p.final_beta[index] for p in points], profits, label=years_text(period), **line(index))
-    for cost in result.assessment.economics.refurbishment.values() if result.assessment.economics else ():
+    _lines(lines, ax)
+    for cost in costs:
         ax.axhline(cost, color="0.4", linewidth=0.8, linestyle=":")
     plain_axis(ax)
     legend(ax)
     return ax
 
 
-def profit_against_input(result: Sensitivities, name: str, ax: Axes | None = None) -> Axes:
-    """Draw the profit of each period against one economic input, with risk (solid) and without (dashed)."""
-    ax = axes(ax, INPUTS[name], "Expected profit (dashed: without risk)")
-    points = result.economic[name]
-    values = [point.value for point in points]
-    for index, period in enumerate(result.periods):
-        ax.plot(values, [point.with_risk[index] for point in points], color=colour(index), label=years_text(period))
-        ax.plot(
-            values, [point.without_risk[index] for point in points], color=colour(index), linestyle="--", linewidth=1
-        )
-    plain_axis(ax)
-    legend(ax)
+def farm_map(names: Sequence[str], points: Array, label: str, beyond: bool, ax: Axes | None = None) -> Axes:
+    """Draw turbines from rows of x, y and years left. In a large farm only the first three are named."""
+    ax = axes(ax, "East, m", "North, m")
+    x, y, left = points.T
+    size, known = float(np.clip(15000 / x.size, 2, 130)), np.isfinite(left)
+    if known.any():
+        dots = ax.scatter(x[known], y[known], size, left[known], edgecolors="0.3", linewidths=0.5 if size > 20 else 0)
+        dots.set(clim=(left[known].min(), max(left[known].max(), left[known].min() + 1)), rasterized=x.size > 1000)
+        ax.figure.colorbar(dots, ax=ax, label=label, extend="max" if beyond else "neither")
+    if not known.all():
+        ax.plot(x[~known], y[~known], "x", color=colour(1), label="No result")
+        legend(ax)
+    for name, east, north in zip(names[: 40 if x.size <= 40 else 3], x, y, strict=False):
+        ax.annotate(literal(name[:24]), (east, north), (0, 8), textcoords="offset points", ha="center", size="x-small")
+    ax.margins(0.12)
+    ax.set_aspect("equal", "datalim")
+    for which in "xy":
+        plain_axis(ax, which)
+    ax.locator_params(axis="x", nbins=5)
+    return ax
+
+
+def failures(probabilities: Array, period: float, ax: Axes | None = None) -> Axes:
+    """Draw the probability of each number of failures or more."""
+    ax = axes(ax, f"Failures within {period:.3g} years", "Probability of at least this many")
+    at_least = np.cumsum(probabilities[::-1])[::-1]
+    shown = max(int(np.count_nonzero(at_least > 1e-6)), 2)
+    ax.semilogy(np.maximum(at_least[:shown], 1e-20), marker="o" if shown < 40 else "", color=colour(0))
+    ax.locator_params(axis="x", integer=True)
+    return ax
+
+
+def farm_profit(profits: Array, weights: Array, ax: Axes | None = None) -> Axes:
+    """Draw the distribution function of sorted profits, with its lower tail opened up."""
+    ax = axes(ax, "Profit of the farm", "Probability of at most this")
+    below = np.cumsum(weights)
+    shown = np.searchsorted(below, np.geomspace(1e-5, 1 - 1e-9, 400)).clip(max=below.size - 1)
+    ax.semilogy(profits[shown], below[shown], drawstyle="steps-post", color=colour(0))
+    ax.axvline(0, color="0.25", linewidth=0.9)
+    plain_axis(ax, "x")
+    ax.locator_params(axis="x", nbins=4)
     return ax

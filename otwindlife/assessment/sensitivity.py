@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from otwindlife._support.history import History
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife.assessment.component import ComponentResult
 from otwindlife.assessment.turbine import Assessment
 from otwindlife.economics.cash_flow import Economics, cash_flow
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.reliability.lifetime import lifetime
-from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.lifetime_result import Lifetime, first_life
+from otwindlife.reliability.series import series_lifetime
 from otwindlife.wind.climate import Climate
 
 _FACTORS = {
@@ -97,7 +100,8 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
     economics = assessment.economics
     if economics is None:
         return Sensitivities(assessment, structural, {})
-    model = lifetime(assessment.state, assessment.lifetime.horizon)
+    states, horizon = [part.state for part in assessment.components.values()], assessment.lifetime.horizon
+    model = series_lifetime(states, horizon) if len(states) > 1 else lifetime(states[0], horizon)
     refurbishment = next(iter(economics.refurbishment.values()))
 
     def point(value: float, changed: Economics, cost: float = refurbishment) -> EconomicPoint:
@@ -125,25 +129,27 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
 
 
 def _structural(assessment: Assessment, name: str, factor: float) -> StructuralPoint:
-    def varied(view: Callable[[Climate], Climate]) -> FatigueLimitState:
+    def varied(part: ComponentResult, view: Callable[[Climate], Climate]) -> FatigueLimitState:
         scale = {"v_avg": {"speed": factor}, "i_ref": {"turbulence": factor}}.get(name, {})
-        site, future = (c and view(c).scaled(**scale) for c in (assessment.site, assessment.future))
-        state = assessment.design.limit_state(site or assessment.site, future, assessment.age)
+        site = History(part.setting.past, assessment.site).map(lambda climate: view(climate).scaled(**scale))
+        future = assessment.future and view(assessment.future).scaled(**scale)
+        state = part.design.limit_state(site.last, future, assessment.age, past=site.past)
         if name == "cycles":
-            later = state.future and state.future.scaled(counts=factor)
-            return replace(state, spectrum=state.spectrum.scaled(counts=factor), future=later)
+            return state.with_spectra(lambda spectrum: spectrum.scaled(counts=factor))
         return state.with_z(state.z * factor) if name == "z" else state
 
-    state = varied(lambda climate: climate)
-    coded = state if assessment.full_distribution else varied(Climate.characteristic)
-    life = lifetime(state, assessment.lifetime.horizon)
+    parts, horizon = list(assessment.components.values()), assessment.lifetime.horizon
+    states = [varied(part, lambda climate: climate) for part in parts]
+    coded = states if assessment.full_distribution else [varied(part, Climate.characteristic) for part in parts]
+    lives = [lifetime(state, horizon) for state in states]
     periods = assessment.economics.periods if assessment.economics else ()
+    system = series_lifetime(states, horizon) if periods and len(states) > 1 else lives[0]
     return StructuralPoint(
         factor,
-        coded.deterministic_life(assessment.design.safety_factor),
-        [life.probabilistic_life(target) for target in assessment.targets],
-        [life.beta_at(assessment.age + period) for period in periods],
-        [_profit(assessment, life, period) for period in periods],
+        min(state.deterministic_life(part.design.safety_factor) for part, state in zip(parts, coded, strict=True)),
+        probabilistic_life=[first_life(lives, target) for target in assessment.targets],
+        final_beta=[min(life.beta_at(assessment.age + period) for life in lives) for period in periods],
+        profit=[_profit(assessment, system, period) for period in periods],
     )
 
 

@@ -1,6 +1,8 @@
 """The deterministic, probabilistic and risk-informed assessment (Nielsen, Miller-Branovacki & Carriveau, 2021)."""
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,25 +10,25 @@ from typing import Any
 import numpy as np
 
 from otwindlife._support import checks, limits
-from otwindlife._support.errors import InputError
+from otwindlife._support.errors import InputError, located
+from otwindlife._support.history import Past
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
+from otwindlife.assessment.component import ComponentResult, Components, Setting, named_components, sorted_out
 from otwindlife.economics.appraisal import Appraisal, target_name
 from otwindlife.economics.cash_flow import Economics
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
-from otwindlife.loads.spectrum import Coverage
+from otwindlife.loads.exposure import Coverage
 from otwindlife.reliability.lifetime import lifetime
-from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.lifetime_result import Lifetime, draw_lifetimes
+from otwindlife.reliability.series import series_lifetime
+from otwindlife.reliability.updating.inspections import Inspection
+from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.wind.climate import Climate
 
 TARGETS = (3.3, 3.1)
 """The annual index of IEC 61400-1 edition 4, and the one that Nielsen & Sørensen (2020) propose for extensions."""
-
-
-def named_lives(deterministic: float, life: Lifetime, targets: Sequence[float]) -> dict[str, float | None]:
-    """Return the year until which each assessment lets a structure run."""
-    return {"Deterministic": deterministic} | {target_name(t): life.probabilistic_life(t) for t in targets}
 
 
 def check_targets(targets: Sequence[float]) -> tuple[float, ...]:
@@ -37,67 +39,93 @@ def check_targets(targets: Sequence[float]) -> tuple[float, ...]:
     return tuple(map(checks.target_index, targets))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment(Tabular):
-    """How long a structure may run on its site, and whether that pays. `assess` makes it.
+    """How long a turbine may run on its site, and whether that pays. `assess` makes it.
 
-    Lives count from commissioning.
+    Lives count from commissioning. A target holds for each component, and the first to reach it governs. `design`,
+    `state` and `coverage` are the governing component's. `lifetime` is that of all components in series.
     """
 
-    design: FatigueDesign
+    components: dict[str, ComponentResult]
     site: Climate
     future: Climate | None
     age: float
     targets: tuple[float, ...]
     economics: Economics | None
     full_distribution: bool
-    state: FatigueLimitState
-    lifetime: Lifetime
-    deterministic_life: float
+
+    @cached_property
+    def lifetime(self) -> Lifetime:
+        """The time to the first failure of any component."""
+        parts = list(self.components.values())
+        if len(parts) == 1:
+            return parts[0].lifetime
+        states = [part.crack.model if part.crack else part.state for part in parts]
+        return series_lifetime(states, parts[0].setting.horizon, likelihoods=[part.likelihood for part in parts])
+
+    @cached_property
+    def governing(self) -> str:
+        """The component that reaches the first target first. In a tie, it is the one most likely to fail then."""
+
+        def rank(name: str) -> tuple[float, float]:
+            life, chances = (
+                self.components[name].probabilistic_life[0],
+                self.components[name].lifetime.annual_probability,
+            )
+            return (math.inf, -chances[-1]) if life is None else (life, -chances[min(int(life), chances.size - 1)])
+
+        return min(self.components, key=rank)
+
+    @property
+    def design(self) -> FatigueDesign:
+        """The governing component's design."""
+        return self.components[self.governing].design
+
+    @property
+    def state(self) -> FatigueLimitState:
+        """The governing component's limit state."""
+        return self.components[self.governing].state
+
+    @property
+    def coverage(self) -> Coverage:
+        """How far the loads support the governing component's damage on the site."""
+        return self.components[self.governing].coverage
+
+    @property
+    def deterministic_life(self) -> float:
+        """The shortest of the components' lives by the design equation."""
+        return min(part.deterministic_life for part in self.components.values())
 
     @property
     def probabilistic_life(self) -> list[float | None]:
-        """For each target, when the annual index drops below it; None if not within the horizon."""
-        return [self.lifetime.probabilistic_life(target) for target in self.targets]
+        """For each target, when a component's annual index first drops below it; None if not within the horizon."""
+        by_target = zip(*(part.probabilistic_life for part in self.components.values()), strict=True)
+        return [min((life for life in lives if life is not None), default=None) for lives in by_target]
+
+    @property
+    def _lives(self) -> dict[str, float | None]:
+        """The year until which each assessment lets the turbine run."""
+        probabilistic = zip(map(target_name, self.targets), self.probabilistic_life, strict=True)
+        return {"Deterministic": self.deterministic_life, **dict(probabilistic)}
 
     @cached_property
     def appraisal(self) -> Appraisal | None:
         """The profits, if there are economics."""
-        lives = named_lives(self.deterministic_life, self.lifetime, self.targets)
-        return Appraisal(self.lifetime, self.economics, self.age, lives) if self.economics else None
-
-    @cached_property
-    def coverage(self) -> Coverage:
-        """How far the loads support the damage on the site."""
-        return self.design.coverage(self.site, self.state.spectrum)
+        parts = [part.lifetime for part in self.components.values()]
+        return Appraisal(self.lifetime, self.economics, self.age, self._lives, parts) if self.economics else None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
-        found = [*self.design.warnings_on(self.site, self.future, self.coverage), *self.lifetime.warnings]
-        target, life = self.targets[0], self.probabilistic_life[0]
-        if (life is None or life > self.age) and np.any(self.lifetime.annual_beta[: int(self.age)] < target):
-            found.append(f"The annual index was below {target:g} in past years. The life rests on the milder future.")
-        if self.appraisal:
-            found += self.appraisal.cautions(min(self.targets))
-        designed_in_full = self.design.climate.turbulence.full
-        if self.full_distribution and not designed_in_full:
-            found.append(
-                "The deterministic life uses the full turbulence distribution against a design with the 90 % quantile. "
-                "That about doubles it, and spends safety that the factors were calibrated with. If the tower was in "
-                "fact designed with the full distribution, as edition 4 allows, the life is overestimated."
-            )
-        if designed_in_full and not self.full_distribution:
-            found.append(
-                "The design used the full turbulence distribution, but the deterministic life uses the 90 % quantile, "
-                "which about halves it. The safety factors were calibrated for the quantile."
-            )
-        return tuple(found)
+        found = by_component({name: part.warnings for name, part in self.components.items()})
+        return (*found, *(self.appraisal.cautions(min(self.targets)) if self.appraisal else ()))
 
     def with_lifetime(self, life: Lifetime) -> "Assessment":
-        """Return the assessment with another lifetime, such as one that inspections have updated."""
+        """Return the assessment with another lifetime of its governing component, such as an updated one."""
         checks.number("age", self.age, least=life.start, hint="The structure is at least as old as its last inspection")
-        return replace(self, lifetime=life)
+        changed = {self.governing: replace(self.components[self.governing], lifetime=life)}
+        return replace(self, components=self.components | changed)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the lives, the indices and the profits."""
@@ -108,6 +136,8 @@ class Assessment(Tabular):
             "targets": self.targets,
             "deterministic_life": self.deterministic_life,
             "probabilistic_life": self.probabilistic_life,
+            "governing": self.governing,
+            "components": {name: part.as_dict() for name, part in self.components.items()},
             "extrapolated_damage_share": self.coverage.extrapolated,
             "missing_probability": self.coverage.missing,
             **self.lifetime.as_dict(),
@@ -121,20 +151,30 @@ class Assessment(Tabular):
             [name, f"> {horizon}", f"> {horizon - self.age:g}"]
             if life is None
             else [name, life, max(life - self.age, 0)]
-            for name, life in named_lives(self.deterministic_life, self.lifetime, self.targets).items()
+            for name, life in self._lives.items()
         ]
         columns = [("Assessment", ""), ("Life, years", ".1f"), (f"Left at age {self.age:g}", ".1f")]
         return [Table("Fatigue life", columns, rows), *(self.appraisal.tables()[:1] if self.appraisal else [])]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the annual index against time, with the targets and the present age."""
-        from otwindlife.reliability.plots import indices
+        lives = {name: part.lifetime for name, part in self.components.items()}
+        return draw_lifetimes(
+            lives if len(lives) > 1 else {"Annual index": self.lifetime}, ax, targets=self.targets, age=self.age
+        )
 
-        return indices({"Annual index": self.lifetime}, ax, targets=self.targets, age=self.age)
+
+def by_component(warnings: dict[str, list[str]]) -> list[str]:
+    """Return each warning once, after the names of its components unless it holds for all."""
+    found = []
+    for text in dict.fromkeys(text for texts in warnings.values() for text in texts):
+        names = [name for name, texts in warnings.items() if text in texts]
+        found.append(text if len(names) == len(warnings) else f"{', '.join(names)}: {text}")
+    return found
 
 
 def assess(
-    design: FatigueDesign,
+    design: Components,
     site: Climate,
     economics: Economics | None = None,
     *,
@@ -144,12 +184,17 @@ def assess(
     future: Climate | None = None,
     full_distribution: bool = False,
     method: Callable[[FatigueLimitState, int], Lifetime] = lifetime,
+    past: Past[Climate] = (),
+    inspections: Sequence[Inspection] = (),
+    samples: int = SAMPLES,
+    seed: int | None = 0,
 ) -> Assessment:
-    """Assess a fatigue design for life extension on its site.
+    """Assess a turbine's components for life extension on its site.
 
     Parameters
     ----------
-    design : FatigueDesign
+    design : FatigueDesign or Component, or a dict of them by name
+        Several are in series, under one load uncertainty.
     site : Climate
         With the full distribution of turbulence.
     economics : Economics, optional
@@ -165,6 +210,12 @@ def assess(
         Whether the deterministic life uses the full distribution of turbulence in place of its 90 % quantile.
     method : callable
         Takes the limit state and the horizon, and gives the lifetime.
+    past : sequence of (years, Climate), optional
+        The periods up to `age`, where they differed from `site`.
+    inspections : sequence of Inspection
+        What was found so far. With several components, each names its own.
+    samples, seed
+        As for `update`.
 
     Examples
     --------
@@ -172,17 +223,17 @@ def assess(
     >>> [round(life, 1) for life in result.probabilistic_life]
     [33.0, 48.1]
     """
-    checks.instance("design", design, FatigueDesign)
+    components = named_components(design)
     checks.instance("economics", economics, Economics | None, "an Economics")
     horizon = checks.whole("horizon", horizon, most=limits.YEARS)
-    age = checks.number(
-        "age", design.life if age is None else age, least=0, most=horizon, hint="It must lie within the horizon"
-    )
-    state = design.limit_state(site, future, age)
-    deterministic = design.deterministic_life(site, future, age, full_distribution=full_distribution)
-    life = method(state, horizon)
-    result = Assessment(
-        design, site, future, age, check_targets(targets), economics, full_distribution, state, life, deterministic
-    )
+    age = min(one.design.life for one in components.values()) if age is None else age
+    common: dict[str, Any] = {"site": site, "future": future, "full_distribution": full_distribution}
+    common["age"] = checks.number("age", age, least=0, most=horizon, hint="It must lie within the horizon")
+    common["targets"] = check_targets(targets)
+    setting, parts = Setting(past=past, horizon=horizon, method=method, samples=samples, seed=seed, **common), {}
+    for name, found in sorted_out(inspections, "component", list(components)).items():
+        with located(name) if len(components) > 1 else nullcontext():
+            parts[name] = ComponentResult.of(components[name], setting, found)
+    result = Assessment(components=parts, economics=economics, **common)
     _ = result.appraisal  # refuses periods that do not fit now, not when the result is first shown
     return result

@@ -1,6 +1,6 @@
 """Whether an extension pays: every period and level of refurbishment, and what each kind of assessment allows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,9 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife.economics import plots
 from otwindlife.economics.cash_flow import CashFlow, Economics, cash_flow
-from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.lifetime_result import Lifetime, first_life
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,14 @@ class Appraisal(Tabular):
     """The economics of extending the life of a structure that has survived `age` years.
 
     `lives` holds, by the name of each assessment, the year until which it lets the structure run. None stands for
-    beyond the horizon.
+    beyond the horizon. A target index holds for each of `parts`, or else for the whole `lifetime`.
     """
 
     lifetime: Lifetime
     economics: Economics
     age: float
     lives: Mapping[str, float | None]
+    parts: Sequence[Lifetime] = ()
 
     def __post_init__(self) -> None:
         end = self.age + self.longest
@@ -66,16 +68,15 @@ class Appraisal(Tabular):
         return cash_flow(self.economics, period, self.lifetime if risk else None, age=self.age, refurbishment=cost)
 
     @cached_property
-    def _profits(self) -> dict[float, tuple[float, float]]:
+    def _profits(self) -> dict[float, Option]:
         """The profits before refurbishment, without and with risk. It starts with every whole year."""
         failure = self.lifetime.failure_after(self.age, np.arange(int(self.longest) + 1))
         return {years: self._profit(years, failure[: years + 1]) for years in range(1, failure.size)}
 
-    def _profit(self, period: float, failure: Array | None = None) -> tuple[float, float]:
+    def _profit(self, period: float, failure: Array | None = None) -> Option:
         edges, profit, losses = self.economics.line(period)
-        return profit, profit - float(
-            losses.dot(self.lifetime.failure_after(self.age, edges) if failure is None else failure)
-        )
+        failure = self.lifetime.failure_after(self.age, edges) if failure is None else failure
+        return Option(period, profit, profit - float(losses.dot(failure)))
 
     def with_risk(self, period: float, level: str) -> float:
         """Return the expected profit of one period, with the risk of failure."""
@@ -83,17 +84,15 @@ class Appraisal(Tabular):
             return 0.0
         if period not in self._profits:
             self._profits[period] = self._profit(period)
-        return self._profits[period][1] - self.economics.refurbishment[level]
+        return self._profits[period].with_risk - self.economics.refurbishment[level]
 
     def option(self, period: float, level: str) -> Option:
         """Return the profit of one period, without and with the risk of failure."""
         level = checks.choice("the level", level, self.economics.refurbishment)
         with_risk = self.with_risk(period, level)
-        return (
-            Option(period, self._profits[period][0] - self.economics.refurbishment[level], with_risk)
-            if period > 0
-            else RETIRE
-        )
+        if period <= 0:
+            return RETIRE
+        return Option(period, self._profits[period].without_risk - self.economics.refurbishment[level], with_risk)
 
     def options(self, level: str) -> list[Option]:
         """Return the option of each listed period."""
@@ -104,7 +103,7 @@ class Appraisal(Tabular):
         if isinstance(limit, str):
             life = self.lives[checks.choice("the assessment", limit, self.lives)]
         else:
-            life = None if limit is None else self.lifetime.probabilistic_life(limit)
+            life = None if limit is None else first_life(self.parts or [self.lifetime], limit)
         return self.longest if life is None else min(max(life - self.age, 0.0), self.longest)
 
     def candidates(self, limit: float) -> list[float]:
@@ -131,7 +130,7 @@ class Appraisal(Tabular):
             return []
         return [
             f"The risk-informed period of {years_text(period)} goes below an annual index of {target:g}. It ends at "
-            f"{self.lifetime.beta_at(self.age + period):.2f}, "
+            f"{min(one.beta_at(self.age + period) for one in self.parts or [self.lifetime]):.2f}, "
             f"with a {self.flow(period).failure_probability:.1%} chance "
             "of a failure on the way."
         ]
@@ -188,7 +187,15 @@ class Appraisal(Tabular):
             for period in sorted({*self.economics.periods, chosen.period} - {0}):
                 plain, flow = self.flow(period, level, risk=False), self.flow(period, level)
                 rows.append(
-                    [level, period, plain.profit, flow.profit, plain.irr, flow.irr, "best" * (period == chosen.period)]
+                    [
+                        level,
+                        period,
+                        plain.profit,
+                        flow.profit,
+                        plain.irr,
+                        flow.irr,
+                        "best" if period == chosen.period else "",
+                    ]
                 )
         columns = [("Refurbishment", ""), ("Period", "g"), ("Without risk", money), ("With risk", money)]
         profit = Table(
@@ -209,6 +216,8 @@ class Appraisal(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the profit against the period, for each level of refurbishment."""
-        from otwindlife.assessment.plots import profit
-
-        return profit(self, ax)
+        lines = {
+            level: [(one.period, one.with_risk, one.without_risk) for one in self.options(level)]
+            for level in self.economics.refurbishment
+        }
+        return plots.profits(lines, "Extension period, years", ax)

@@ -18,7 +18,8 @@ from otwindlife._support import limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.io.paths import write_files
 from otwindlife.io.tables.text import read_bytes
-from otwindlife.loads.database import CycleDatabase, Run
+from otwindlife.loads.database import CycleDatabase
+from otwindlife.loads.run import Run
 
 FORMAT = 1
 

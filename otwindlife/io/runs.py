@@ -23,8 +23,9 @@ from otwindlife.io.paths import resolve
 from otwindlife.io.series.reader import read_series
 from otwindlife.io.tables.delimited import read_delimited
 from otwindlife.io.tables.text import sha256
-from otwindlife.loads.database import CycleDatabase, Run
+from otwindlife.loads.database import CycleDatabase
 from otwindlife.loads.rainflow import Cycles, rainflow
+from otwindlife.loads.run import Run
 
 _COLUMNS = ("file", "wind_speed", "sigma_u")
 _PER_LEVEL = 50  # measured records; with fewer, their scatter would set the power law of σu

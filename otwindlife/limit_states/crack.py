@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife._support.history import History, Past
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.structure import Term, Wear
 from otwindlife.limit_states.variables import Given, Variable, Variables, named
@@ -84,6 +85,8 @@ class CrackLimitState(LimitState):
         The design parameter, which divides the stress.
     age, future_ratio : float
         From `age` on, the crack grows `future_ratio` times as fast.
+    past : sequence of (years, ratio), optional
+        The same ratio for the periods up to `age`.
 
     Examples
     --------
@@ -98,6 +101,7 @@ class CrackLimitState(LimitState):
     z: float = 1.0
     age: float = 0.0
     future_ratio: float = 1.0
+    past: Past[float] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         checks.number("slope", self.slope, least=1, most=10)
@@ -117,21 +121,24 @@ class CrackLimitState(LimitState):
             raise InputError(f"initial_depth is about {initial:g} and critical_depth {critical:g}; give both in mm")
 
     @property
+    def _history(self) -> History[float]:
+        return History.of(1.0, None if self.future_ratio == 1 else self.future_ratio, self.age, self.past)
+
+    @property
     def change(self) -> float | None:
         """The age, if the future differs."""
-        return None if self.future_ratio == 1 else self.age
+        return self._history.change
 
     def cycles(self, years: ArrayLike) -> Array:
-        """Return the cycles of the first `years`, with those after `age` weighted by `future_ratio`."""
-        years = np.asarray(years, dtype=float)
-        past = np.minimum(years, self.age)
-        return self.cycles_per_year * (past + self.future_ratio * (years - past))
+        """Return the cycles of the first `years`, each weighted by the rate of growth in its period."""
+        return self.cycles_per_year * self._history.total(years)
 
     def growth(self, x: Array) -> tuple[Array, Array, Array]:
         """Return Ψ at the start, Ψ at failure, and its growth per cycle, for rows of all four variables."""
-        law = Paris(self.slope)
-        rate = np.exp(np.minimum(x[:, 2] + self.slope * np.log(np.maximum(x[:, 3] / self.z, 1e-20)), 300))
-        return law.integral(x[:, 0]), law.integral(x[:, 1]), np.where((x[:, 0] > 0) & (x[:, 3] > 0), rate, 0.0)
+        law, named = Paris(self.slope), dict(zip(self.variables, x.T, strict=True))
+        initial, critical, ln_c, stress = (named[name] for name in _DEFAULTS)
+        rate = np.exp(np.minimum(ln_c + self.slope * np.log(np.maximum(stress / self.z, 1e-20)), 300))
+        return law.integral(initial), law.integral(critical), np.where((initial > 0) & (stress > 0), rate, 0.0)
 
     def _log_damage(self, years: Array, log_stress: Array) -> Array:
         return np.log(np.maximum(self.cycles(years), _TINY)) + self.slope * (log_stress - math.log(self.z))

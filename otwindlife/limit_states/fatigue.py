@@ -1,8 +1,9 @@
 """The fatigue limit state (Nielsen & Sørensen, 2020, section 3.1; IEA Wind Task 42, 2022, section 2.1)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from scipy.interpolate import CubicSpline, PchipInterpolator, PPoly
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
+from otwindlife._support.history import History, Past
 from otwindlife.limit_states.base import LimitState, product_derivatives
 from otwindlife.limit_states.structure import Term, Wear
 from otwindlife.limit_states.variables import Given, Variable, Variables, as_variable, moments, named
@@ -40,13 +42,15 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
     that is two standard deviations. ``load`` is the factor on all ranges, which ``X_wind`` and ``X_scf`` together may
     replace. ``X_stat`` is a further factor, for statistical uncertainty.
     """
-    if isinstance(given, Variables) and tuple(given)[:2] == NAMES[:2]:
+    if isinstance(given, Variables) and set(given) >= {"miner", "log_k"}:
         return given
     given = named(given, _DEFAULTS)
     split: list[str] = [name for name in ("X_wind", "X_scf") if name in given]
     if split and (len(split) == 1 or "load" in given):
         raise InputError("the load uncertainty is either `load`, or both X_wind and X_scf; give one of the two forms")
-    names = ["miner", "log_k", *(split or ["load"]), *["X_stat"] * ("X_stat" in given)]
+    names = ["miner", "log_k", *(split or ["load"])]
+    if "X_stat" in given:
+        names.append("X_stat")
     defaults = {name: _DEFAULTS[name] for name in names}
     with located("log_k"):
         log_k = as_variable(given.get("log_k"))
@@ -60,9 +64,14 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
     return variables
 
 
+def load_factors(variables: Variables) -> list[str]:
+    """Return the names of the variables that multiply the load ranges."""
+    return [name for name in variables if name not in ("miner", "log_k")]
+
+
 def terms(variables: Variables) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
     """Return the terms of the capacity, ln Δ + ε ln 10, and those of the load factor's logarithm."""
-    return (Term("miner"), Term("log_k", _LN10, None)), tuple(Term(name) for name in list(variables)[2:])
+    return (Term("miner"), Term("log_k", _LN10, None)), tuple(map(Term, load_factors(variables)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,6 +98,8 @@ class FatigueLimitState(LimitState):
     future : Spectrum, optional
         The ranges of each year after `age`.
     age : float
+    past : sequence of (years, Spectrum), optional
+        The periods up to `age`, where they differed from `spectrum`.
 
     Examples
     --------
@@ -105,6 +116,7 @@ class FatigueLimitState(LimitState):
     future: Spectrum | None = None
     age: float = 0.0
     warnings: tuple[str, ...] = ()
+    past: Past[Spectrum] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         checks.number("z", self.z, above=0)
@@ -113,10 +125,15 @@ class FatigueLimitState(LimitState):
         object.__setattr__(self, "variables", fatigue_variables(self.variables))
         self.variables.require_positive([name for name in self.variables if name != "log_k"])
 
+    @cached_property
+    def history(self) -> History[Spectrum]:
+        """The ranges of each period of the life."""
+        return History.of(self.spectrum, self.future, self.age, self.past)
+
     @property
     def change(self) -> float | None:
         """The age, if the future differs."""
-        return None if self.future is None else self.age
+        return self.history.change
 
     @property
     def initial_failure(self) -> float:
@@ -129,20 +146,17 @@ class FatigueLimitState(LimitState):
 
     def damage(self, years: ArrayLike, factor: ArrayLike = 1.0) -> Array:
         """Return the characteristic damage of the first `years`, with `factor` on the ranges."""
-        if self.future is None:
-            return self.annual_damage(self.spectrum, factor) * np.asarray(years)
-        past = np.minimum(years, self.age)
-        return self.annual_damage(self.spectrum, factor) * past + self.annual_damage(self.future, factor) * (
-            years - past
-        )
+        return self.history.map(lambda spectrum: self.annual_damage(spectrum, factor)).total(years)
 
     def deterministic_life(self, safety_factor: float) -> float:
         """Return the years until the characteristic damage, with `safety_factor` on the ranges, reaches 1."""
-        rate = float(self.annual_damage(self.spectrum, checks.number("safety_factor", safety_factor, above=0)))
-        if self.future is None or rate * self.age >= 1:
-            return 1 / rate if rate else math.inf
-        later = float(self.annual_damage(self.future, safety_factor))
-        return self.age + (1 - rate * self.age) / later if later else math.inf
+        checks.number("safety_factor", safety_factor, above=0)
+        return self.history.map(lambda spectrum: float(self.annual_damage(spectrum, safety_factor))).time_of(1.0)
+
+    def with_spectra(self, change: Callable[[Spectrum], Spectrum]) -> "FatigueLimitState":
+        """Return the limit state with the ranges of every period changed."""
+        past = [(years, change(spectrum)) for years, spectrum in self.past]
+        return self._replace(spectrum=change(self.spectrum), future=self.future and change(self.future), past=past)
 
     def _log_damage(self, years: Array, log_factor: Array) -> Array:
         return np.log(np.maximum(self.damage(years, np.exp(np.clip(log_factor, -10, 10))), _TINY))
@@ -160,15 +174,22 @@ class FatigueLimitState(LimitState):
         if np.any(table((grid[1:] + grid[:-1]) / 2, 1) <= 0) or np.any(table(grid, 1) <= 0):  # it rings at a jump
             table = PchipInterpolator(grid, values)
         miner = self.variables["miner"]
-        return _Margin(table, logarithmic=miner.getRange().getLowerBound()[0] >= 0 and miner.computeCDF(0.0) == 0)
+        positive = miner.getRange().getLowerBound()[0] >= 0 and miner.computeCDF(0.0) == 0
+        return _Margin(table, list(self.variables), logarithmic=positive)
 
 
 @dataclass(frozen=True, eq=False)
 class _Margin:
-    """g of (Δ, ε, load factors...)."""
+    """g of Δ, ε and the load factors, whose columns have these `names`."""
 
     table: PPoly
+    names: list[str]
     logarithmic: bool
+
+    @cached_property
+    def _columns(self) -> tuple[int, int, list[int]]:
+        miner, log_k = self.names.index("miner"), self.names.index("log_k")
+        return miner, log_k, [column for column in range(len(self.names)) if column not in (miner, log_k)]
 
     def _log_damage(self, factor: Array) -> tuple[Array, Array, Array]:
         """Return ln D and its two derivatives in ln X. Beyond the table it goes on as a straight line."""
@@ -178,24 +199,27 @@ class _Margin:
         return self.table(inside) + slope * (log_factor - inside), slope, self.table(inside, 2) * (log_factor == inside)
 
     def values(self, x: Array) -> Array:
-        factor = x[:, 2:].prod(axis=1)
+        miner, log_k, loads = self._columns
+        factor = x[:, loads].prod(axis=1)
         on_table = np.all((factor > math.exp(-_REACH)) & (factor < math.exp(_REACH)))  # nearly always, and quicker
-        log_damage = (self.table(np.log(factor)) if on_table else self._log_damage(factor)[0]) - _LN10 * x[:, 1]
+        log_damage = (self.table(np.log(factor)) if on_table else self._log_damage(factor)[0]) - _LN10 * x[:, log_k]
         if self.logarithmic:
-            return np.log(np.maximum(x[:, 0], _TINY)) - log_damage
-        return x[:, 0] - np.exp(np.minimum(log_damage, 700))
+            return np.log(np.maximum(x[:, miner], _TINY)) - log_damage
+        return x[:, miner] - np.exp(np.minimum(log_damage, 700))
 
     def derivatives(self, x: Array) -> tuple[Array, Array]:
-        factor = max(x[2:].prod(), 1e-30)
+        miner, log_k, loads = self._columns
+        factor = max(x[loads].prod(), 1e-30)
         value, slope, bend = self._log_damage(np.array(factor))
-        first, second = (part / factor for part in product_derivatives(x[2:]))
-        gradient, hessian = np.concatenate([[0, -_LN10], slope * first]), np.zeros((x.size, x.size))
-        hessian[2:, 2:] = (bend - slope) * np.outer(first, first) + slope * second
+        first, second = (part / factor for part in product_derivatives(x[loads]))
+        gradient, hessian = np.zeros(x.size), np.zeros((x.size, x.size))
+        gradient[log_k], gradient[loads] = -_LN10, slope * first
+        hessian[np.ix_(loads, loads)] = (bend - slope) * np.outer(first, first) + slope * second
         if self.logarithmic:
-            miner = max(x[0], 1e-100)
-            gradient[0], hessian[0, 0] = -1 / miner, miner**-2
+            capacity = max(x[miner], 1e-100)
+            gradient[miner], hessian[miner, miner] = -1 / capacity, capacity**-2
             return -gradient, -hessian
-        damage = math.exp(min(value - _LN10 * x[1], 300))
+        damage = math.exp(min(value - _LN10 * x[log_k], 300))
         gradient, hessian = -damage * gradient, -damage * (hessian + np.outer(gradient, gradient))
-        gradient[0] = 1
+        gradient[miner] = 1
         return gradient, hessian

@@ -8,12 +8,14 @@ from typing import Any
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
+from otwindlife._support.history import History, Past
 from otwindlife._support.solvers import rising_root
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import variable_table
 from otwindlife.limit_states.fatigue import KNEES, FatigueLimitState, fatigue_variables
 from otwindlife.limit_states.variables import Given
-from otwindlife.loads.spectrum import Coverage, LoadModel, Spectrum
+from otwindlife.loads.exposure import Coverage, LoadModel
+from otwindlife.loads.spectrum import Spectrum
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.strength.sn_curve import SNCurve
 from otwindlife.wind.climate import Climate
@@ -76,8 +78,8 @@ class FatigueDesign(Tabular):
     def _spectrum(self) -> Spectrum:
         return self.loads.spectrum(self.climate)
 
-    def _state(self, spectrum: Spectrum, z: float, future: Spectrum | None = None, age: float = 0) -> FatigueLimitState:
-        return FatigueLimitState(spectrum, z, self.curve, self.knee, fatigue_variables(self.variables), future, age)
+    def _state(self, spectrum: Spectrum, **more: Any) -> FatigueLimitState:
+        return FatigueLimitState(spectrum, self.z, self.curve, self.knee, fatigue_variables(self.variables), **more)
 
     def _log_utilisation(self, z: float, factor: float) -> float:
         damage = self.curve.damage(self._spectrum, factor / z, 1 / z if self.knee == "fixed" else None)
@@ -110,16 +112,32 @@ class FatigueDesign(Tabular):
         root = rising_root(lambda x: self._log_utilisation(self.z, math.exp(x)), 0, (-12, 12))
         return None if root is None else math.exp(root)
 
-    def limit_state(self, site: Climate, future: Climate | None = None, age: float | None = None) -> FatigueLimitState:
-        """Return the limit state on `site`. From `age` on (by default the design life), `future` takes its place."""
+    def limit_state(
+        self, site: Climate, future: Climate | None = None, age: float | None = None, *, past: Past[Climate] = ()
+    ) -> FatigueLimitState:
+        """Return the limit state on `site`. From `age` on (by default the design life), `future` takes its place.
+
+        `past` lists (years, climate) for the periods up to `age`, where they differed from `site`.
+        """
         checks.instance("site", site, Climate)
-        later = None if future is None else self.loads.spectrum(future)
-        state = self._state(self.loads.spectrum(site), self.z, later, self.life if age is None else age)
+        spectra = History(past, site).map(self.loads.spectrum)
         text = "The site's turbulence is a 90 % quantile and not a distribution, so the indices are too low."
-        return state if site.turbulence.full else replace(state, warnings=(text,))
+        return self._state(
+            spectra.last,
+            future=future and self.loads.spectrum(future),
+            age=self.life if age is None else age,
+            past=spectra.past,
+            warnings=() if site.turbulence.full else (text,),
+        )
 
     def deterministic_life(
-        self, site: Climate, future: Climate | None = None, age: float | None = None, *, full_distribution: bool = False
+        self,
+        site: Climate,
+        future: Climate | None = None,
+        age: float | None = None,
+        *,
+        full_distribution: bool = False,
+        past: Past[Climate] = (),
     ) -> float:
         """Return the life on `site` by the design equation, in years from commissioning.
 
@@ -128,8 +146,9 @@ class FatigueDesign(Tabular):
         """
         checks.instance("site", site, Climate)
         if not full_distribution:
-            site, future = site.characteristic(), future and future.characteristic()
-        return self.limit_state(site, future, age).deterministic_life(self.safety_factor)
+            coded = History(past, site).map(lambda climate: climate.characteristic())
+            site, past, future = coded.last, coded.past, future and future.characteristic()
+        return self.limit_state(site, future, age, past=past).deterministic_life(self.safety_factor)
 
     def lives_by_curve(self, site: Climate, **options: Any) -> dict[str, float]:
         """Return the deterministic life that a relative assessment gives with each common SN curve.
@@ -147,7 +166,7 @@ class FatigueDesign(Tabular):
 
     def coverage(self, site: Climate, spectrum: Spectrum | None = None) -> Coverage:
         """Return how far the load model's data support the damage on `site`, whose `spectrum` may be at hand."""
-        state = self._state(spectrum or self.loads.spectrum(site), self.z)
+        state = self._state(spectrum or self.loads.spectrum(site))
         whole = float(state.annual_damage(state.spectrum, self.safety_factor)) or math.inf
         return self.loads.coverage(site, lambda part: float(state.annual_damage(part, self.safety_factor)) / whole)
 

@@ -5,112 +5,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import resources
-from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
+from otwindlife._support.checks import listing
 from otwindlife._support.errors import InputError
-from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Coverage, Grouped, Spectrum, scale_between
+from otwindlife.loads.exposure import Coverage, spectrum_of
+from otwindlife.loads.levels import LevelGrid
+from otwindlife.loads.run import Run
+from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Spectrum
 from otwindlife.loads.surrogate import Surrogate, weibull_deviation
 from otwindlife.wind.climate import Climate
-
-_SAME_LEVEL = 1.03  # runs whose σu differ by less are seeds of one level
-_LONE_BIN = 2.0  # m/s, the width of a bin without neighbours
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """The cycles that were counted in `duration` seconds at one mean wind speed and one σu, both in m/s."""
-
-    wind_speed: float
-    sigma_u: float
-    duration: float
-    ranges: Array
-    counts: Array
-
-    def __post_init__(self) -> None:
-        checks.number("wind_speed", self.wind_speed, above=0, most=100, hint="Give it in m/s")
-        hint = "Give the standard deviation of the wind speed in m/s, not an intensity in per cent"
-        checks.number("sigma_u", self.sigma_u, above=0, most=max(3, self.wind_speed), hint=hint)
-        checks.number("duration", self.duration, above=0)
-        for name in ("ranges", "counts"):
-            object.__setattr__(self, name, checks.array(name, getattr(self, name), least=0))
-        checks.number("the largest range", self.ranges.max(initial=0), most=1e15)
-        checks.number("the largest count", self.counts.max(initial=0), most=1e15)
-        if self.ranges.size != self.counts.size:
-            raise InputError("a run needs one count per range")
-
-    def moment(self, slope: float) -> float:
-        """Return Σ n·range^slope per second."""
-        return float(self.counts @ self.ranges**slope) / self.duration
-
-
-@dataclass(frozen=True, eq=False)
-class _Level:
-    """The runs of one wind speed and turbulence level."""
-
-    runs: list[Run]
-
-    def mean(self, quantity: Callable[[Run], float]) -> float:
-        return sum(quantity(run) * run.duration for run in self.runs) / sum(run.duration for run in self.runs)
-
-    @cached_property
-    def sigma(self) -> float:
-        return self.mean(lambda run: run.sigma_u**4) ** 0.25
-
-    @cached_property
-    def moments(self) -> tuple[float, float]:
-        return self.mean(lambda run: run.moment(3)), self.mean(lambda run: run.moment(5))
-
-    @cached_property
-    def annual(self) -> Grouped:
-        ranges = np.concatenate([run.ranges for run in self.runs])
-        counts = np.concatenate([run.counts for run in self.runs]) * (ranges > 1e-4 * ranges.max(initial=0))
-        return Grouped.of(ranges, counts * SECONDS_PER_YEAR / sum(run.duration for run in self.runs))
-
-    def powers(self, other: "_Level") -> tuple[float, float]:
-        """Return the powers of σu with which ranges and counts change from this level to `other`."""
-        if other is self or min(*self.moments, *other.moments) == 0:
-            return 1.0, 0.0
-        ranges, counts = scale_between(self.moments, other.moments)
-        span = math.log(other.sigma / self.sigma)
-        return ranges / span, counts / span
-
-
-@dataclass(frozen=True, eq=False)
-class _Bin:
-    """The levels of one wind speed. They split ln σu into segments: below the first, between two, above the last."""
-
-    levels: list[_Level]
-
-    @cached_property
-    def _segments(self) -> tuple[Array, Array, Array]:
-        inner = [low.powers(high) for low, high in pairwise(self.levels)]
-        ranges, counts = np.transpose([_outer_powers(self.levels), *inner, _outer_powers(self.levels[::-1])])
-        return np.log([level.sigma for level in self.levels]), ranges, counts
-
-    def cycles(self, sigma: Array, weights: Array, only_above: bool) -> list[Grouped]:
-        """Return each level's annual cycles, moved to the nearby values of `sigma` and weighted."""
-        levels, ranges, counts = self._segments
-        logarithm = np.log(np.maximum(sigma, 1e-3))
-        segment = np.searchsorted(levels, logarithm - 1e-9)
-        place = np.interp(logarithm, levels, np.arange(levels.size))
-        shares = np.maximum(1 - np.abs(place - np.arange(levels.size)[:, None]), 0)
-        distance = np.maximum(logarithm - levels[:, None], -4)
-        moved = (
-            shares
-            * (weights * (segment == levels.size) if only_above else weights)
-            * np.exp(counts[segment] * distance)
-        )
-        factors = np.minimum(np.maximum(ranges[segment] * distance, -7), 7)
-        return [
-            level.annual * Grouped.of_logs(factor[used], weight[used])
-            for level, factor, weight, used in zip(self.levels, factors, moved, moved > 0, strict=True)
-            if used.any()
-        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,47 +74,27 @@ class CycleDatabase:
         return cls(runs, unit, name, caution)
 
     @cached_property
-    def _bins(self) -> dict[float, _Bin]:
-        bins: dict[float, _Bin] = {}
-        ordered = sorted(self.runs, key=lambda run: (run.wind_speed, run.sigma_u))
-        for speed, runs in groupby(ordered, key=lambda run: run.wind_speed):
-            levels: list[list[Run]] = []
-            for run in runs:
-                if levels and run.sigma_u < _SAME_LEVEL * levels[-1][-1].sigma_u:
-                    levels[-1].append(run)
-                else:
-                    levels.append([run])
-            bins[speed] = _Bin([_Level(level) for level in levels])
-        return bins
+    def _production(self) -> LevelGrid:
+        return LevelGrid.of(self.runs)
 
-    @cached_property
+    @property
     def speeds(self) -> Array:
         """The wind speed of each bin."""
-        return np.array(list(self._bins))
+        return self._production.grid.speeds
 
-    @cached_property
+    @property
     def edges(self) -> Array:
         """The edges of the wind bins: midpoints, and half a step at each end."""
-        steps = np.diff(self.speeds) if self.speeds.size > 1 else np.array([_LONE_BIN])
-        return np.concatenate(
-            [self.speeds[:1] - steps[0] / 2, self.speeds + np.append(steps, steps[-1])[: self.speeds.size] / 2]
-        )
-
-    def _spectrum(self, climate: Climate, only_above: bool) -> Spectrum:
-        sigmas, weights = climate.turbulence.nodes(self.speeds)
-        weights = weights * climate.running_time(self.edges)[:, None]
-        bins = zip(self._bins.values(), sigmas, weights, strict=True)
-        return Grouped.total(
-            [part for one, sigma, weight in bins for part in one.cycles(sigma, weight, only_above)]
-        ).spectrum()
+        return self._production.grid.edges
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
-        return self._spectrum(climate, only_above=False)
+        return spectrum_of([self._production.exposure(climate.conditions(self._production.grid))])
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return how much of `climate`, and of its damage, lies outside the runs."""
-        extrapolated = share(self._spectrum(climate, only_above=True))
+        above = self._production.exposure(climate.conditions(self._production.grid), only_above=True)
+        extrapolated = share(spectrum_of([above]))
         below, _, beyond = climate.running_time(np.array([-1, max(self.edges[0], 0), self.edges[-1], 200]))
         warnings = [self.caution] if self.caution else []
         if below + beyond > 1e-6:
@@ -223,9 +111,9 @@ class CycleDatabase:
                 f"There are no runs between {gap[0]:g} and {gap[1]:g} m/s. The neighbouring bins stand in for a "
                 f"probability of {chance:.3g}; add runs in steps of 2 m/s or less."
             )
-        if lone := [f"{speed:g}" for speed, one in self._bins.items() if len(one.levels) == 1]:
+        if lone := [f"{speed:g}" for speed, levels in self._production.bins.items() if len(levels) == 1]:
             warnings.append(
-                f"At {', '.join(lone[:12])}{', ...' * (len(lone) > 12)} m/s there is one turbulence level only, so "
+                f"At {listing(lone)} m/s there is one turbulence level only, so "
                 "load ranges are taken as proportional to σu. Add runs at a second level."
             )
         if extrapolated > 0.1:
@@ -240,10 +128,9 @@ class CycleDatabase:
         deviation = weibull_deviation(shape)
         unit_rate = cycles_per_year / SECONDS_PER_YEAR * math.gamma(1 + slope / shape) / deviation**slope
         alpha = []
-        for speed, one in self._bins.items():
+        for speed, levels in self._production.bins.items():
             values = [
-                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma
-                for level in one.levels
+                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in levels
             ]
             alpha.append((speed, math.prod(values) ** (1 / len(values))))
         return Surrogate(alpha, shape, cycles_per_year, self.unit)
@@ -256,8 +143,8 @@ class CycleDatabase:
         """
         sigmas, weights = climate.turbulence.nodes(self.speeds)
         damage, variance, seeds = [], [], []
-        for one, sigma, weight in zip(self._bins.values(), sigmas, weights, strict=True):
-            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in one.levels]
+        for levels, sigma, weight in zip(self._production.bins.values(), sigmas, weights, strict=True):
+            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in levels]
             damage.append(np.mean([rate.mean() for rate in rates]) * (weight @ sigma**slope))
             repeated = [rate.var(ddof=1) / rate.mean() ** 2 for rate in rates if rate.size > 1 and rate.any()]
             variance.append(np.mean(repeated) if repeated else np.nan)
@@ -270,14 +157,6 @@ class CycleDatabase:
 
     def __repr__(self) -> str:
         return f"{self.name}: {len(self.runs)} sets of cycles at {self.speeds.size} wind speeds"
-
-
-def _outer_powers(levels: list[_Level]) -> tuple[float, float]:
-    """Return the power laws that continue beyond ``levels[0]``."""
-    outer = levels[0]
-    # Levels close together give the power of their noise, so look for one at least 10 % away.
-    powers = outer.powers(next((level for level in levels if abs(math.log(level.sigma / outer.sigma)) > 0.1), outer))
-    return powers if 4 * powers[0] + powers[1] > 0 else (0.0, 0.0)  # more turbulence never means less damage
 
 
 @cache

@@ -3,23 +3,20 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib.colors import LogNorm
 
+from otwindlife._support.aliases import Array
 from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal
-from otwindlife.loads.rainflow import MarkovMatrix
-from otwindlife.loads.spectrum import Spectrum
 
 
-def spectra(named: Mapping[str, Spectrum], quantity: str, period: str, ax: Axes | None = None) -> Axes:
-    """Draw each range against the number of cycles in `period` that reach it."""
+def spectra(named: Mapping[str, tuple[Array, Array]], quantity: str, period: str, ax: Axes | None = None) -> Axes:
+    """Draw rising ranges against the number of cycles in `period` that reach each."""
     ax = axes(ax, f"Cycles {period} with at least this range", quantity)
-    for index, (name, spectrum) in enumerate(named.items()):
-        reaching = spectrum.moment(0, spectrum.ranges)
-        shown = np.flatnonzero(reaching >= (0.01 if spectrum.grouped else 1e-300))
+    for index, (name, (ranges, reaching)) in enumerate(named.items()):
+        shown = np.arange(ranges.size)
         if shown.size > 600:  # more points would only make the file large
             levels = np.geomspace(reaching[shown[0]], reaching[shown[-1]], 600)
             shown = shown[np.unique(np.searchsorted(-reaching[shown], -levels).clip(max=shown.size - 1))]
-        ax.plot(reaching[shown], spectrum.ranges[shown], label=literal(name), **line(index))
+        ax.plot(reaching[shown], ranges[shown], label=literal(name), **line(index))
     ax.set_xscale("log")
     ax.set_ylim(bottom=0)
     if len(named) <= 16:
@@ -27,11 +24,11 @@ def spectra(named: Mapping[str, Spectrum], quantity: str, period: str, ax: Axes 
     return ax
 
 
-def markov(matrix: MarkovMatrix, unit: str, ax: Axes | None = None) -> Axes:
+def markov(range_edges: Array, mean_edges: Array, counts: Array, unit: str, ax: Axes | None = None) -> Axes:
     """Draw the cycles in each bin of range and mean."""
     ax = axes(ax, f"Mean, {unit}".rstrip(", "), f"Range, {unit}".rstrip(", "))
-    counts = np.ma.masked_equal(matrix.counts, 0)
-    mesh = ax.pcolormesh(matrix.mean_edges, matrix.range_edges, counts, norm=LogNorm(0.5, max(matrix.counts.max(), 1)))
+    filled = np.ma.masked_equal(counts, 0)
+    mesh = ax.pcolormesh(mean_edges, range_edges, filled, norm="log", vmin=0.5, vmax=max(counts.max(), 1))
     ax.locator_params(axis="x", nbins=5)
     ax.figure.colorbar(mesh, ax=ax, label="Cycles")
     return ax

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from otwindlife._support.errors import InputError
-from otwindlife.loads.spectrum import Coverage, Spectrum, scale_between
+from otwindlife.loads.exposure import Coverage
+from otwindlife.loads.spectrum import Spectrum, scale_between
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.wind.climate import Climate
 

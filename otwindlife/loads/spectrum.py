@@ -1,9 +1,8 @@
-"""The load ranges of one year, and what a load model is."""
+"""The load ranges of one year."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol, runtime_checkable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,6 @@ from numpy.typing import ArrayLike
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.wind.climate import Climate
 
 SECONDS_PER_YEAR = 365 * 24 * 3600
 
@@ -62,6 +60,12 @@ class Spectrum:
         index = np.minimum(place.astype(np.intp), self.ranges.size - 1)
         return sums[index] + (place - index) * (sums[index + 1] - sums[index])
 
+    def exceedance(self) -> tuple[Array, Array]:
+        """Return the ranges, and the number of cycles that reach each. A continuous tail ends at 0.01 cycles."""
+        reaching = self.moment(0, self.ranges)
+        shown = reaching >= (0.01 if self.grouped else 1e-300)
+        return self.ranges[shown], reaching[shown]
+
     def scaled(self, ranges: float = 1.0, counts: float = 1.0) -> "Spectrum":
         """Return the spectrum with its ranges and its counts multiplied."""
         return Spectrum(self.ranges * ranges, self.counts * counts, self.grouped)
@@ -107,35 +111,10 @@ class Grouped:
     def __mul__(self, other: "Grouped") -> "Grouped":
         return Grouped(self.first + other.first, np.convolve(self.weights, other.weights))
 
+    @cached_property
     def spectrum(self) -> Spectrum:
-        """Return the weights as annual counts of ranges."""
+        """The weights as annual counts of ranges."""
         return Spectrum(np.exp(STEP * (self.first + np.arange(self.weights.size))), self.weights.clip(0), grouped=True)
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """How far a load model's data support its answer for one climate."""
-
-    extrapolated: float = 0.0
-    """The share of the damage from turbulence above the highest simulated level."""
-    missing: float = 0.0
-    """The share of the year in which the turbine runs at speeds for which there are no loads."""
-    warnings: tuple[str, ...] = ()
-
-
-@runtime_checkable
-class LoadModel(Protocol):
-    """Turns a climate into the load ranges of one year."""
-
-    @property
-    def unit(self) -> str | None:
-        """The unit of the ranges, or None where they are relative."""
-
-    def spectrum(self, climate: Climate) -> Spectrum:
-        """Return the ranges of one year in `climate`."""
-
-    def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
-        """Return how far the model's data support its spectrum. `share` gives a part's share of the damage."""
 
 
 def scale_between(low: tuple[float, float], high: tuple[float, float]) -> tuple[float, float]:

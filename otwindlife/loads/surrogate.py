@@ -9,8 +9,10 @@ import numpy as np
 
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError
-from otwindlife.loads.spectrum import STEP, Coverage, Grouped, Spectrum
+from otwindlife.loads.exposure import Coverage, Exposure, spectrum_of
+from otwindlife.loads.spectrum import STEP, Grouped, Spectrum
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.conditions import SpeedGrid
 
 
 def weibull_deviation(shape: float) -> float:
@@ -64,18 +66,20 @@ class Surrogate:
         weights[0] += 1 - weights.sum()
         return Grouped(first, weights)
 
+    def exposures(self, climate: Climate) -> list[Exposure]:
+        """Return the cycles that the conditions of `climate` cause."""
+        knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
+        conditions = climate.conditions(SpeedGrid(knots, binned=False))
+        deviations = np.interp(conditions.speed, knots, values) * conditions.sigma
+        row = np.flatnonzero(deviations * conditions.share)
+        # Deviations far below the mean add no damage, and would lengthen the convolution.
+        least = float(np.sum(deviations * conditions.share)) / max(conditions.share.sum(), 1e-300) / 12
+        factors, cycles = np.log(np.maximum(deviations[row], least)), self.cycles_per_year * conditions.share[row]
+        return [Exposure(conditions, [self._unit_ranges], row, shape=0, log_factor=factors, weight=cycles)]
+
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
-        knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
-        speeds, shares = climate.speed_nodes(knots)
-        sigma, weights = climate.turbulence.nodes(speeds)
-        deviations = (np.interp(speeds, knots, values)[:, None] * sigma).ravel()
-        cycles = ((self.cycles_per_year * shares)[:, None] * weights).ravel()
-        if not (weighted := float(np.sum(deviations * cycles))):
-            return Grouped(0, np.zeros(1)).spectrum()
-        # Deviations far below the mean add no damage, and would lengthen the convolution.
-        logarithms = np.log(np.maximum(deviations, weighted / cycles.sum() / 12))
-        return (Grouped.of_logs(logarithms, cycles * (deviations > 0)) * self._unit_ranges).spectrum()
+        return spectrum_of(self.exposures(climate))
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return what the user should know about α(U)."""

@@ -10,6 +10,7 @@ from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.limit_states.variables import moments, with_moments
+from otwindlife.reliability import plots
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.methods.dispatch import estimate
 from otwindlife.reliability.quadrature.scores import NoQuadrature
@@ -66,9 +67,8 @@ class AlphaVector(Tabular):
 
     def plot(self, ax: Axes | None = None, *, beside: "tuple[AlphaVector, ...]" = ()) -> Axes:
         """Draw α as bars, with other methods' vectors `beside` it."""
-        from otwindlife.reliability.plots import alphas
-
-        return alphas({vector.method: vector for vector in (self, *beside)}, ax)
+        labels = {v.method + (f", ρ = {v.rho:.2f}" if v.rho < 1 - 1e-9 else ""): v.alpha for v in (self, *beside)}
+        return plots.alphas(labels, ax)
 
 
 def alpha_vector(

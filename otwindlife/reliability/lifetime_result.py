@@ -1,6 +1,6 @@
 """The probability of failure over time: what every method gives, and every economic question takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
+from otwindlife.reliability import plots
 from otwindlife.reliability.quadrature.structures import signed_beta
 
 MEASURES = ("annual", "cumulative", "average")
@@ -279,9 +280,27 @@ class Lifetime(Tabular):
         label: str | None = None,
     ) -> Axes:
         """Draw an index against time, with its confidence band. Call it on the same `ax` to compare lifetimes."""
-        from otwindlife.reliability.plots import indices
-
-        return indices(self._drawn(label), ax, targets=targets, measure=checks.choice("measure", measure, MEASURES))
+        return draw_lifetimes(
+            self._drawn(label), ax, targets=targets, measure=checks.choice("measure", measure, MEASURES)
+        )
 
     def _drawn(self, label: str | None) -> "dict[str, Lifetime]":
         return {label or self.method: self}
+
+
+def draw_lifetimes(
+    lives: Mapping[str, Lifetime],
+    ax: Axes | None = None,
+    *,
+    targets: Sequence[float] = (),
+    measure: str = "annual",
+    age: float | None = None,
+) -> Axes:
+    """Draw an index against time for each lifetime."""
+    curves = {name: plots.Curve(getattr(one, f"{measure}_beta"), one.bands.get(measure)) for name, one in lives.items()}
+    return plots.indices(curves, ax, targets, measure, age)
+
+
+def first_life(lives: Iterable[Lifetime], target: float) -> float | None:
+    """Return when the first of several components reaches `target`, or None if none does within the horizon."""
+    return min((life for one in lives if (life := one.probabilistic_life(target)) is not None), default=None)

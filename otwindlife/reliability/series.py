@@ -1,8 +1,7 @@
 """Components in series under one load uncertainty."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -16,11 +15,18 @@ from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.quadrature.adaptive import probabilities
 from otwindlife.reliability.quadrature.scores import NoQuadrature, Total, total
 
+LogSurvival = Callable[[Array, Array], Array]
+"""ln P(survival) at given times and scores of the load."""
+_SCORES = np.linspace(-9, 9, 1801)  # of the shared load, where evidence leaves no adaptive integral
 
-def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifetime:
+
+def series_lifetime(
+    components: Sequence[LimitState], years: int = 60, *, likelihoods: Sequence[Array | None] = ()
+) -> Lifetime:
     """Return the lifetime of a structure that fails with the first of its fatigue components.
 
     Their load uncertainties move together, each with its own distribution. Their resistances are independent.
+    `likelihoods` has an entry for each component: None, or the `Updated.likelihood` of its inspections.
 
     Examples
     --------
@@ -29,27 +35,53 @@ def series_lifetime(components: Sequence[LimitState], years: int = 60) -> Lifeti
     >>> series_lifetime([state, state], 25).annual_beta[-1].round(1)
     np.float64(3.3)
     """
-    parts = []
-    for state in components:
-        if not isinstance(structure := state.structure(), Wear):
-            raise InputError("a series system takes fatigue or crack limit states")
-        parts.append((structure, total(state.variables, structure.capacity), total(state.variables, structure.load)))
-        require_finite(parts[-1][1], parts[-1][2])
-    if not parts:
+    if not components:
         raise InputError("give at least one component")
-
+    years, parts = checks.whole("years", years, most=limits.YEARS), [_log_survival(state) for state in components]
+    change = next((state.change for state in components if state.change is not None), None)
+    if any(one is not None for one in likelihoods):
+        return _updated(parts, likelihoods, years, change)
     lost = 1 - math.prod(1 - state.initial_failure for state in components)
 
     def curve(times: Array) -> tuple[Array, Array]:
-        def score(row: Any, u: Array) -> Array:
-            scores = [capacity.score(wear.log_damage(times[row], load.value(u))) for wear, capacity, load in parts]
-            return -ndtri_exp(np.sum(log_ndtr(-np.array(scores)), axis=0))
-
-        failure, survival = probabilities(score, times.size)
+        failure, survival = probabilities(lambda row, u: -ndtri_exp(sum(p(times[row], u) for p in parts)), times.size)
         return lost + (1 - lost) * np.where(times > 0, failure, 0), (1 - lost) * np.where(times > 0, survival, 1)
 
-    change = next((state.change for state in components if state.change is not None), None)
-    return Lifetime.integrated(curve, checks.whole("years", years, most=limits.YEARS), change)
+    return Lifetime.integrated(curve, years, change)
+
+
+def _log_survival(state: LimitState) -> LogSurvival:
+    wear = state.structure()
+    if not isinstance(wear, Wear):
+        raise InputError("a series system takes fatigue or crack limit states")
+    capacity, load = total(state.variables, wear.capacity), total(state.variables, wear.load)
+    require_finite(capacity, load)
+    return lambda times, u: log_ndtr(-capacity.score(wear.log_damage(times, load.value(u))))
+
+
+def with_evidence(survival: Array, likelihood: Array) -> Array:
+    """Return the probability of the evidence together with survival to each time along the first axis.
+
+    `likelihood` is that of the evidence given a failure between each time and the next, or after the last.
+    """
+    masses = -np.diff(survival, axis=0, append=0.0).T * likelihood
+    return np.cumsum(masses.T[::-1], axis=0)[::-1]
+
+
+def _updated(
+    parts: Sequence[LogSurvival], likelihoods: Sequence[Array | None], years: int, change: float | None
+) -> Lifetime:
+    """Given the year in which a component fails, its inspections are taken to say nothing more about the load."""
+    times, joint, start = np.arange(years + 1.0)[:, None], np.exp(-(_SCORES**2) / 2), 0
+    for part, likelihood in zip(parts, likelihoods, strict=True):
+        survival = np.exp(part(times, _SCORES))
+        if likelihood is not None:
+            if len(likelihood) != years + 2:
+                raise InputError(f"a likelihood is for {len(likelihood) - 2} years; update to a horizon of {years}")
+            survival, start = with_evidence(survival, likelihood[1:]), max(start, int(np.argmax(likelihood > 0)) - 1)
+        joint = joint * survival
+    alive = np.minimum(joint.sum(axis=1) / joint[start].sum(), 1)
+    return Lifetime(1 - alive, alive, "updated", start, change=None if change is None else (change, change % 1))
 
 
 def require_finite(capacity: Total, load: Total) -> None:

@@ -99,10 +99,11 @@ class SNCurve:
         The figures are second-hand, and the 2024 edition differs for curves B and C. No thickness effect is applied.
         """
         name = checks.choice("the DNV-RP-C203 curve", name, _DNV)
-        place = ENVIRONMENTS.index(checks.choice("environment", environment, ENVIRONMENTS))
-        if place == 2:
-            return cls(_DNV[name][place], 3.0, knee_cycles=1e7)
-        return cls(_DNV[name][place], 4.0 if name[0] == "B" else 3.0, 5.0, (1e7, 1e6)[place])
+        environment = checks.choice("environment", environment, ENVIRONMENTS)
+        log_k = _DNV[name][ENVIRONMENTS.index(environment)]
+        if environment == "free_corrosion":
+            return cls(log_k, 3.0, knee_cycles=1e7)
+        return cls(log_k, 4.0 if name.startswith("B") else 3.0, 5.0, 1e7 if environment == "air" else 1e6)
 
     @property
     def knee_stress(self) -> float:

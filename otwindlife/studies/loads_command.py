@@ -10,6 +10,7 @@ from otwindlife._support.errors import InputError
 from otwindlife._support.tables import Table
 from otwindlife._support.units import convert
 from otwindlife.io.runs import Counted
+from otwindlife.loads import plots
 from otwindlife.loads.rainflow import Cycles
 from otwindlife.loads.spectrum import Spectrum
 from otwindlife.report.document import Chapter, Figure
@@ -50,8 +51,6 @@ class LoadFiles:
 
     def chapters(self) -> list[Chapter]:
         """Return the plots, and the cycles of all files together if their units convert."""
-        from otwindlife.loads import plots as loads
-
         unit = self.files[0].unit
         try:
             factors = [1.0 if one.unit == unit else float(convert(1.0, one.unit, unit)) for one in self.files]
@@ -65,19 +64,22 @@ class LoadFiles:
         if not together.total:
             return [Chapter("Cycles", ["The channel has no cycles."], tables=[self.table()])]
         spectra = {
-            one.path.name: Spectrum(ranges, counts)
+            one.path.name: Spectrum(ranges, counts).exceedance()
             for one, (ranges, _, counts) in zip(self.files[:100], parts, strict=False)
         }
         matrix = together.markov(self.bins, self.bins)
         figures = [
             Figure(
                 "Each file's spectrum.",
-                partial(loads.spectra, spectra, f"Range, {unit}".rstrip(", "), "in the file"),
+                partial(plots.spectra, spectra, f"Range, {unit}".rstrip(", "), "in the file"),
                 7 < len(spectra) <= 16,
             ),
-            Figure("The Markov matrix of all files together.", partial(loads.markov, matrix, unit)),
+            Figure(
+                "The Markov matrix of all files together.",
+                partial(plots.markov, matrix.range_edges, matrix.mean_edges, matrix.counts, unit),
+            ),
         ]
-        suffix = f" [{unit}]" * bool(unit)
+        suffix = f" [{unit}]" if unit else ""
         order = np.argsort(-together.ranges, kind="stable")
         rows = np.column_stack([together.ranges, together.means, together.counts])[order].tolist()
         columns = [(f"range{suffix}", ".6g"), (f"mean{suffix}", ".6g"), ("count", "g")]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 import openturns as ot
 from pydantic import (
@@ -83,25 +83,51 @@ Target = Annotated[float, AfterValidator(lambda value: checks.target_index(value
 Pairs = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 
 
+class Idle(InputError):
+    """A key would be expected to change the answer, and cannot."""
+
+    def __init__(self, key: str, reason: str) -> None:
+        super().__init__(f"{key} has no effect {reason}; remove it")
+        self.key = key
+
+
+def spelt(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Return a table with its keys spelt as in `names`, and refuse an unknown one."""
+    known, table = {checks.fold(name): name for name in names}, {}
+    for written, value in given.items():
+        name = known.get(checks.fold(str(written)).replace("-", "_"))
+        if name is None:
+            raise InputError(f"the key {written!r} is unknown. {checks.suggest(str(written), names)}")
+        if name in table:
+            raise InputError(f"{name} is given twice; keep one")
+        table[name] = value
+    return table
+
+
 class Section(BaseModel):
     """A table of a study file. Keys may be in any letter case; an unknown one is refused."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
+    EXCLUSIVE: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of keys that say the same thing in different ways."""
+
     @model_validator(mode="before")
     @classmethod
     def _spell(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        names, spelt = {checks.fold(name): name for name in cls.model_fields}, {}
-        for written, value in given.items():
-            name = names.get(checks.fold(str(written)).replace("-", "_"))
-            if name is None:
-                raise InputError(f"the key {written!r} is unknown. {checks.suggest(str(written), cls.model_fields)}")
-            if name in spelt:
-                raise InputError(f"{name} is given twice; keep one")
-            spelt[name] = value
-        return spelt
+        return spelt(given, cls.model_fields) if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _said_once(self) -> Self:
+        for names in self.EXCLUSIVE:
+            self.one_of(*names)
+        return self
+
+    @classmethod
+    def merged(cls, common: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+        """Return the keys of `common`, changed by `own`."""
+        replaced = {name for names in cls.EXCLUSIVE if own.keys() & names for name in names}
+        return {name: value for name, value in common.items() if name not in replaced} | own
 
     def given(self, *names: str) -> list[str]:
         """Return those of `names` that the file states."""
@@ -119,7 +145,7 @@ class Section(BaseModel):
     def refuse(self, names: Iterable[str], reason: str) -> None:
         """Refuse keys that the user would expect to change the answer."""
         if found := self.given(*names):
-            raise InputError(f"{found[0]} has no effect {reason}; remove it")
+            raise Idle(found[0], reason)
 
 
 class Marginal(Section):
@@ -136,6 +162,14 @@ class Marginal(Section):
     @classmethod
     def _constant(cls, given: Any) -> Any:
         return {"mean": given, "std": 0} if isinstance(given, int | float) else given
+
+    @classmethod
+    def merged(cls, common: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+        """Return the keys of `common`, changed by `own`. Parameters take the place of the mean and the scatter."""
+        replaced = {"parameters"} if own.keys() & {"mean", "cov", "std"} else set()
+        if own.keys() & {"cov", "std", "parameters"}:
+            replaced |= {"cov", "std", "mean"} if "parameters" in own else {"cov", "std"}
+        return {name: value for name, value in common.items() if name not in replaced} | own
 
     def variable(self) -> Variable:
         """Return the variable for the Python interface."""
@@ -186,10 +220,10 @@ def tables_in(annotation: Any) -> Iterator[type[Section]]:
 
 def _meaning(model: type[Section], place: Iterable[str | int]) -> str:
     """Return the description of the innermost key of `place`."""
-    text = ""
+    text, tables = "", [model]
     for part in place:
-        if field := model.model_fields.get(str(part)):
-            text, model = field.description or "", next(tables_in(field.annotation), Section)
+        if field := next((one.model_fields[str(part)] for one in tables if part in one.model_fields), None):
+            text, tables = field.description or "", list(tables_in(field.annotation))
     return text
 
 
@@ -201,7 +235,8 @@ def _home(model: type[Section], text: str) -> str:
         for table, field in model.model_fields.items()
         if any(name in one.model_fields for one in tables_in(field.annotation))
     ]
-    homes += ["the top of the file, above every [table]"] * (name in model.model_fields)
+    if name in model.model_fields:
+        homes.append("the top of the file, above every [table]")
     return f"the key {name!r} belongs in {' or '.join(homes)}; move it there" if homes else text
 
 
@@ -209,7 +244,8 @@ def explain(error: ValidationError, model: type[Section]) -> str:
     """Return pydantic's findings as lines that name the key and the remedy."""
     lines = []
     for found in error.errors()[:8]:
-        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in found["loc"]).lstrip(".")
+        parts = [part for part in found["loc"] if not str(part).startswith("=")]  # without the tag of a union
+        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
         context = found.get("ctx", {})
         if found["type"] in _REMEDIES:
             text = _REMEDIES[found["type"]].format(input=found["input"], **context)

@@ -11,6 +11,7 @@ import openturns as ot
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife.wind.conditions import Conditions, SpeedGrid
 from otwindlife.wind.iec import iec_class
 from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence
 
@@ -118,10 +119,17 @@ class Climate:
         shares = density * (self._running_time(edges) / (density[:, 0] + density[:, 1]))[:, None]
         return speeds.ravel(), shares.ravel()
 
+    def conditions(self, grid: SpeedGrid) -> Conditions:
+        """Return the running time of a year, at the speeds that a load model needs."""
+        speeds, shares = (grid.speeds, self.running_time(grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
+        sigma, weights = self.turbulence.nodes(speeds)
+        return Conditions(np.repeat(speeds, sigma.shape[1]), sigma.ravel(), (shares[:, None] * weights).ravel())
+
     def __str__(self) -> str:
         parts = [f"mean speed {self.speeds.getMean()[0]:.3g} m/s", f"turbulence {self.turbulence}"]
         parts += [f"running from {self.cut_in:g} to {self.cut_out:g} m/s"]
-        parts += [f"availability {self.availability:g}"] * (self.availability < 1)
+        if self.availability < 1:
+            parts.append(f"availability {self.availability:g}")
         return "; ".join(parts + [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops])
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import otwindlife as otw
-from otwindlife.loads.database import Run
+from otwindlife.loads.run import Run
 
 YEAR = 365 * 24 * 3600
 RAYLEIGH = stats.rayleigh(scale=8.5 * math.sqrt(2 / math.pi))

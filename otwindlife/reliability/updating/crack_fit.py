@@ -14,10 +14,10 @@ from otwindlife._support.plot_style import Axes
 from otwindlife._support.solvers import rising_root
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.crack import CrackLimitState, crack_variables
-from otwindlife.limit_states.fatigue import FatigueLimitState
+from otwindlife.limit_states.fatigue import FatigueLimitState, load_factors
 from otwindlife.limit_states.variables import Given, moments
 from otwindlife.reliability.lifetime import lifetime
-from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.reliability.lifetime_result import Lifetime, draw_lifetimes
 
 _CYCLES = 1e7  # a year; only its product with C S^m matters
 _RELEVANT = 4.5  # years with a higher annual index decide nothing, and are not fitted
@@ -34,6 +34,8 @@ class CrackFit(Tabular):
     misfit: float
     """The largest difference between the two annual indices, from `first_year` on."""
     first_year: int
+    model: FatigueLimitState
+    """The limit state of `fatigue`."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -42,7 +44,7 @@ class CrackFit(Tabular):
             f"The crack model misses the fatigue model's annual index by up to {self.misfit:.2f}; "
             "check its slope and depths."
         )
-        return (text,) * (self.misfit > 0.1)
+        return (text,) if self.misfit > 0.1 else ()
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fitted parameters and the misfit."""
@@ -59,9 +61,7 @@ class CrackFit(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw both annual indices."""
-        from otwindlife.reliability.plots import indices
-
-        return indices({"SN curve": self.fatigue, "Crack growth": self.crack}, ax)
+        return draw_lifetimes({"SN curve": self.fatigue, "Crack growth": self.crack}, ax)
 
 
 def calibrate_crack(
@@ -105,22 +105,19 @@ def calibrate_crack(
         raise AnalysisError("the fatigue model fails at once or never, so no crack fits it; check its size")
     fitted = usable & (wanted.annual_beta <= max(_RELEVANT, np.sort(wanted.annual_beta[usable])[2]))
     first, last = np.flatnonzero(fitted)[[0, -1]]
-    factors = [moments(fatigue.variables[name]) for name in list(fatigue.variables)[2:]]
+    factors = [moments(fatigue.variables[name]) for name in load_factors(fatigue.variables)]
     cov = math.sqrt(math.prod(1 + (std / mean) ** 2 for mean, std in factors) - 1)
     stress = (float(fatigue.spectrum.moment(slope)) / _CYCLES) ** (1 / slope) / fatigue.z
     given: dict[str, Given] = {"stress_range": {"mean": stress * math.prod(mean for mean, _ in factors), "cov": cov}}
     given |= {"critical_depth": checks.number("critical_depth", critical_depth, above=0)}
     given |= {} if initial_depth is None else {"initial_depth": initial_depth}
     typical = math.exp(2 * cov)  # failures come with high loads
-    ratio = (
-        1.0
-        if fatigue.future is None
-        else float(fatigue.annual_damage(fatigue.future, typical) / fatigue.annual_damage(fatigue.spectrum, typical))
-    )
+    usual = fatigue.annual_damage(fatigue.spectrum, typical)
+    ratios = fatigue.history.map(lambda spectrum: float(fatigue.annual_damage(spectrum, typical) / usual))
 
     def crack(mean: float, std: float) -> CrackLimitState:
         variables = crack_variables(given | {"ln_c": {"mean": mean, "std": std}})
-        return CrackLimitState(variables, slope, _CYCLES, 1.0, fatigue.age, ratio)
+        return CrackLimitState(variables, slope, _CYCLES, age=fatigue.age, future_ratio=ratios.last, past=ratios.past)
 
     def misfit(parameters: Array) -> Array:
         life = lifetime(crack(*parameters), years, "quadrature").given_survival(0)
@@ -149,6 +146,5 @@ def calibrate_crack(
     if found is None or not found.success:
         raise AnalysisError("the crack's calibration did not converge; check its slope and depths")
     state = crack(*found.x.tolist())
-    return CrackFit(
-        state, curve, lifetime(state, years), float(np.abs(found.fun[: fitted.sum()]).max()), int(first) + 1
-    )
+    largest = float(np.abs(found.fun[: fitted.sum()]).max())
+    return CrackFit(state, curve, lifetime(state, years), misfit=largest, first_year=int(first) + 1, model=fatigue)

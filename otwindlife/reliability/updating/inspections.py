@@ -1,7 +1,7 @@
 """What an inspection can find, and what it did find."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,8 @@ class Inspection:
     detected : bool
     depth, depth_std : float, optional
         A measured depth and the standard deviation of its normal error, in mm.
+    component, turbine : str, optional
+        What was inspected, where an assessment has several.
     """
 
     year: int
@@ -83,6 +85,8 @@ class Inspection:
     detected: bool = False
     depth: float | None = None
     depth_std: float | None = None
+    component: str | None = field(default=None, kw_only=True)
+    turbine: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "year", checks.whole("year", self.year, most=limits.YEARS))
@@ -104,6 +108,7 @@ class Inspection:
         )
 
     def __str__(self) -> str:
+        outcome = "a crack was found" if self.detected else "nothing was found"
         if self.depth is not None:
-            return f"measured {self.depth:g} ± {self.depth_std:g} mm"
-        return "a crack was found" if self.detected else "nothing was found"
+            outcome = f"measured {self.depth:g} ± {self.depth_std:g} mm"
+        return ": ".join(filter(None, [self.turbine, self.component, outcome]))

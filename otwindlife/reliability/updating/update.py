@@ -91,21 +91,24 @@ class Cracks:
             (one.likelihood(self.depth(one.year)) for one in inspections), start=np.ones(self.weights.size)
         )
 
+    def by_stratum(self, likelihood: Array, survived: int, part: Any = slice(None)) -> Array:
+        """Return the probability of the evidence given each stratum. It is 0 for those up to `survived`."""
+        strata, weights = np.arange(self.prior.horizon + 2), self.weights[part]
+        weight = np.bincount(self.strata[part], weights, strata.size)
+        matching = np.bincount(self.strata[part], weights * likelihood[part], strata.size)
+        filled = np.flatnonzero((weight > 0) & (strata > survived))
+        chance = np.interp(strata, filled, matching[filled] / weight[filled]) if filled.size else 0.0
+        return np.where(strata > survived, chance, 0.0)
+
     def masses(self, likelihood: Array, survived: int, part: Any = slice(None)) -> Array:
         """Return the probability of the evidence together with each stratum, for those that outlive `survived`."""
-        size = self.prior.horizon + 2
-        weight, matching = (
-            np.bincount(self.strata[part], w, size) for w in (self.weights[part], self.weights[part] * likelihood[part])
-        )
-        if self.prior.method != "quadrature":
-            masses = matching / weight.sum()
+        if self.prior.method == "quadrature":
+            prior = np.concatenate([self.prior.failure[:1], self.prior.first_failure, self.prior.survival[-1:]])
         else:
-            filled = np.flatnonzero((weight > 0) & (np.arange(size) > survived))
-            chance = np.interp(np.arange(size), filled, matching[filled] / weight[filled]) if filled.size else 0.0
-            masses = chance * np.concatenate(
-                [self.prior.failure[:1], self.prior.first_failure, self.prior.survival[-1:]]
+            prior = (
+                np.bincount(self.strata[part], self.weights[part], self.prior.horizon + 2) / self.weights[part].sum()
             )
-        return np.where(np.arange(size) > survived, masses, 0.0)
+        return prior * self.by_stratum(likelihood, survived, part)
 
     def effective(self, likelihood: Array, survived: int) -> float:
         """Return the effective number of samples that the evidence leaves, and refuse too few."""
@@ -142,12 +145,15 @@ class Updated(Lifetime):
     effective_samples : float
     evidence : float
         The probability of the outcomes, given survival to the last inspection. A measured depth makes it a density.
+    likelihood : ndarray
+        The same given a failure in year 0, 1 and on to the horizon, and last given survival.
     """
 
     prior: Lifetime
     standard_error: Array
     effective_samples: float
     evidence: float
+    likelihood: Array
 
     def as_dict(self) -> dict[str, Any]:
         """Return the indices and probabilities, with their error."""
@@ -216,9 +222,11 @@ def update(
         low, high = (life._known(-ndtri(np.clip(value + sign * margin, 0, 1))) for sign in (1, -1))
         bands[measure] = low, high
     rough = np.flatnonzero((errors["annual"] > 0.1 * life.annual_probability) & (life.annual_probability > 1e-5))
-    warnings = [
-        f"The updated annual probability is uncertain by over 10 % in {rough.size} years; raise samples."
-    ] * bool(rough.size)
+    warnings = list(model.warnings)
+    if rough.size:
+        warnings.append(
+            f"The updated annual probability is uncertain by over 10 % in {rough.size} years; raise samples."
+        )
     evidence = float(masses.sum() / cracks.prior.survival[last])
     if evidence < 1e-4:
         warnings.append(
@@ -227,13 +235,14 @@ def update(
     return Updated(
         life.failure,
         life.survival,
-        "updated",
-        last,
-        bands,
-        cracks.seed,
-        likelihood.size,
-        (*warnings, *getattr(model, "warnings", ())),
-        cracks.prior.change,
+        method="updated",
+        start=last,
+        bands=bands,
+        seed=cracks.seed,
+        samples=likelihood.size,
+        warnings=tuple(warnings),
+        change=cracks.prior.change,
+        likelihood=cracks.by_stratum(likelihood, last),
         prior=cracks.prior,
         standard_error=errors["cumulative"],
         effective_samples=effective,

@@ -6,18 +6,16 @@ from typing import Annotated, Any, ClassVar
 from otwindlife._support import limits
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.tables import Table, years_text
+from otwindlife.assessment import plots
 from otwindlife.assessment.farm import FarmAssessment, assess_farm
 from otwindlife.assessment.farm_layout import Turbine, neighbours
 from otwindlife.io.layout_table import read_layout
 from otwindlife.limit_states.fatigue import NAMES
+from otwindlife.reliability.lifetime_result import draw_lifetimes
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.kinds.life_extension import AssessmentKeys
-from otwindlife.studies.schema import REQUIRED, Decimal, Marginal, OneOf, Section, key
-from otwindlife.studies.sections import economics
+from otwindlife.studies.schema import REQUIRED, Decimal, OneOf, Section, key
 from otwindlife.studies.sections import tower as tower_keys
-from otwindlife.studies.sections.loads import CrossSection, Fatigue, Loads
-from otwindlife.studies.sections.tower import Tower
-from otwindlife.studies.sections.wind import Design
+from otwindlife.studies.sections.assessment import AssessmentKeys
 from otwindlife.studies.study import Context, Outcome, Study
 
 _ASSUMPTIONS = (
@@ -55,23 +53,11 @@ class FarmKeys(Section):
     )
 
 
-class Component(Section):
-    """One component of every turbine. Its tables change the study's own, key by key."""
-
-    name: str = key(REQUIRED, "Its name.", max_length=200)
-    design: Design = key(Design, "Such as its own safety_factor.")
-    loads: Loads = key(Loads, "Such as its own channel.")
-    fatigue: Fatigue = key(Fatigue, "Its SN curve.")
-    section: CrossSection | None = key(None, "Its cross-section.")
-    variables: dict[str, Marginal] = key(dict, "Its variables.")
-
-
 class Farm(AssessmentKeys, Study):
     """A life-extension study for every turbine of a layout. [economics] is that of one turbine."""
 
     farm: FarmKeys = key(REQUIRED, "The layout.")
     turbines: list[TurbineKeys] = key([], "The turbines, if farm.turbines names no table.")
-    components: list[Component] = key([], "Components in series; by default one.", max_length=20)
 
     RESULTS: ClassVar[dict[str, str]] = tower_keys.RESULTS | {
         "targets": "As used.",
@@ -102,10 +88,10 @@ class Farm(AssessmentKeys, Study):
                     "in a farm",
                 )
         unused: list[str] = []
-        turbines, towers = self._turbines(context, unused), self._towers(context)
-        first = next(iter(towers.values()))
+        turbines, parts = self._turbines(context, unused), self.parts(context)
+        first = parts.first
         result = assess_farm(
-            {name: tower.design for name, tower in towers.items()},
+            parts.components,
             turbines,
             first.wind.ambient,
             self.economics.economics() if self.economics else None,
@@ -115,6 +101,7 @@ class Farm(AssessmentKeys, Study):
             future=first.wind.changed if self.future else None,
             full_distribution=self.site.deterministic == "full",
             site_i_ref=first.wind.measured.i_ref if first.wind.measured else None,
+            inspections=[one.inspection() for one in self.inspections],
             executor=context.executor,
             progress=context.progress,
             **self.model_dump(include={"horizon", "targets", "seed"}),
@@ -128,17 +115,16 @@ class Farm(AssessmentKeys, Study):
             )
         if self.economics is None and any(turbine.annual_energy is not None for turbine in turbines):
             warnings.append("The turbines' annual_energy has no effect without [economics].")
-        used = {"components": [{"name": name} | tower.inputs | {"site": None} for name, tower in towers.items()]}
         return Outcome(
-            result,
-            self._headline(result),
-            result.tables(),
-            lambda: result.as_dict() | first.results(),
-            partial(_chapters, result, towers),
-            [*first.assumptions, *_ASSUMPTIONS, *economics.ASSUMPTIONS * bool(self.economics)],
-            [*warnings, *result.warnings, *(text for tower in towers.values() for text in tower.warnings)],
-            dict.fromkeys(first.inputs) | {"site": first.inputs["site"]} | used if self.components else first.inputs,
-            result.complete,
+            analysis=result,
+            headline=self._headline(result),
+            summary=result.tables(),
+            results=lambda: result.as_dict() | first.results(),
+            chapters=lambda: _chapters(result) + parts.chapters(),
+            assumptions=[*parts.assumptions, *_ASSUMPTIONS],
+            warnings=[*warnings, *result.warnings, *parts.warnings],
+            inputs=parts.inputs,
+            complete=result.complete,
         )
 
     def _turbines(self, context: Context, unused: list[str]) -> list[Turbine]:
@@ -155,21 +141,6 @@ class Farm(AssessmentKeys, Study):
         with located(place):
             neighbours(turbines, self.farm.rotor_diameter)  # before any load file is counted
         return turbines
-
-    def _towers(self, context: Context) -> dict[str, Tower]:
-        if not self.components:
-            return {"tower": self.tower(context, self.future)}
-        towers = {}
-        for index, component in enumerate(self.components, 1):
-            with located(f"components[{index}]"):
-                if component.name in towers:
-                    raise InputError(f"the name {component.name!r} is used twice; give each component its own")
-                component.design.refuse(
-                    sorted(set(Design.model_fields) - {"safety_factor", "annual_beta", "turbulence"}),
-                    "on one component",
-                )
-                towers[component.name] = self.changed_by(component).tower(context, self.future)
-        return towers
 
     def _headline(self, result: FarmAssessment) -> str:
         count, target, worst = len(result.turbines), self.targets[0], result.ranked[0]
@@ -198,37 +169,18 @@ class Farm(AssessmentKeys, Study):
         return f"{text}; {common}, and retiring each turbine in its own year earns {money(plan.own_profit)}."
 
 
-def _chapters(result: FarmAssessment, towers: dict[str, Tower]) -> list[Chapter]:
-    from otwindlife.assessment import farm_plots as plots
-    from otwindlife.reliability.plots import indices
-
+def _chapters(result: FarmAssessment) -> list[Chapter]:
     figures = [Figure("The remaining life of each turbine.", result.plot)]
-    if lives := {one.turbine.name: one.lifetime for one in result.ranked if one.lifetime}:
-        lowest = dict(list(lives.items())[:4])
-        figures.append(
-            Figure(
-                "The annual index of the turbines with the least life.",
-                partial(indices, lowest, targets=result.targets),
-            )
-        )
+    if lives := [(one.turbine.name, one.lifetime) for one in result.ranked if one.lifetime]:
+        lowest = partial(draw_lifetimes, dict(lives[:4]), targets=result.targets)
+        figures.append(Figure("The annual index of the turbines with the least life.", lowest))
     chapters = [Chapter("Result", [], figures, result.tables())]
     if risk := result.risk:
-        figures = [Figure("The number of failures.", partial(plots.failures, risk))]
-        if risk.profit:
-            figures.append(Figure("The profit, at the first level of refurbishment.", partial(plots.profit, risk)))
+        figures = [Figure("The number of failures.", partial(plots.failures, risk.probabilities, risk.period))]
+        if risk.profits is not None and risk.weights is not None:
+            profit = partial(plots.farm_profit, risk.profits, risk.weights)
+            figures.append(Figure("The profit, at the first level of refurbishment.", profit))
         rows = [[count, chance] for count, chance in enumerate(risk.probabilities) if chance > 1e-9]
-        chapters.append(
-            Chapter(
-                "Failures and profit",
-                [],
-                figures,
-                [Table("Number of failures", [("Failures", "d"), ("Probability", ".3e")], rows)],
-            )
-        )
-    for index, (name, tower) in enumerate(towers.items()):
-        design, *site = tower.chapters()
-        chapters += [
-            Chapter(f"{design.title}: {name}", design.text, design.figures, design.tables),
-            *site * (index == 0),
-        ]
+        table = Table("Number of failures", [("Failures", "d"), ("Probability", ".3e")], rows)
+        chapters.append(Chapter("Failures and profit", [], figures, [table]))
     return chapters

@@ -11,29 +11,16 @@ from otwindlife._support.tables import Table, years_text
 from otwindlife.assessment.sensitivity import Sensitivities, sensitivities
 from otwindlife.assessment.turbine import Assessment, assess
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
-from otwindlife.reliability.updating.crack_fit import CrackFit
-from otwindlife.reliability.updating.update import SAMPLES, update
+from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.schema import Target, Whole, key
+from otwindlife.studies.schema import Whole, key
 from otwindlife.studies.sections import comparison
-from otwindlife.studies.sections import economics as economics_keys
-from otwindlife.studies.sections import inspections as inspection_sections
 from otwindlife.studies.sections import tower as tower_keys
+from otwindlife.studies.sections.assessment import AssessmentKeys, Parts
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
-from otwindlife.studies.sections.economics import EconomicsKeys
-from otwindlife.studies.sections.inspections import Crack, InspectionKeys, crack_inputs, inspection_table
-from otwindlife.studies.sections.tower import Tower, TowerKeys
-from otwindlife.studies.sections.wind import Future
+from otwindlife.studies.sections.inspections import Finding, crack_inputs, inspection_table
+from otwindlife.studies.sensitivity_chapter import sensitivity_figures
 from otwindlife.studies.study import Context, Outcome
-
-
-class AssessmentKeys(TowerKeys):
-    """The keys of an assessment, of one turbine or of a farm."""
-
-    horizon: Whole = key(60, "The last year to compute, from commissioning.", ge=1, le=limits.YEARS)
-    targets: list[Target] = key([3.3, 3.1], "Annual indices; the first leads the report.", min_length=1, max_length=10)
-    future: Future | None = key(None, "What changes from the present age on.")
-    economics: EconomicsKeys | None = key(None, "Without it, the study gives lives and no profits.")
 
 
 class LifeExtension(AssessmentKeys, ComparingStudy):
@@ -43,9 +30,6 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
     )
 
-    crack: Crack = key(Crack, "The crack that inspections look for. It is calibrated to the fatigue model.")
-    inspections: list[InspectionKeys] = key([], "What inspections for cracks have found.")
-
     RESULTS: ClassVar[dict[str, str]] = (
         tower_keys.RESULTS
         | comparison.RESULTS
@@ -54,6 +38,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             "age, targets, periods": "As used.",
             "deterministic_life": "In years from commissioning.",
             "deterministic_life_by_curve": "The same with other SN curves, in a relative assessment.",
+            "governing, components": "The component that reaches the first target first, and each one's lives by name.",
             "probabilistic_life": "One for each target; null if beyond the horizon.",
             "annual_beta, cumulative_beta, average_beta, failure_probability": "For years 1 to the horizon.",
             "extrapolated_damage_share, missing_probability": (
@@ -74,11 +59,14 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        tower = self.tower(context, self.future)
+        parts = self.parts(context)
+        tower = parts.first
         if tower.age > self.horizon:
             raise InputError(f"site.age is {tower.age:g}, beyond the horizon of {self.horizon}; raise horizon")
+        for one in self.inspections:
+            one.refuse(["turbine"], "in an inspection of a study of one turbine")
         result = assess(
-            tower.design,
+            parts.components,
             tower.wind.climate,
             self.economics.economics() if self.economics else None,
             age=tower.age,
@@ -87,37 +75,22 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             future=tower.wind.future,
             full_distribution=self.site.deterministic == "full",
             method=partial(self.life, context=context),
+            inspections=[one.inspection() for one in self.inspections],
+            samples=self.samples if self.given("samples") else SAMPLES,
+            seed=self.seed,
         )
-        fit = None
-        if self.inspections:
-            if (last := max(one.year for one in self.inspections)) > tower.age:
-                raise InputError(
-                    f"inspections: year {last} is after site.age, {tower.age:g}; raise the age, or leave it out"
-                )
-            fit = self.crack.calibrated(result.state, self.horizon)
-            found = [one.inspection() for one in self.inspections]
-            samples = self.samples if self.given("samples") else SAMPLES
-            result = result.with_lifetime(update(fit, found, samples=samples, seed=self.seed))
-        else:
-            self.refuse(["crack"], "without [[inspections]]")
         year = self.check_year or math.ceil(tower.age or tower.design.life)
-        details = _Details(
-            result, tower, self.compare(result.state, year, self.horizon, context), fit, self.inspections
-        )
-        check = details.comparison.check
+        details = _Details(result, parts, self.compare(result.state, year, self.horizon, context), self.inspections)
+        check, fit = details.comparison.check, result.components[result.governing].crack
         return Outcome(
-            result,
-            self._headline(result),
-            result.tables() + (check.tables() if check else []),
-            details.results,
-            details.chapters,
-            [
-                *tower.assumptions,
-                *economics_keys.ASSUMPTIONS * bool(self.economics),
-                *inspection_sections.ASSUMPTIONS * bool(fit),
-            ],
-            [*tower.warnings, *result.warnings, *details.comparison.warnings],
-            tower.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {"crack": None}),
+            analysis=result,
+            headline=self._headline(result),
+            summary=result.tables() + (check.tables() if check else []),
+            results=details.results,
+            chapters=details.chapters,
+            assumptions=parts.assumptions,
+            warnings=[*parts.warnings, *result.warnings, *details.comparison.warnings],
+            inputs=parts.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {}),
         )
 
     def _headline(self, result: Assessment) -> str:
@@ -139,8 +112,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             return f"{text}; the deterministic life is {years_text(result.deterministic_life)}."
         level = next(iter(self.economics.refurbishment))
         best = result.appraisal.best(level, target)
-        suffix = f" (refurbishment: {level})" * (len(self.economics.refurbishment) > 1)
-        longest = ", the longest considered," * (best.period == result.appraisal.longest)
+        suffix = f" (refurbishment: {level})" if len(self.economics.refurbishment) > 1 else ""
+        longest = ", the longest considered," if best.period == result.appraisal.longest else ""
         if not best.period:
             return f"{text}, but no extension in that time pays{suffix}."
         return (
@@ -154,10 +127,9 @@ class _Details:
     """What the JSON and the report hold beyond the assessment itself."""
 
     result: Assessment
-    tower: Tower
+    parts: Parts
     comparison: Comparison
-    fit: CrackFit | None
-    inspections: list[InspectionKeys]
+    inspections: list[Finding]
 
     @cached_property
     def importance(self) -> tuple[AlphaVector, BetaSensitivity] | None:
@@ -173,27 +145,26 @@ class _Details:
 
     @cached_property
     def by_curve(self) -> dict[str, float]:
-        if self.tower.inputs["section"] is not None:
+        if self.parts.towers[self.result.governing].inputs["section"] is not None:
             return {}
         options = {name: getattr(self.result, name) for name in ("future", "age", "full_distribution")}
         return self.result.design.lives_by_curve(self.result.site, **options)
 
     def results(self) -> dict[str, Any]:
-        found = self.result.as_dict() | self.tower.results() | self.comparison.results()
+        part = self.result.components[self.result.governing]
+        found = self.result.as_dict() | self.parts.towers[self.result.governing].results() | self.comparison.results()
         if self.importance and self.varied:
             found |= {"alpha": self.importance[0].alpha, "beta_sensitivity": self.importance[1].effects}
             found["sensitivities"] = self.varied.structural | self.varied.economic
-        if self.fit:
-            before = [self.fit.fatigue.probabilistic_life(target) for target in self.result.targets]
+        if part.crack:
+            before = [part.prior.probabilistic_life(target) for target in self.result.targets]
             found |= {
-                "calibration": self.fit.as_dict(),
-                "prior": self.fit.fatigue.as_dict() | {"probabilistic_life": before},
+                "calibration": part.crack.as_dict(),
+                "prior": part.prior.as_dict() | {"probabilistic_life": before},
             }
         return found | {"deterministic_life_by_curve": self.by_curve}
 
     def chapters(self) -> list[Chapter]:
-        from otwindlife.assessment import plots
-
         result = self.result
         figures = [Figure("The annual index against time, with the targets.", result.plot)]
         if result.appraisal:
@@ -201,51 +172,33 @@ class _Details:
         chapters = [Chapter("Result", [], figures, result.tables())]
         if result.appraisal:
             chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
-        if self.fit:
-            figures = [
-                Figure("The annual index before and after.", partial(result.lifetime.plot, targets=result.targets))
-            ]
-            figures.append(Figure("The crack's calibration.", self.fit.plot))
+        if self.inspections:
+            figures, tables = [], [inspection_table(self.inspections)]
+            for name, part in result.components.items():
+                if part.crack:
+                    plot = partial(part.lifetime.plot, targets=result.targets)
+                    figures.append(Figure(f"The annual index of the {name}, before and after.", plot))
+                    figures.append(Figure("The crack's calibration.", part.crack.plot))
+                    tables += part.crack.tables()
             text = [
                 "The lives and profits above use what the inspections found. "
                 "The sensitivities and cross-checks describe the model before them."
             ]
-            chapters.append(
-                Chapter("Inspections", text, figures, [inspection_table(self.inspections), *self.fit.tables()])
-            )
+            chapters.append(Chapter("Inspections", text, figures, tables))
         if self.importance:
             alpha, effects = self.importance
             figure = Figure(f"The α-vector of failure within {years_text(self.comparison.years)}.", alpha.plot)
             chapters.append(Chapter("What drives the result", [], [figure], effects.tables()))
         chapters += self.comparison.chapters(
-            "Cross-check", self.fit.fatigue if self.fit else result.lifetime, list(result.targets)
+            "Cross-check", result.components[result.governing].prior, list(result.targets)
         )
         if varied := self.varied:
-            figures = [Figure("The two lives, as each input varies.", partial(plots.life_against_life, varied))]
-            if result.appraisal:
-                figures.append(
-                    Figure("The index at the end of each period, as z varies.", partial(plots.final_index, varied))
-                )
-                figures.append(
-                    Figure("The profit of each period, as z varies.", partial(plots.profit_against_index, varied))
-                )
-            figures += [
-                Figure(f"{plots.INPUTS[name]}.", partial(plots.profit_against_input, varied, name))
-                for name in varied.economic
-            ]
             tables = varied.tables()
             if self.by_curve:
-                note = (
-                    "A relative assessment does not know the designer's curve. "
-                    "None of these is always on the safe side."
-                )
-                tables.append(
-                    Table(
-                        "Deterministic life by SN curve",
-                        [("Curve", ""), ("Life, years", ".1f")],
-                        list(self.by_curve.items()),
-                        note,
-                    )
-                )
-            chapters.append(Chapter("Sensitivities", ["One input varies at a time."], figures, tables))
-        return [*chapters, *self.tower.chapters(), Chapter("Year by year", tables=result.lifetime.tables())]
+                note = "A relative assessment does not know the designer's curve. None of these is always on the safe side."
+                columns = [("Curve", ""), ("Life, years", ".1f")]
+                tables.append(Table("Deterministic life by SN curve", columns, list(self.by_curve.items()), note))
+            chapters.append(
+                Chapter("Sensitivities", ["One input varies at a time."], sensitivity_figures(varied), tables)
+            )
+        return [*chapters, *self.parts.chapters(), Chapter("Year by year", tables=result.lifetime.tables())]

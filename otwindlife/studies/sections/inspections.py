@@ -1,5 +1,7 @@
 """The tables on cracks and inspections: [crack], [[inspections]] and pod."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -70,12 +72,21 @@ class InspectionKeys(Section):
         return Inspection(self.year, self.pod and self.pod.curve(), bool(self.detected), self.depth, self.depth_std)
 
 
-def inspection_table(inspections: list[InspectionKeys]) -> Table:
+class Finding(InspectionKeys):
+    """What one inspection of a turbine found."""
+
+    component: str | None = key(None, "The component that was inspected, if there are several.")
+    turbine: str | None = key(None, "In a farm, the turbine that was inspected.")
+
+    def inspection(self) -> Inspection:
+        """Return the inspection for the Python interface."""
+        return replace(super().inspection(), component=self.component, turbine=self.turbine)
+
+
+def inspection_table(inspections: Sequence[InspectionKeys]) -> Table:
     """Return the inspections and their outcomes."""
     return Table(
-        "Inspections",
-        [("End of year", "d"), ("Outcome", "")],
-        [[one.year, str(one.inspection())] for one in inspections],
+        "Inspections", [("End of year", "d"), ("Outcome", "")], [[i.year, str(i.inspection())] for i in inspections]
     )
 
 

@@ -1,6 +1,7 @@
 """The climates that a study's [site] and [future] describe."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from otwindlife._support.errors import located
 from otwindlife.studies.sections.wind import LINE_KEYS, SPEED_KEYS, Future, Neighbour, Site, Wind
@@ -32,13 +33,13 @@ class SiteWind:
             rose = WindRose(site.rose) if site.rose is not None else measured.rose if measured else None
             return cls(site, site.operated(ambient), later, rose, measured)
 
-    @property
+    @cached_property
     def climate(self) -> Climate:
         """The wind so far, with the site's wakes."""
         with located("site"):
             return self._waked(self.ambient, self.site.neighbours)
 
-    @property
+    @cached_property
     def future(self) -> Climate | None:
         """The wind from now on with all wakes, if it differs."""
         if self.later is None:

@@ -1,6 +1,7 @@
 """The tables that every fatigue study shares, and the tower that they describe."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pydantic import ValidationError
@@ -11,12 +12,15 @@ from otwindlife._support.tables import Table
 from otwindlife.limit_states.fatigue import fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import Variable
+from otwindlife.loads import plots
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.schema import Marginal, Section, describe, explain, given_variables, key
-from otwindlife.studies.sections.loads import CrossSection, Fatigue, Loads
+from otwindlife.studies.schema import Idle, Marginal, Section, describe, explain, given_variables, key, tables_in
+from otwindlife.studies.sections.loads import Loads, SurrogateLoads
 from otwindlife.studies.sections.site_wind import SiteWind
+from otwindlife.studies.sections.strength import CrossSection, Fatigue
 from otwindlife.studies.sections.wind import Design, Future, Site, Wind
+from otwindlife.studies.site_chapter import site_chapter
 from otwindlife.studies.study import Context
 from otwindlife.targets.sizes import size_by_reliability
 from otwindlife.wind.climate import Climate
@@ -62,41 +66,39 @@ class Tower:
         idle = self.wind.site.idle(["deterministic"], "site", "in this kind of study")
         return [*self.warnings, *self.design.warnings_on(self.wind.climate), *idle]
 
+    @cached_property
+    def _loads(self) -> dict[str, Any] | None:
+        if self.counted is None:
+            return None
+        scatter = self.counted.seed_scatter(self.wind.climate)
+        return {"unit": self.counted.unit, "alpha": self.counted.fit_surrogate().alpha, "seed_scatter": scatter}
+
     def results(self) -> dict[str, Any]:
         """Return what was derived from the user's files."""
-        found: dict[str, Any] = {"site": self.wind.measured.as_dict()} if self.wind.measured else {}
-        if self.counted is not None:
-            scatter = self.counted.seed_scatter(self.wind.climate)
-            found["loads"] = {
-                "unit": self.counted.unit,
-                "alpha": self.counted.fit_surrogate().alpha,
-                "seed_scatter": scatter,
-            }
-        return found
+        found = {"site": self.wind.measured and self.wind.measured.as_dict(), "loads": self._loads}
+        return {name: value for name, value in found.items() if value}
 
     def chapters(self) -> list[Chapter]:
         """Return the report's chapters on the design, the loads and the measured wind."""
-        from otwindlife.loads import plots as loads
-        from otwindlife.studies.site_chapter import site_chapter
-
         climates = {"Design": self.design.climate, "Site": self.wind.climate, "Future": self.wind.future}
         winds = {name: climate for name, climate in climates.items() if climate is not None}
         spectra = {
-            name: self.design.loads.spectrum(climate).scaled(1 / self.design.z) for name, climate in winds.items()
+            name: self.design.loads.spectrum(climate).scaled(1 / self.design.z).exceedance()
+            for name, climate in winds.items()
         }
         figures = [
-            Figure("Stress ranges of one year.", lambda ax: loads.spectra(spectra, "Stress range, MPa", "a year", ax))
+            Figure("Stress ranges of one year.", lambda ax: plots.spectra(spectra, "Stress range, MPa", "a year", ax))
         ]
         tables = [
             *self.design.tables(),
             Table("Wind", [("Climate", ""), ("Model", "")], [[n, str(c)] for n, c in winds.items()]),
         ]
         text = []
-        if found := self.results().get("loads"):
+        if found := self._loads:
             figures.append(
                 Figure(
                     "α(U), fitted to the counted cycles at m = 4.",
-                    lambda ax: loads.alpha(found["alpha"], found["unit"], ax),
+                    lambda ax: plots.alpha(found["alpha"], found["unit"], ax),
                 )
             )
             if found["seed_scatter"] is not None:
@@ -118,7 +120,7 @@ class TowerKeys(Section):
 
     design: Design = key(Design, "How the structure was designed.")
     site: Site = key(Site, "The site.")
-    loads: Loads = key(Loads, "The load model.")
+    loads: Loads = key(SurrogateLoads, "The load model.")
     fatigue: Fatigue = key(Fatigue, "The SN curve.")
     section: CrossSection | None = key(None, "A known cross-section, for an absolute assessment.")
     variables: dict[str, Marginal] = key(
@@ -127,30 +129,29 @@ class TowerKeys(Section):
 
     def changed_by(self, other: Section) -> "TowerKeys":
         """Return these tables with what `other` states in its own, key by key."""
-        common, own = (
-            keys.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True) for keys in (self, other)
-        )
-        if "model" in own.get("loads", {}):  # another model takes other keys
-            common.pop("loads", None)
-        merged = {name: (common.get(name) or {}) | (own.get(name) or {}) for name in common | own}
-        variables = {checks.fold(name): keys for name, keys in common.get("variables", {}).items()}
-        for name, keys in own.get("variables", {}).items():
-            replaced = (
-                ("mean", "cov", "std")
-                if "parameters" in keys
-                else ("cov", "std")
-                if keys.keys() & {"cov", "std"}
-                else ()
-            )
-            kept = {key: value for key, value in variables.get(checks.fold(name), {}).items() if key not in replaced}
-            variables[checks.fold(name)] = kept | keys
-        try:
-            return TowerKeys.model_validate(merged | {"variables": variables})
-        except ValidationError as error:
-            raise InputError(explain(error, TowerKeys)) from None
+        own = other.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
+        merged = self.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
+        if checks.fold(str(own.get("loads", {}).get("model", self.loads.model))) != self.loads.model:
+            merged.pop("loads", None)  # another model takes other keys
+        variables = {checks.fold(name): keys for name, keys in merged.get("variables", {}).items()}
+        for name, keys in own.pop("variables", {}).items():
+            variables[checks.fold(name)] = Marginal.merged(variables.get(checks.fold(name), {}), keys)
+        for name, keys in own.items():
+            table = next(tables_in(TowerKeys.model_fields[name].annotation))
+            merged[name] = table.merged(merged.get(name) or {}, keys)
+        while True:
+            try:
+                return TowerKeys.model_validate(merged | {"variables": variables})
+            except ValidationError as error:
+                # A common key may mean nothing after the changes, as a second slope does on a straight curve.
+                found = error.errors()[0]
+                cause, name = found.get("ctx", {}).get("error"), str(found["loc"][0])
+                if not isinstance(cause, Idle) or cause.key in own.get(name, {}):
+                    raise InputError(explain(error, TowerKeys)) from None
+                del merged[name][cause.key]
 
-    def tower(self, context: Context, future: Future | None = None) -> Tower:
-        """Read the files, and size the design."""
+    def tower(self, context: Context, future: Future | None = None, wind: SiteWind | None = None) -> Tower:
+        """Read the files, and size the design. The `wind` may be at hand from another component."""
         with located("design"):
             basis = self.design.filled()
             if self.section is not None:
@@ -159,7 +160,7 @@ class TowerKeys(Section):
         with located("design"):
             if self.section is None:  # a missing wind is the design's fault, not the site's
                 basis.climate(basis.model)
-        wind = SiteWind.of(site, future, context)
+        wind = wind or SiteWind.of(site, future, context)
         with located("design"):
             if self.section is not None:  # an absolute assessment can do without the design wind
                 measured = wind.measured and {"v_avg": wind.measured.v_avg, "i_ref": wind.measured.i_ref}
@@ -170,23 +171,26 @@ class TowerKeys(Section):
         with located("loads"):
             loads = self.loads.read(context, climate, so_far)
             counted = loads if isinstance(loads, CycleDatabase) else None
-            if counted and self.loads.seed_uncertainty:
+            if counted and getattr(self.loads, "seed_uncertainty", False):
                 scatter = counted.seed_scatter(so_far)
                 if scatter is None:
                     raise InputError("seed_uncertainty needs two or more seeds in some bin; add runs, or remove it")
                 given.setdefault("X_stat", Variable(cov=scatter))
-            loads = counted.fit_surrogate() if counted and self.loads.fit_alpha else loads
+            if counted and getattr(self.loads, "fit_alpha", False):
+                loads = counted.fit_surrogate()
         with located("variables"):
             variables = fatigue_variables(given)
         with located("section"):
             z = self.section.z(loads) if self.section else None
         with located("design"):
             curve, factor = self.fatigue.sn_curve(), basis.safety_factor or 1.0
-            design = FatigueDesign(climate, loads, basis.life, factor, curve, self.fatigue.knee, variables, z)
+            design = FatigueDesign(
+                climate, loads, basis.life, factor, curve=curve, knee=self.fatigue.knee, variables=variables, section=z
+            )
             if basis.annual_beta is not None:
                 design = size_by_reliability(design, basis.annual_beta, self.sizing_climate(basis, site))
-        warnings = [*basis.warnings() * (self.section is None), *(wind.measured.warnings if wind.measured else ())]
-        if counted and self.loads.fit_alpha:
+        warnings = [*(() if self.section else basis.warnings()), *(wind.measured.warnings if wind.measured else ())]
+        if counted and loads is not counted:
             warnings += replace(design, loads=counted).coverage(so_far).warnings
         if self.site.turbulence != "lognormal":
             warnings += self.site.idle(["mean_offset"], "site", 'unless turbulence = "lognormal"')
@@ -203,10 +207,13 @@ class TowerKeys(Section):
         inputs: dict[str, Any] = {
             "design": basis.model_dump(),
             "site": site.model_dump(),
-            "loads": self.loads.used(),
+            "loads": self.loads.model_dump(),
             "fatigue": self.fatigue.used(),
         }
-        inputs |= {"section": self.section and self.section.model_dump(), "variables": describe(variables)}
+        inputs |= {
+            "section": self.section and self.section.model_dump() | {"unit": self.section.size_unit},
+            "variables": describe(variables),
+        }
         return Tower(design, wind, counted, inputs, warnings)
 
     @staticmethod

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import openturns as ot
 from pydantic import AfterValidator, model_validator
@@ -40,17 +40,17 @@ class Wind(Section):
     cut_in: float | None = key(None, "Lowest operating speed; 3 m/s.", ge=0)
     cut_out: float | None = key(None, "Highest operating speed; 25 m/s.", gt=0, le=100)
 
+    EXCLUSIVE: ClassVar[Any] = (SPEED_KEYS, LINE_KEYS)
+
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
-        self.one_of(*SPEED_KEYS)
-        self.one_of(*LINE_KEYS)
         if (self.i15 is None) != (self.a is None):
             raise InputError("i15 and a belong together; give both")
         return self
 
     def inherit(self, values: dict[str, Any]) -> Self:
         """Return a copy with what it leaves out taken from `values`."""
-        skipped = SPEED_KEYS * bool(self.given(*SPEED_KEYS)) + (*LINE_KEYS, "a") * bool(self.given(*LINE_KEYS))
+        skipped = [name for names in (SPEED_KEYS, (*LINE_KEYS, "a")) if self.given(*names) for name in names]
         wanted = [name for name in values if name in type(self).model_fields and name not in skipped]
         return self.model_copy(update={name: values[name] for name in wanted if getattr(self, name) is None})
 
@@ -91,10 +91,7 @@ class Design(Wind):
         "quantile", "The designer's model. If unknown: the full distribution for edition 4, else the quantile."
     )
 
-    @model_validator(mode="after")
-    def _sized_once(self) -> Self:
-        self.one_of("safety_factor", "annual_beta")
-        return self
+    EXCLUSIVE = (*Wind.EXCLUSIVE, ("safety_factor", "annual_beta"))
 
     def filled(self) -> "Design":
         """Return the design with its class, its edition and the defaults filled in."""

@@ -1,0 +1,41 @@
+"""The [[components]] of a turbine. Each changes the study's own tables, key by key."""
+
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, WrapValidator
+
+from otwindlife._support import checks
+from otwindlife.studies.schema import REQUIRED, Idle, Marginal, Section, key, spelt, tables_in
+from otwindlife.studies.sections.loads import Loads
+from otwindlife.studies.sections.strength import CrossSection, Fatigue
+from otwindlife.studies.sections.tower import TowerKeys
+from otwindlife.studies.sections.wind import Design
+
+_OWN_DESIGN = ("safety_factor", "annual_beta", "turbulence")
+
+
+def _changes(table: Any) -> Any:
+    """Return the type of some of a table's keys. They are checked once they are joined with the rest."""
+
+    def spell(given: Any, _: Any) -> dict[str, Any]:
+        checks.instance("it", given, dict, "a table, such as { key = value }")
+        return spelt(given, dict.fromkeys(name for one in tables_in(table) for name in one.model_fields))
+
+    return Annotated[table, WrapValidator(spell), PlainSerializer(dict)]
+
+
+class ComponentKeys(Section):
+    """One component. Its tables change the study's own, key by key."""
+
+    name: str = key(REQUIRED, "Its name.", min_length=1, max_length=200)
+    design: _changes(Design) = key(dict, "Such as its own safety_factor.")  # type: ignore[valid-type]
+    loads: _changes(Loads) = key(dict, "Such as its own channel.")  # type: ignore[valid-type]
+    fatigue: _changes(Fatigue) = key(dict, "Its SN curve.")  # type: ignore[valid-type]
+    section: _changes(CrossSection) = key(dict, "Its cross-section.")  # type: ignore[valid-type]
+    variables: dict[str, Marginal] = key(dict, "Its variables.")
+
+    def over(self, common: TowerKeys) -> TowerKeys:
+        """Return the study's tables with this component's changes."""
+        if foreign := [name for name in self.design if name not in _OWN_DESIGN]:
+            raise Idle(f"design.{foreign[0]}", "on one component")
+        return common.changed_by(self)

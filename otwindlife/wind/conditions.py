@@ -1,0 +1,45 @@
+"""The conditions of a year as a table: what every source of wind gives, and every load model takes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from otwindlife._support.aliases import Array
+
+PRODUCTION, IDLING = "production", "idling"
+SHEAR, DENSITY = 0.2, 1.225
+"""The shear exponent and the air density in kg/m³, where nothing else is said."""
+_LONE_BIN = 2.0  # m/s, the width of a bin without neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedGrid:
+    """The wind speeds at which a load model is known: the centres of its bins, or else the kinks of a smooth curve."""
+
+    speeds: Array
+    binned: bool = True
+
+    @cached_property
+    def edges(self) -> Array:
+        """The edges of the bins: midpoints, and half a step at each end."""
+        steps = np.diff(self.speeds) if self.speeds.size > 1 else np.array([_LONE_BIN])
+        upper = self.speeds + np.append(steps, steps[-1])[: self.speeds.size] / 2
+        return np.append(self.speeds[0] - steps[0] / 2, upper)
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """The time of one year in one operating state. Each row has a speed, a σu and its `share` of the year.
+
+    Speeds are in m/s. `direction` is where the wind comes from, in degrees, if it was asked for. `shear` and `density`
+    are one value, or one for each row.
+    """
+
+    speed: Array
+    sigma: Array
+    share: Array
+    state: str = field(default=PRODUCTION, kw_only=True)
+    direction: Array | None = field(default=None, kw_only=True)
+    shear: Array | float = field(default=SHEAR, kw_only=True)
+    density: Array | float = field(default=DENSITY, kw_only=True)
