@@ -100,7 +100,7 @@ class ComponentResult:
         crack = None
         if inspections:
             if (last := max(one.year for one in inspections)) > setting.age:
-                raise InputError(f"inspections: year {last} is after the age, {setting.age:g}; raise site.age")
+                raise InputError(f"inspections: year {last} is after site.age, {setting.age:g}; raise the age")
             with located("crack"):
                 crack = calibrate_crack(state, setting.horizon, **component.crack)
             life = update(crack, inspections, samples=setting.samples, seed=setting.seed)

@@ -68,6 +68,6 @@ def policy_map(
     mesh = ax.pcolormesh(benefits, costs, known, norm=norm, shading="nearest", rasterized=True)
     ticks = [tick for tick in MaxNLocator(integer=True).tick_values(low, max(high, low + 1)) if low <= tick <= high]
     ax.figure.colorbar(mesh, ax=ax, label=label, ticks=ticks).minorticks_off()
-    rows, columns = np.nonzero(dotted)
+    rows, columns = np.nonzero(np.asarray(dotted))
     ax.scatter(benefits[columns], costs[rows], s=9, color="white", edgecolors="0.2", linewidths=0.5)
     return ax

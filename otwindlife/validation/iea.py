@@ -9,7 +9,7 @@ import numpy as np
 
 import otwindlife as otw
 from otwindlife._support.aliases import Array
-from otwindlife.loads.spectrum import LoadModel
+from otwindlife.loads.exposure import LoadModel
 from otwindlife.validation.result import Paper, Reason, Row
 
 _TABLE_1 = {4: (1.25, 1.0, "1.25"), 3: (1.1, 1.15, "1.265"), 2: (1.1, 1.15, "1.265"), 1: (1.15, 1.25, "1.4375")}

@@ -195,7 +195,7 @@ class _Details:
         if varied := self.varied:
             tables = varied.tables()
             if self.by_curve:
-                note = "A relative assessment does not know the designer's curve. None of these is always on the safe side."
+                note = "A relative assessment does not know the designer's curve. None is always on the safe side."
                 columns = [("Curve", ""), ("Life, years", ".1f")]
                 tables.append(Table("Deterministic life by SN curve", columns, list(self.by_curve.items()), note))
             chapters.append(

@@ -144,6 +144,8 @@ MODELS: dict[str, type[LoadKeys]] = {
 
 def _with_model(given: Any) -> Any:
     """Spell the model, and refuse the keys of another one."""
+    if isinstance(given, LoadKeys):
+        return given
     if not isinstance(given, dict):
         raise InputError("it must be a table, such as [loads]")
     keys = spelt(given, dict.fromkeys(name for one in MODELS.values() for name in one.model_fields))
