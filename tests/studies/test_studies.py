@@ -143,7 +143,7 @@ def test_an_unknown_basis_is_read_cautiously_in_edition_4_only(study):
 
     assert life(4).analysis.deterministic_life == pytest.approx(25)
     assert life(3).analysis.deterministic_life > 45
-    assert any("about doubles" in warning for warning in life(3).warnings)
+    assert any("about twice as long" in warning for warning in life(3).warnings)
 
 
 def test_sizing_by_reliability_uses_the_design_wind_not_the_sites(study):
