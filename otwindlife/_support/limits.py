@@ -21,6 +21,9 @@ STUDY_BYTES = 2**20
 FILE_BYTES = 2**31
 """Largest data file, in bytes."""
 
+CHANNELS = 100_000
+"""Most channels in one load file."""
+
 WORKERS = 256
 """Most worker processes on one machine."""
 

@@ -40,7 +40,7 @@ def test_spellings(meaning, units):
 )
 def test_unknown_units_are_not_guessed(unit):
     assert si_factor(unit) is None
-    with pytest.raises(InputError, match="unknown"):
+    with pytest.raises(InputError, match=r"unknown|speed"):
         convert(1, unit, "Nm")
 
 
@@ -72,3 +72,32 @@ def test_settle_refuses_a_contradiction(found, stated):
 def test_any_text_is_a_unit_or_unknown(unit):
     known = si_factor(unit)
     assert known is None or convert(1, unit, unit) == 1
+
+
+@pytest.mark.parametrize(
+    ("given", "unit", "expected", "wanted"),
+    [
+        (36, "km/h", 10, "m s⁻¹"),
+        (3600, "kn", 1852, "metres per second"),
+        (1, "mph", 5280 / 3600, "ft/s"),
+        (1.5, "km", 1500, "m"),
+        (8766, "h", 1, "years"),
+        (2, "GWh/a", 2000, "MWh"),
+        (5, "MW", 5000, "kW"),
+        (1225, "g/m³", 1.225, "kg m-3"),
+        (1013.25, "hPa", 1, "atm"),
+        (1, "bar", 100, "kPa"),
+        (212, "°F", 100, "deg C"),
+        (15, "ºC", 288.15, "K"),
+    ],
+)
+def test_quantities_beside_loads(given, unit, expected, wanted):
+    assert convert(given, unit, wanted) == pytest.approx(expected)
+    assert convert(expected, wanted, unit) == pytest.approx(given)
+
+
+def test_symbols_of_other_quantities_are_no_loads():
+    assert [si_factor(unit) for unit in ("A", "y", "C", "W", "bar")] == [None] * 5
+    for unit, wanted in [("kN", "m/s"), ("mW", "kW")]:
+        with pytest.raises(InputError):
+            convert(1, unit, wanted)

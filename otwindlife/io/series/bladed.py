@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from otwindlife._support.aliases import Array
+from otwindlife._support import limits
 from otwindlife._support.errors import InputError
 from otwindlife.io.series import channels
 from otwindlife.io.series.channels import AGAIN, Channel, Samples, Source
@@ -51,8 +53,8 @@ def open_pair(path: Path) -> Source:
     names, units = fields.get("VARIAB", []), fields.get("VARUNIT", [])
     if any(size < 1 or size % 1 for size in sizes) or not len(names) == len(units) == variables:
         raise InputError(f"{header}: DIMENS does not fit its {len(names)} names and {len(units)} units; {AGAIN}")
-    if math.prod(sizes[:-1]) > channels.MOST:
-        raise InputError(f"{header}: DIMENS claims more than the limit of {channels.MOST:,} channels; {AGAIN}")
+    if math.prod(sizes[:-1]) > limits.CHANNELS:
+        raise InputError(f"{header}: DIMENS claims more than the limit of {limits.CHANNELS:,} channels; {AGAIN}")
     stations = _stations(axes[0], int(sizes[1])) if dimensions == 3 else [""]
     listed = tuple(
         Channel(i * variables + j + 1, name, _unit(unit), station)
@@ -66,17 +68,17 @@ def open_pair(path: Path) -> Source:
     if dtype:
         channels.check_size(data, 0, rows, len(listed) * np.dtype(dtype).itemsize)
 
-    def read(index: int) -> Samples:
+    def read(wanted: Sequence[int]) -> Samples:
         if dtype:
-            values, lines = channels.binary_column(data, 0, dtype, rows, len(listed), index), None
+            samples = Samples(None, list(channels.binary_columns(data, 0, dtype, rows, len(listed), wanted)))
         else:
-            values, lines = _text(data, rows, len(listed), index)
+            samples = _text(data, rows, len(listed), wanted)
         if "AXIVAL" in axes[-1]:
             times = np.array(numbers(axes[-1], "AXIVAL", rows))
         else:
             (start,), (step,) = numbers(axes[-1], "MIN", 1), numbers(axes[-1], "STEP", 1)
             times = start + channels.decimal_step(step) * np.arange(rows)
-        return Samples(times, values, lines)
+        return Samples(times, samples.columns, samples.lines)
 
     return Source((header, data), listed, read)
 
@@ -100,11 +102,9 @@ def _stations(axis: _Fields, count: int) -> list[str]:
     """Name the stations by their labels or positions, and otherwise by their numbers."""
     if len(axis.get("AXITICK", [])) == count:
         return axis["AXITICK"]
-    try:
+    with suppress(ValueError):
         if len(axis.get("AXIVAL", [])) == count:
             return [f"{float(word):.6g}" for word in axis["AXIVAL"]]
-    except ValueError:
-        pass
     return [f"station {number + 1}" for number in range(count)]
 
 
@@ -125,19 +125,14 @@ def _dtype(header: Path, fields: _Fields) -> str | None:
     return _DTYPES[kind]
 
 
-def _text(data: Path, rows: int, width: int, index: int) -> tuple[Array, list[int]]:
+def _text(data: Path, rows: int, width: int, wanted: Sequence[int]) -> Samples:
     """Take every `width`-th value, since the values of one time step run over several lines."""
     lines = read_text(data).split("\n")
-    values, numbers, seen = [], [], 0
-    for number, line in enumerate(lines, 1):
-        cells = line.split()
-        for cell in cells[(index - seen) % width :: width]:
-            values.append(channels.parse_number(cell, data, number))
-            numbers.append(number)
-        seen += len(cells)
-    if seen != rows * width:
+    cells = [(number, cell) for number, line in enumerate(lines, 1) for cell in line.split()]
+    if (seen := len(cells)) != rows * width:
         cause = f"is cut off in row {seen // width + 1} of {rows}" if seen < rows * width else "is too long"
         raise InputError(f"{data} {cause}: it has {seen:,} values, and its header gives {rows * width:,}; {AGAIN}")
     if lines[-1].strip():
-        channels.check_last_number(data, len(lines), " ".join(lines[-200:]).split())
-    return np.array(values), numbers
+        channels.check_last_number(data, len(lines), [cell for _, cell in cells[-200:]])
+    columns = [np.array([channels.parse_number(cell, data, line) for line, cell in cells[i::width]]) for i in wanted]
+    return Samples(None, columns, [line for line, _ in cells[::width]])

@@ -1,4 +1,4 @@
-"""What the readers of time series share: a file's channels, and decoding one column of bytes or text."""
+"""What the readers of time series share: a file's channels, and decoding columns of bytes or text."""
 
 import math
 import os
@@ -20,7 +20,6 @@ from otwindlife.io.tables.headings import split_heading
 from otwindlife.io.tables.text import read_bytes, read_text
 
 AGAIN = "copy or write the file again"
-MOST = 100_000  # channels in one file
 _BLOCK = 2**20  # bytes read at a time
 _FORTRAN = re.compile(r"([-+]?\d*\.\d*)(?:[dD]|(?=[-+]))([-+]?\d+)")  # 1.5D+02, and 1.5-100 with no room for its E
 
@@ -52,20 +51,20 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """One channel as stored, not yet checked. `lines` holds each sample's line, in a text file."""
+    """Channels as stored, not yet checked. `lines` holds each sample's line, in a text file."""
 
     times: Array | None
-    values: Array
+    columns: Sequence[Array]
     lines: Sequence[int] | None = None
 
 
 @dataclass(frozen=True)
 class Source:
-    """A load file whose header is read. The last of `files` holds the data, and `read` takes an index from 0."""
+    """A load file whose header is read. The last of `files` holds the data, and `read` takes indices from 0."""
 
     files: tuple[Path, ...]
     channels: tuple[Channel, ...]
-    read: Callable[[int], Samples]
+    read: Callable[[Sequence[int]], Samples]
 
 
 def sibling(path: Path, suffix: str) -> Path | None:
@@ -84,13 +83,10 @@ def sibling(path: Path, suffix: str) -> Path | None:
 
 def pair(path: Path, header: str, data: str) -> tuple[Path, Path]:
     """Return the header file and the data file, given either one and their suffixes."""
-    with opened(path):
-        is_header = path.suffix.lower() == header
-    suffix = data if is_header else header
-    other = sibling(path, suffix)
-    if other is None:
+    suffix = data if path.suffix.lower() == header else header
+    if (other := sibling(path, suffix)) is None:
         raise InputError(f"{path} needs {path.stem}{suffix}; put both files in one folder")
-    return (path, other) if is_header else (other, path)
+    return (path, other) if suffix == data else (other, path)
 
 
 @contextmanager
@@ -116,42 +112,35 @@ def check_size(path: Path, offset: int, rows: int, row_bytes: int, part: str = "
         raise InputError(f"{path} has {size:,} bytes where its header describes {claimed:,}; {AGAIN}")
 
 
-def binary_column(path: Path, offset: int, dtype: str, rows: int, width: int = 1, index: int = 0) -> Array:
-    """Return one column of a matrix that is stored row by row. Call `check_size` first."""
+def binary_columns(path: Path, offset: int, dtype: str, rows: int, width: int, wanted: Sequence[int]) -> Array:
+    """Return some columns, one after the other, of a matrix that is stored row by row. Call `check_size` first."""
     row_bytes = width * np.dtype(dtype).itemsize
     step = max(1, _BLOCK // row_bytes)
-    values = np.empty(rows)
-    with opened(path) as (file, _), np.errstate(invalid="ignore"):
+    columns = np.empty((len(wanted), rows))
+    with opened(path) as (file, _):
         file.seek(offset)
         for start in range(0, rows, step):
-            part = values[start : start + step]
-            content = file.read(part.size * row_bytes)
-            if len(content) < part.size * row_bytes:
+            part = columns.T[start : start + step]
+            content = file.read(len(part) * row_bytes)
+            if len(content) < len(part) * row_bytes:
                 raise InputError(f"{path} is cut off in row {start + len(content) // row_bytes + 1}; {AGAIN}")
-            part[:] = np.frombuffer(content, dtype)[index::width]
-    return values
+            part[:] = np.frombuffer(content, dtype).reshape(-1, width)[:, list(wanted)]
+    return columns
 
 
-def text_columns(
-    path: Path, lines: Sequence[str], first: int, width: int, wanted: Sequence[int]
-) -> tuple[list[Array], list[int]]:
-    """Return some columns of the rows in ``lines[first:]``, split at blanks, and each row's line number."""
+def text_columns(path: Path, lines: Sequence[str], first: int, width: int, wanted: Sequence[int]) -> Samples:
+    """Return some columns of the rows in ``lines[first:]``, split at blanks."""
     if len(lines) > first and len(lines[-1].split()) == width:
         check_last_number(path, len(lines), [row.split()[-1] for row in lines[first:][-200:] if row.strip()])
-    columns: list[list[float]] = [[] for _ in wanted]
-    numbers = []
+    values, numbers = [], []
     for line, row in enumerate(lines[first:], first + 1):
-        cells = row.split()
-        if not cells:
-            continue
-        if len(cells) != width:
-            raise InputError(
-                f"{path}, line {line} has {len(cells)} values, not {width}: it is cut off or damaged; {AGAIN}"
-            )
-        for column, index in zip(columns, wanted, strict=True):
-            column.append(parse_number(cells[index], path, line))
-        numbers.append(line)
-    return [np.array(column) for column in columns], numbers
+        if len(cells := row.split()) == width:
+            values += [parse_number(cells[index], path, line) for index in wanted]
+            numbers.append(line)
+        elif cells:
+            cause = f"has {len(cells)} values, not {width}: it is cut off or damaged"
+            raise InputError(f"{path}, line {line} {cause}; {AGAIN}")
+    return Samples(None, list(np.reshape(values, (-1, len(wanted))).T.copy()), numbers)
 
 
 def parse_number(cell: str, path: Path, line: int) -> float:
@@ -166,22 +155,25 @@ def parse_number(cell: str, path: Path, line: int) -> float:
     return value
 
 
-def check_last_number(path: Path, line: int, cells: Sequence[str], *, fixed_only: bool = False) -> None:
-    """Refuse a file with no final line end if the last of `cells`, its last column, looks cut short.
+def check_last_number(path: Path, line: int, cells: Sequence[str]) -> None:
+    """Refuse a file with no final line end if the last of `cells`, its last column, looks cut short."""
+    if _looks_cut(cells):
+        remedy = f"{AGAIN}, or end it with a line break if it is whole"
+        raise InputError(f"{path}, line {line} seems cut off in its last number, {cells[-1]!r}; {remedy}")
 
-    What remains of a cut number is often a number still. It shows by having fewer characters after its decimal
-    sign than any above it, or, where none has a decimal sign, fewer digits. With `fixed_only`, that counts only
-    among numbers of one fixed format.
+
+def _looks_cut(cells: Sequence[str], *, fixed_only: bool = False) -> bool:
+    """Tell whether the last cell is what remains of a longer number.
+
+    It shows by having fewer characters after its decimal sign than any above it, or, where none has a decimal
+    sign, fewer digits. With `fixed_only`, that counts only among numbers of one fixed format.
     """
-    parts = [re.fullmatch(r"[-+]?(\d*)([.,]?[\deEdD+-]*)", cell.strip()) for cell in cells]
-    sizes = [(len(part[2]), 0 if part[2] else len(part[1])) for part in parts if part]
-    if fixed_only and (len(sizes) < 5 or len(set(sizes[:-1])) > 1 or not sizes[0][0]):
-        return
-    if parts and parts[-1] and len(sizes) > 1 and sizes[-1] < min(sizes[:-1]):
-        raise InputError(
-            f"{path}, line {line} seems cut off in its last number, {cells[-1]!r}; "
-            f"{AGAIN}, or end it with a line break if it is whole"
-        )
+    parts = [re.fullmatch(r"[-+]?(?P<whole>\d*)(?P<rest>[.,]?[\deEdD+-]*)", cell.strip()) for cell in cells]
+    numbers = [part for part in parts if part]
+    sizes = [(len(part["rest"]), 0 if part["rest"] else len(part["whole"])) for part in numbers]
+    if fixed_only and (len(sizes) < 5 or len(set(sizes[:-1])) > 1 or not numbers[0]["rest"]):
+        return False
+    return len(sizes) > 1 and parts[-1] is not None and sizes[-1] < min(sizes[:-1])
 
 
 def column_unit(table: Delimited, index: int) -> str:
@@ -191,17 +183,16 @@ def column_unit(table: Delimited, index: int) -> str:
 
 def check_table_end(table: Delimited, *, fixed_only: bool = False) -> None:
     """Refuse delimited text that ends in the middle of its last number."""
-    line = int(table.lines[-1])
-    if read_text(table.path).count("\n") < line:
-        check_last_number(table.path, line, table.text(len(table.names))[-200:], fixed_only=fixed_only)
+    line, cells = int(table.lines[-1]), table.text(len(table.names))[-200:]
+    if _looks_cut(cells, fixed_only=fixed_only) and read_text(table.path).count("\n") < line:
+        check_last_number(table.path, line, cells)
 
 
 def evened(times: Array, resolution: float, step: float | None = None) -> Array:
     """Undo the rounding of evenly spaced times. Times that are uneven by more than `resolution` stay as they are."""
-    if times.size > 1:
-        for spacing in (step, (times[-1] - times[0]) / (times.size - 1)):
-            if spacing and np.abs((even := times[0] + spacing * np.arange(times.size)) - times).max() <= resolution:
-                return even
+    for spacing in (step, (times[-1] - times[0]) / max(times.size - 1, 1)):
+        if spacing and np.abs((even := times[0] + spacing * np.arange(times.size)) - times).max() <= resolution:
+            return even
     return times
 
 

@@ -1,11 +1,12 @@
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from otwindlife._support.errors import InputError
 from otwindlife._support.units import convert
-from otwindlife.io.series.reader import list_channels, read_series
+from otwindlife.io.series.reader import list_channels, read_channels, read_series
 from otwindlife.loads.rainflow import rainflow
 
 CLEAN = "Time [s],Wind [m/s],Mx [kNm]\n60.0,8.1,10.50\n60.5,8.2,-20.25\n61.0,8.3,30.00\n61.5,8.4,12.75\n"
@@ -184,3 +185,24 @@ def test_fuzz(read, clean):
         else:
             assert np.isfinite(series.values).all() and 0 < series.duration < np.inf
     assert 0 < refused < 150
+
+
+@pytest.mark.parametrize("content", [CLEAN, "Time Wind Mx\n(s) (m/s) (kNm)\n0 8.1 10.5\n1 8.2 -20.25\n"])
+def test_text_is_read_once_for_all_channels(tmp_path, monkeypatch, content):
+    (path := tmp_path / "a.out").write_text(content)
+    reads, read_bytes = [], Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda file: reads.append(file) or read_bytes(file))
+    load, wind = read_channels(path, ["Mx", 2])
+    assert (load.values[1], load.unit, wind.values[1], wind.unit) == (-20.25, "kNm", 8.2, "m/s")
+    assert reads == [path]
+
+
+def test_units_by_channel(tmp_path):
+    (path := tmp_path / "a.csv").write_text("t,Mx,Fy\n0,1,2\n1,3,4\n")
+    assert [one.unit for one in read_channels(path, ["Mx", "Fy"], unit="kN")] == ["kN", "kN"]
+    assert [one.unit for one in read_channels(path, ["Mx", "Fy"], unit={"fy": "kN"})] == ["", "kN"]
+    with pytest.raises(InputError, match="not read"):
+        read_channels(path, ["Mx"], unit={"Fy": "kN"})
+    for channels in ("Mx", [], 2):
+        with pytest.raises(InputError, match="give a list"):
+            read_channels(path, channels)
