@@ -43,11 +43,9 @@ def read_layout(
                 raise InputError(f"{path}: {name} is in {unit}; give it in {next(iter(factors))}")
             columns[name] = table.numbers(name, gaps=name not in _REQUIRED) * factors.get(unit, 1.0)
     turbines = []
-    for line, label, *numbers in zip(
-        table.lines, table.text("name"), *(values.tolist() for values in columns.values()), strict=True
-    ):
+    for row, (line, label) in enumerate(zip(table.lines, table.text("name"), strict=True)):
         with located(f"{path}, line {line}"):
-            given = {name: value for name, value in zip(columns, numbers, strict=True) if not math.isnan(value)}
+            given = {name: values[row].item() for name, values in columns.items() if not math.isnan(values[row])}
             turbines.append(Turbine(label, place=f"line {line}", **given))
     # A marker such as NaN would pass for an empty cell, and silently take the farm's value.
     for name in columns:

@@ -3,13 +3,14 @@
 import os
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from otwindlife._support import checks, units
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.series.channels import check_table_end, column_unit
+from otwindlife.io.series.channels import check_table_end
 from otwindlife.io.tables.delimited import Delimited, read_delimited
 from otwindlife.io.tables.numerals import is_number, parse_numbers
 from otwindlife.io.tables.text import read_text
@@ -32,6 +33,12 @@ _PERIOD = re.compile(
     r"(?:cycles|counts?|total|annual|(?:per|in|over|1?/)?(?:ten|[\d.]+)?-?"
     r"(?:s|sec|seconds?|min|minutes?|h|hours?|days?|a|y|yrs?|years?|annum|(?:design)?life(?:time)?))*"
 )
+
+
+class _Column(NamedTuple):
+    position: int
+    name: re.Match[str]
+    unit: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,55 +98,53 @@ def read_cycle_table(
 
 
 def _range_table(table: Delimited, stated: str | None) -> CycleTable:
-    found = {role: match for role in _HEADINGS if (match := _find(table, role))}
+    found = {role: column for role in _HEADINGS if (column := _find(table, role))}
     if "range" not in found or "count" not in found:
         raise InputError(
             f"{table.path} has the headings {list(table.header[:12])}. Give a range table the columns 'range' (or "
             "'amplitude') and 'count', one value in each; give a matrix the corner 'range \\ mean' and then numbers"
         )
-    used = {index for index, _ in found.values()}
+    used = {column.position for column in found.values()}
     ignored = tuple(heading for index, heading in enumerate(table.header) if index not in used)
     if "sigma_u" not in found and any(re.match(r"ti\b|ti_|turb|sigma|σ", name, re.I) for name in ignored):
         raise InputError(f"{table.path} has levels of turbulence; give them in m/s, in a column named sigma_u")
 
-    def column(role: str) -> Array:
-        return _numbers(table, found[role][0], signed=role == "mean")
+    def numbers(role: str) -> Array:
+        return _numbers(table, found[role].position, signed=role == "mean")
 
     def unit_of(role: str) -> str:
-        index, name = found[role]
-        with located(f"{table.path}, column {table.header[index]!r}"):
-            return units.settle(column_unit(table, index), name["unit"])
+        with located(f"{table.path}, column {table.header[found[role].position]!r}"):
+            return units.settle(found[role].unit, found[role].name["unit"])
 
     def speeds(role: str) -> Array | None:
-        if role not in found:
-            return None
-        unit = column_unit(table, found[role][0])
-        if not re.fullmatch(r"|m/s(?:ec)?|mps|m ?s\^?-1", checks.fold(unit)):
-            raise InputError(f"{table.path}: {role} is in {unit!r}; give it in m/s")
-        return column(role)
+        if role in found and not re.fullmatch(r"|m/s(?:ec)?|mps|m ?s\^?-1", checks.fold(found[role].unit)):
+            raise InputError(f"{table.path}: {role} is in {found[role].unit!r}; give it in m/s")
+        return numbers(role) if role in found else None
 
-    index, name = found["count"]
-    below = column_unit(table, index)
-    heading = table.names[index] + (f" [{below}]" if below else "")
-    if not _PERIOD.fullmatch(re.sub(r"[ _]", "", (name["unit"] or "") + below * (below != "1")).lower()):
+    count = found["count"]
+    heading = count.name.string + (f" [{count.unit}]" if count.unit else "")
+    period = (count.name["unit"] or "") + ("" if count.unit == "1" else count.unit)
+    if not _PERIOD.fullmatch(re.sub(r"[ _]", "", period).lower()):
         raise InputError(f"{table.path}: {heading!r} may not be plain counts; give the full cycles at each range")
     unit, mean_unit = unit_of("range"), unit_of("mean") if "mean" in found else ""
-    means = column("mean") if "mean" in found else None
+    means = numbers("mean") if "mean" in found else None
     with located(table.path):
         unit = units.settle(unit, stated)
         if means is not None and unit and mean_unit not in ("", unit):
             means = checks.array("the means", units.convert(means, mean_unit, unit))
-    ranges = _doubled(table, column("range"), bool(found["range"][1]["half"]))
-    return CycleTable(ranges, column("count"), means, unit, speeds("wind_speed"), speeds("sigma_u"), heading, ignored)
+    ranges = _doubled(table, numbers("range"), bool(found["range"].name["half"]))
+    wind = {role: speeds(role) for role in ("wind_speed", "sigma_u")}
+    return CycleTable(ranges, numbers("count"), means, unit, count_heading=heading, ignored=ignored, **wind)
 
 
-def _find(table: Delimited, role: str) -> tuple[int, re.Match[str]] | None:
-    """Return the column that plays `role`, and the parts of its name."""
-    found = [(i, name) for i, text in enumerate(table.names) if (name := _HEADINGS[role].fullmatch(text))]
+def _find(table: Delimited, role: str) -> _Column | None:
+    """Return the column that plays `role`."""
+    names = enumerate(map(_HEADINGS[role].fullmatch, table.names))
+    found = [_Column(index, name, units.bare(table.units[index])) for index, name in names if name]
     if role in ("range", "mean"):  # "range_min" is the edge of a bin, and "mean wind" is no load
-        found = [(i, name) for i, name in found if not name["unit"] or _is_load_unit(name["unit"])]
+        found = [column for column in found if not column.name["unit"] or _is_load_unit(column.name["unit"])]
     if len(found) > 1:
-        headings = " and ".join(repr(table.header[index]) for index, _ in found)
+        headings = " and ".join(repr(table.header[column.position]) for column in found)
         raise InputError(f"{table.path}: {headings} could each be the {role}; keep one, and rename the rest")
     return found[0] if found else None
 
@@ -153,19 +158,17 @@ def _matrix(table: Delimited, stated: str | None, rows: str | None, decimal: str
     corner = table.header[0]
     above = read_text(table.path).split("\n")[: table.lines[0] - 1]
     line = max((number for number, text in enumerate(above, 1) if table.header[-1] in text), default=1)
+    separator = next((mark for mark in "\t;," if mark in above[line - 1]), " ")
     with located(table.path):
-        across = parse_numbers(
-            table.header[1:], np.full(len(table.header), line), decimal=decimal, separator=_separator(above[line - 1])
-        )
+        across = parse_numbers(table.header[1:], np.full(len(table.header), line), decimal=decimal, separator=separator)
     down = _numbers(table, 0, signed=True)
     grid = np.column_stack([_numbers(table, index, blanks=True) for index in range(1, len(table.header))])
     with located(table.path):
         halved = bool(re.search("ampl", corner, re.I))
         if not halved and not re.search("range", corner, re.I) and re.search("amplitude", " ".join(above), re.I):
             raise InputError("its title speaks of amplitudes; write 'amplitude \\ mean' or the like in the corner")
-        ranges, means, counts = (
-            (down, across, grid) if _rows(corner, down, across, rows) == "range" else (across, down, grid.T)
-        )
+        by_range = _rows(corner, down, across, rows) == "range"
+        ranges, means, counts = (down, across, grid) if by_range else (across, down, grid.T)
         if ranges.min() < 0:
             raise InputError(f"the ranges include {ranges.min():g}; give ranges against means, and check rows")
         unit = ""
@@ -175,13 +178,8 @@ def _matrix(table: Delimited, stated: str | None, rows: str | None, decimal: str
             unit = units.settle(unit, found)
         unit = units.settle(unit, stated)
     i, j = np.nonzero(counts)
-    return CycleTable(
-        _doubled(table, ranges[i], halved), checks.array("counts", counts[i, j]), checks.array("means", means[j]), unit
-    )
-
-
-def _separator(line: str) -> str:
-    return next((mark for mark in "\t;," if mark in line), " ")
+    counts, means = checks.array("counts", counts[i, j]), checks.array("means", means[j])
+    return CycleTable(ranges=_doubled(table, ranges[i], halved), counts=counts, means=means, unit=unit)
 
 
 def _rows(corner: str, down: Array, across: Array, stated: str | None) -> str:

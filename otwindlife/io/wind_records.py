@@ -80,7 +80,7 @@ def read_wind_records(
     if direction is not None:
         directions = _scaled(table.numbers(direction, gaps=True), _factor(table, direction, _ANGLES, "degrees") or 1)
     times = _found_times(table, day_first) if time is None else table.times(time, day_first=day_first)
-    return WindRecords(speeds, sigma, directions, times, table.lines)
+    return WindRecords(speeds, sigma, direction=directions, time=times, lines=table.lines)
 
 
 def _scaled(values: Array, factor: float | Array) -> Array:

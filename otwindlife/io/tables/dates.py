@@ -68,16 +68,15 @@ def parse_times(
     # Years of records hold few distinct dates and times of day, so each is parsed once.
     dates: dict[str, int] = {}
     clocks: dict[str | None, tuple[int, bool] | None] = {}
-    which, ticks, zoned = [], [], []
+    found = []
     for row, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell)
         if match and match[2] not in clocks:
             clocks[match[2]] = _clock(match[2])
         if not match or (clock := clocks[match[2]]) is None:
             raise refusal(row, "is not a date and time; write it like 2024-03-31 14:50")
-        which.append(dates.setdefault(match[1], len(dates)))
-        ticks.append(clock[0])
-        zoned.append(clock[1])
+        found.append((dates.setdefault(match[1], len(dates)), *clock))
+    which, ticks, zoned = zip(*found, strict=True)
     if len(set(zoned)) > 1:
         raise refusal(zoned.index(not zoned[0]), "mixes times with and without a zone; give the zone for all or none")
 
@@ -141,7 +140,7 @@ def _clock(text: str | None) -> tuple[int, bool] | None:
     hours, minutes, seconds, fraction, half, utc, sign, zone_hours, zone_minutes = match.groups("")
     if (half and int(hours) > 12) or not (minutes or half):
         return None
-    hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours)
+    hour = int(hours) % 12 + (12 if half.lower() == "p" else 0) if half else int(hours)
     ticks = (hour * 3600 + int(minutes or 0) * 60 + int(seconds or 0)) * _SECOND + int(fraction.ljust(6, "0")[:6])
     zone = (int(zone_hours or 0) * 3600 + int(zone_minutes or 0) * 60) * (1 if sign == "+" else -1)
     return (ticks - zone * _SECOND, bool(utc or sign)) if ticks <= _DAY_LENGTH else None

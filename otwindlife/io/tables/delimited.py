@@ -151,12 +151,16 @@ def read_delimited(
         expected = [name for name in columns if isinstance(name, str)]
         layout = find_layout(list(split_rows(lines, separator)), expected, aligned=len(separator) > 1)
     headings = [split_heading(cell) for cell in layout.header or [""] * len(layout.units)]
-    per_cent = [cell.endswith("%") for cell in cells_of(layout.rows[0])]
-    units = [
-        re.sub(r"^[\[(](.*)[\])]$", r"\1", below).strip() or unit or "%" * marked
-        for below, (_, unit), marked in zip(layout.units, headings, per_cent, strict=False)
-    ]
-    names = tuple(name for name, _ in headings)
+    units = tuple(map(_unit, layout.units, [unit for _, unit in headings], cells_of(layout.rows[0])))
     numbered = np.array(layout.lines, dtype=np.int64)
     numbered.flags.writeable = False
-    return Delimited(Path(path), tuple(layout.header), names, tuple(units), numbered, layout.rows, separator, decimal)
+    return Delimited(
+        path=Path(path), header=tuple(layout.header), names=tuple(name for name, _ in headings), units=units,
+        lines=numbered, _rows=layout.rows, _separator=separator, _decimal=decimal,
+    )  # fmt: skip
+
+
+def _unit(below: str, in_heading: str, cell: str) -> str:
+    """Return a column's unit. A dash in the row of units does not hide the unit in the heading."""
+    below = re.sub(r"^[\[(](.*)[\])]$", r"\1", below).strip()
+    return below if below.strip("-–") else in_heading or ("%" if cell.endswith("%") else below)

@@ -57,8 +57,8 @@ def find_layout(numbered: list[tuple[int, str]], expected: Sequence[str], aligne
         for line in numbered_names:  # turbines called #1 and #2
             del comments[line]
     ruled = {line for line, row in filled[:20] + filled[-3:] if len(row) > 6 and _RULE.fullmatch(row)}
-    lines = [line for line, _ in filled if line not in comments and line not in ruled]
-    rows = [row for line, row in filled if line not in comments and line not in ruled]
+    kept = {line: row for line, row in filled if line not in comments and line not in ruled}
+    lines, rows = list(kept), list(kept.values())
     if not rows:
         raise InputError("it has no rows of data; check that it is the right file")
 
@@ -114,9 +114,8 @@ class _Shape:
         return sum(is_value(row[index]) for index in self.valued if index < len(row))
 
     def is_data(self, row: list[str]) -> bool:
-        return (
-            self.fits(row) and self.values(row) > 0 and not any(_is_name(row[i]) for i in self.valued if i < len(row))
-        )
+        worded = any(_is_name(row[index]) for index in self.valued if index < len(row))
+        return self.fits(row) and self.values(row) > 0 and not worded
 
     def is_title(self, row: list[str]) -> bool:
         """Whether `row`, above data without headings, is words and not a damaged row."""
@@ -126,11 +125,9 @@ class _Shape:
         return not self.values(row) or len(_words(" ".join(given))) >= self.words + 2
 
     def is_heading(self, row: list[str]) -> bool:
-        names = sum(map(_is_name, row))
+        named = sum(map(_is_name, row)) > self.values(row) * (1 if 0 in self.valued else 2)
         full = sum(map(bool, row)) > self.width / 2
-        return (
-            self.fits(row) and full and not is_value(row[0]) and names > self.values(row) * (1 + (0 not in self.valued))
-        )
+        return self.fits(row) and full and named and not is_value(row[0])
 
     def is_grid_heading(self, row: list[str]) -> bool:
         """Whether `row` is a corner and then rising or falling numbers."""
@@ -197,7 +194,7 @@ def _find_header(top: list[list[str]], lines: list[int], shape: _Shape, wanted: 
 
     def rank(index: int) -> tuple[int, bool, bool, int]:
         hits, fits = _hits(top[index], wanted), shape.fits(top[index])
-        return hits * (fits or (not shape.aligned and hits > 1)), fits, not shape.is_units(top[index]), index
+        return hits if fits or (not shape.aligned and hits > 1) else 0, fits, not shape.is_units(top[index]), index
 
     hits, *_, head = max(map(rank, range(min(first + 1, len(top)))))
     if hits:
@@ -246,10 +243,8 @@ def _body(header: list[str], units: list[str], rows: list[str], lines: list[int]
     if header:
         width = max(len(trimmed(header)), min(len(header), shape.width))
     else:
-        width = max(
-            (row.rstrip("\0 ").count(JOINT) + 1 for row, n in zip(rows, counts, strict=True) if n == shape.cells),
-            default=shape.width,
-        )
+        usual = (row for row, count in zip(rows, counts, strict=True) if count == shape.cells)
+        width = max((row.rstrip("\0 ").count(JOINT) + 1 for row in usual), default=shape.width)
     for row, count, line in zip(rows, counts, lines, strict=True):
         if count == width == shape.cells:
             continue
@@ -260,7 +255,8 @@ def _body(header: list[str], units: list[str], rows: list[str], lines: list[int]
             remedy = "complete or remove the row, which may be cut off"
             if found > width:
                 remedy = "put quotes around cells that hold the separator"
-            raise InputError(f"line {line} has {found} cell{'s' * (found != 1)} where the table has {width}; {remedy}")
+            cells = "1 cell" if found == 1 else f"{found} cells"
+            raise InputError(f"line {line} has {cells} where the table has {width}; {remedy}")
     if len(trimmed(units)) > width or (shape.aligned and units and len(units) != width):
         raise InputError(f"the row of units above line {lines[0]} does not fit the {width} columns; give one for each")
     return Layout(header[:width], (units + [""] * width)[:width], rows, lines)

@@ -5,7 +5,7 @@ import functools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from otwindlife._support.errors import InputError
 from otwindlife.io.tables.dates import is_clock, is_date
@@ -101,19 +101,18 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
         return next((mark for mark in _MARKS if any(mark in line for line in lines)), _ONE_COLUMN)
     plain = [line for line in filled if "#" not in line or not is_comment(line)] or filled
     body, top = spread(plain[len(plain) // 4 :], 30), filled[:300]
-    scores = {mark: _score(top, body, mark) for mark in (*_MARKS, *_ALIGNED)}
-    best = max(scores, key=lambda mark: scores[mark])
-    if not scores[best]:
+    scores = {mark: score for mark in (*_MARKS, *_ALIGNED) if (score := _score(top, body, mark))}
+    if not scores:
         return _ONE_COLUMN
-    headed, values = scores[best][:2]
+    best, score = max(scores.items(), key=lambda item: item[1])
     whole = [is_value(_unquoted(line.strip())) for line in body if re.match(r'\s*"?[-+−]?[\d.,]', line)]
-    if headed or not (whole and all(whole)) or best not in (",", *_ALIGNED):
-        return best if values or best in _MARKS or scores[best][-1] == len(body) else _ONE_COLUMN
+    if score.headed or not (whole and all(whole)) or best not in (",", *_ALIGNED):
+        return best if score.values or best in _MARKS or score.rows == len(body) else _ONE_COLUMN
     # Lines such as 1,5 or 1 500 are one number or two, and no row of two headings says which.
     titled = not is_value(_unquoted(plain[0].strip()))
     if best != ",":
         return _ONE_COLUMN if titled and not all(" " in line.strip() for line in body) else best
-    if decimal or titled or values < 2:
+    if decimal or titled or score.values < 2:
         return "," if decimal == "." and not titled else _ONE_COLUMN
     raise InputError(
         f"line {lines.index(plain[0]) + 1}: {plain[0][:60]!r} may be one number or two; "
@@ -121,11 +120,19 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     )
 
 
-def _score(top: Sequence[str], body: Sequence[str], separator: str) -> tuple[float, ...]:
-    """Rank a separator: by fitting headings, then by values per row. Empty if it divides too few rows.
+class _Score(NamedTuple):
+    """How well a separator fits, with what counts most first."""
 
-    Ties go to tabs, semicolons and pipes, which are rarely part of a cell. The last entry counts the rows that agree.
-    """
+    headed: bool
+    values: int  # per row
+    rare: bool  # tabs, semicolons and pipes are rarely part of a cell
+    share: float  # of values among the cells
+    comma: bool
+    rows: int  # that agree
+
+
+def _score(top: Sequence[str], body: Sequence[str], separator: str) -> _Score | None:
+    """Rank a separator. Return None if it divides too few rows."""
 
     def split(line: str) -> list[str]:
         try:
@@ -142,10 +149,8 @@ def _score(top: Sequence[str], body: Sequence[str], separator: str) -> tuple[flo
     widths = Counter(map(len, rows))
     width = max(widths, key=lambda size: (widths[size], size), default=0)
     rows = [cells for cells in rows if len(cells) == width]
-    if width < 2:
-        return ()
-    if separator in _ALIGNED and any(re.search("[,;|]", cell) and not is_value(cell) for cell in rows[-1]):
-        return ()
+    if width < 2 or (separator in _ALIGNED and any(re.search("[,;|]", c) and not is_value(c) for c in rows[-1])):
+        return None
     values = sorted(map(count, rows))[len(rows) // 2]
     headed = False
     for line in top:
@@ -153,6 +158,7 @@ def _score(top: Sequence[str], body: Sequence[str], separator: str) -> tuple[flo
         if len(cells) == width and count(cells) >= max(values, 1) and not is_comment(line):
             break
         named = trimmed(cells)
-        headed |= len(named) > 1 and width in (len(cells), len(named), len(named) + (not rows[0][-1]))
+        headed |= len(named) > 1 and width in (len(cells), len(named), len(named) + (0 if rows[0][-1] else 1))
     share = values / max(len(trimmed(rows[0])), 1)
-    return headed and values > 0, values, separator in _MARKS[:3], share, separator == ",", len(rows)
+    rare, comma = separator in "\t;|", separator == ","
+    return _Score(headed=headed and values > 0, values=values, rare=rare, share=share, comma=comma, rows=len(rows))

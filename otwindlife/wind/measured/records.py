@@ -15,6 +15,7 @@ from otwindlife._support.errors import InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate, weibull_speeds
+from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.coverage import coverage_warnings
 from otwindlife.wind.measured.screening import screen
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
@@ -172,9 +173,10 @@ class MeasuredSite(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the turbulence against the wind speed."""
-        from otwindlife.wind.measured import plots as site
-
-        return site.turbulence(self, ax)
+        model, top = self.turbulence, len(self.bins())
+        return plots.turbulence(
+            ax, mean=model.mean[:top], quantile=model.quantile[:top], filled=model.filled[:top], i_ref=self.i_ref
+        )
 
 
 def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
@@ -217,20 +219,23 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
             f"the records give an I_ref of {i_ref:.3g}, which no site has; check that the deviation is in m/s, "
             "and that an intensity is not given as a deviation"
         )
-    rose = None
-    if records.direction is not None and usable.direction.any():
-        rose = WindRose.from_directions(records.direction[usable.direction], sectors)
+    directions = np.empty(0) if records.direction is None else records.direction[usable.direction]
+    rose = WindRose.from_directions(directions, sectors) if directions.size else None
 
     warnings = coverage_warnings(speed.size, None if records.time is None else records.time[usable.speed])
     checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, speed.size)]
-    for name, kept, among in checked + [("direction", usable.direction, speed.size)] * (records.direction is not None):
+    if records.direction is not None:
+        checked.append(("direction", usable.direction, speed.size))
+    for name, kept, among in checked:
         if kept.sum() < 0.9 * among:
             warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")
     if not (3 <= v_avg <= 13 and 0.06 <= i_ref <= 0.25):
         warnings.append(f"A mean of {v_avg:.1f} m/s with an I_ref of {i_ref:.3f} is unusual; check columns and units.")
     warnings += _fit_warnings(turbulence, running, Climate(_histogram(counts, fitted), turbulence).running_time(_EDGES))
-    scale = v_avg / math.gamma(1 + 1 / k)
-    return MeasuredSite(speed.size, v_avg, scale, k, i_ref, counts, turbulence, rose, dropped, tuple(warnings))
+    return MeasuredSite(
+        records=speed.size, v_avg=v_avg, weibull_a=v_avg / math.gamma(1 + 1 / k), weibull_k=k, i_ref=i_ref,
+        speed_counts=counts, turbulence=turbulence, rose=rose, dropped=dropped, warnings=tuple(warnings),
+    )  # fmt: skip
 
 
 def _weibull_shape(speed: Array) -> float:
@@ -285,4 +290,4 @@ def _ranges(numbers: tuple[int, ...], most: int = 6) -> str:
     """Return rising numbers in short, such as ``3, 7–9``."""
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1)[:most] + 1)
     shown = [f"{run[0]}–{run[-1]}" if run.size > 1 else str(run[0]) for run in runs[:most]]
-    return ", ".join(shown + ["…"] * (len(runs) > most))
+    return ", ".join([*shown, "…"] if len(runs) > most else shown)

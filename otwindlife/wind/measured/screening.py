@@ -87,11 +87,11 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             {
                 "direction: gap": np.isnan(direction),
                 "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
-                "direction: out of range": (direction < -180 * signed) | (direction > 360),
+                "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
                 "direction: stuck sensor": run(kept, direction) >= _STUCK,
             },
         )
-    return Screening(kept, with_sigma, with_direction, dropped)
+    return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
 
 
 def _repeats(time: NDArray[np.datetime64], speed: Array, index: NDArray[np.intp]) -> Mask:

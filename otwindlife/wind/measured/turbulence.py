@@ -93,7 +93,7 @@ class MeasuredTurbulence:
         return replace(self, sigmas=self.quantile[:, None], weights=np.ones((SPEEDS.size, 1)))
 
     def __repr__(self) -> str:
-        kind = "90 % quantile" if self.sigmas.shape[1] == 1 else "full distribution"
+        kind = "full distribution" if self.full else "90 % quantile"
         own = SPEEDS[~self.filled]
         trend = f"trend above {own[-1] + 0.5:g} m/s" if own.size else "all from the trend"
         return f"measured, {kind}; {self.counts.sum():,} records, {trend}"

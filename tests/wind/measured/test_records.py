@@ -7,8 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from otwindlife._support.errors import InputError
+from otwindlife.studies.site_chapter import site_chapter
 from otwindlife.wind.climate import Climate
-from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.records import WindRecords, measure_site
 from otwindlife.wind.measured.turbulence import MeasuredTurbulence
 
@@ -194,10 +194,10 @@ def test_results_travel(records, site):
 
 
 def test_plots_show_the_result(site):
+    speeds, _, rose = site_chapter(site).figures
     first, second, third = Figure().subplots(1, 3)
-    assert sum(bar.get_height() for bar in plots.speeds(site, first).patches) == pytest.approx(100)
+    assert sum(bar.get_height() for bar in speeds.draw(first).patches) == pytest.approx(100)
     assert site.plot(second).lines[0].get_ydata().tolist() == site.turbulence.quantile[~site.turbulence.filled].tolist()
-    longest = max(plots.rose(site, third).patches[:12], key=lambda wedge: wedge.r)
+    longest = max(rose.draw(third).patches[:12], key=lambda wedge: wedge.r)
     assert (90 - (longest.theta1 + longest.theta2) / 2) == pytest.approx(240)
-    with pytest.raises(InputError, match="direction"):
-        plots.rose(replace(site, rose=None), third)
+    assert len(site_chapter(replace(site, rose=None)).figures) == 2
