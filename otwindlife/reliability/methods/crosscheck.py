@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from otwindlife._support import checks, seeding
+from otwindlife._support import checks
 from otwindlife._support.aliases import Progress
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.interrupts import interruptible
@@ -18,10 +18,11 @@ from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import AlphaVector
-from otwindlife.reliability.methods.dispatch import METHODS, NAMES, PRECISION, effort, run
+from otwindlife.reliability.methods.dispatch import METHODS, NAMES, PRECISION, Effort, run
 from otwindlife.reliability.methods.estimates import COLUMNS, Estimate
 from otwindlife.reliability.methods.events import take_apart
 from otwindlife.reliability.methods.form_sorm import SORM
+from otwindlife.reliability.methods.plots import plot_methods
 from otwindlife.reliability.methods.simulation import FEW_DIMENSIONS
 from otwindlife.reliability.methods.verdict import judge
 from otwindlife.reliability.quadrature.scores import NoQuadrature
@@ -69,9 +70,9 @@ class CrossCheck(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each method's β and its 95 % interval against the verdict."""
-        from otwindlife.reliability.methods.plots import plot_crosscheck
-
-        return plot_crosscheck(self, ax)
+        warned = {warning.split()[0] for warning in self.warnings}
+        marks = [row.mark(warned=name in warned) for name, row in self.methods.items()]
+        return plot_methods(marks, self.beta, self.source, ax)
 
 
 def crosscheck(
@@ -130,7 +131,7 @@ def crosscheck(
     True
     """
     names = _names(METHODS if methods is None else methods)
-    seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
+    effort = Effort.of(seed=seed, precision=precision, budget=budget, progress=progress)
     if exact is not None and (not isinstance(exact, Estimate) or exact.method in names):
         raise InputError("exact must be an Estimate with a name of its own, such as 'quadrature'")
     if isinstance(event, LimitState):
@@ -144,15 +145,15 @@ def crosscheck(
         if methods is None and len(parts.free) > FEW_DIMENSIONS:
             message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
             skipped["directional"] = Estimate("directional", status="skipped", message=message)
-        return run(parts, [name for name in names if name not in skipped], seed, precision, budget, progress) | skipped
+        return run(parts, [name for name in names if name not in skipped], effort) | skipped
 
     rows = interruptible(work)
     best, reason, warnings = judge(rows, exact)
     if exact is not None:
         rows = {exact.method: exact} | rows
-    if best is None:
-        return CrossCheck(None, None, None, reason, rows, warnings, seed, None)
-    return CrossCheck(best.beta, best.probability, best.interval, reason, rows, warnings, seed, best.method)
+    found = {name: getattr(best, name, None) for name in ("beta", "probability", "interval")}
+    source = best.method if best else None
+    return CrossCheck(**found, reason=reason, methods=rows, warnings=warnings, seed=effort.seed, source=source)
 
 
 def _quadrature(state: LimitState, years: float) -> Estimate | None:
@@ -164,9 +165,8 @@ def _quadrature(state: LimitState, years: float) -> Estimate | None:
     seconds = time.perf_counter() - start
     with suppress(AnalysisError):
         alpha = AlphaVector.of(state, failure_domain_mean(state, years), "quadrature").alpha
-    return Estimate(
-        "quadrature", float(signed_beta(failure, survival)[0]), float(failure[0]), seconds=seconds, alpha=alpha
-    )
+    beta = float(signed_beta(failure, survival)[0])
+    return Estimate("quadrature", beta=beta, probability=float(failure[0]), seconds=seconds, alpha=alpha)
 
 
 def _names(methods: Iterable[str]) -> list[str]:

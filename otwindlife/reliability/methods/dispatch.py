@@ -1,9 +1,10 @@
 """Each OpenTURNS reliability method behind one call, with settings that hold on hard problems."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import openturns as ot
@@ -26,13 +27,39 @@ NAMES = (*METHODS, "sorm-breitung", "sorm-hohenbichler", "sorm-tvedt")
 PRECISION = 0.025
 """The default target for the coefficient of variation of a simulated probability."""
 
-# Each with its default budget, and the number of random variables above which that shrinks in proportion.
+
+class _Simulation(NamedTuple):
+    method: Callable[[Problem, float, simulation.Report], Estimate]
+    budget: int
+    variables: int  # above this many, the default budget shrinks in proportion
+
+
 _SIMULATIONS = {
-    "monte-carlo": (simulation.monte_carlo, 1_000_000, 12),
-    "importance": (mixture.importance, 200_000, 40),
-    "subset": (simulation.subset, 300_000, 30),
-    "directional": (simulation.directional, 20_000, 1000),  # OpenTURNS calls g point by point here
+    "monte-carlo": _Simulation(simulation.monte_carlo, 1_000_000, 12),
+    "importance": _Simulation(mixture.importance, 200_000, 40),
+    "subset": _Simulation(simulation.subset, 300_000, 30),
+    "directional": _Simulation(simulation.directional, 20_000, 1000),  # OpenTURNS calls g point by point here
 }
+
+
+class Effort(NamedTuple):
+    """How the methods are run. `crosscheck` describes the fields."""
+
+    seed: int
+    precision: float
+    budget: int | None
+    progress: Progress
+
+    @classmethod
+    def of(cls, *, seed: int | None, precision: float, budget: int | None, progress: Progress | None) -> "Effort":
+        """Return a user's arguments once checked."""
+        hint = "Give a coefficient of variation: 0.05 for 5 %"
+        return cls(
+            seed=seeding.resolve(seed),
+            precision=checks.number("precision", precision, least=1e-6, most=0.5, hint=hint),
+            budget=None if budget is None else checks.whole("budget", budget, least=100, most=limits.SAMPLES),
+            progress=progress or (lambda name, share: None),
+        )
 
 
 def estimate(
@@ -44,33 +71,9 @@ def estimate(
     budget: int | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Estimate the probability of `event` by one method.
+    """Estimate the probability of `event` by one of `NAMES`. The other arguments are those of `crosscheck`.
 
-    Parameters
-    ----------
-    event : ot.ThresholdEvent
-        Or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of them.
-    method : str
-        One of `NAMES`. ``"sorm"`` is Breitung's formula.
-    seed : int, optional
-        Repeats a simulation, here and in a cross-check. FORM and SORM do not depend on it.
-    precision : float
-        The coefficient of variation at which a simulation stops. It is that of the smaller of the
-        probability and its complement.
-    budget : int, optional
-        The most calls of g. By default each method has its own, worth a few seconds of a cheap g.
-    progress : callable, optional
-        Called with the method's name and the share of its work that is done.
-
-    Returns
-    -------
-    Estimate
-        Without a number if the method did not converge.
-
-    Raises
-    ------
-    AnalysisError
-        If g is NaN, or raises an exception, at a point that the distribution can reach.
+    ``"sorm"`` is Breitung's formula. A seed gives the same numbers here as in a cross-check.
 
     Examples
     --------
@@ -80,33 +83,21 @@ def estimate(
     3.0
     """
     name = checks.choice("method", method, NAMES)
-    seed, (precision, budget) = seeding.resolve(seed), effort(precision, budget)
-    return interruptible(lambda: run(take_apart(event), [name], seed, precision, budget, progress)[name])
+    effort = Effort.of(seed=seed, precision=precision, budget=budget, progress=progress)
+    return interruptible(lambda: run(take_apart(event), [name], effort)[name])
 
 
-def effort(precision: float, budget: int | None) -> tuple[float, int | None]:
-    """Return `precision` and `budget` once checked."""
-    hint = "Give a coefficient of variation: 0.05 for 5 %"
-    return (
-        checks.number("precision", precision, least=1e-6, most=0.5, hint=hint),
-        None if budget is None else checks.whole("budget", budget, least=100, most=limits.SAMPLES),
-    )
-
-
-def run(
-    parts: Parts, names: list[str], seed: int, precision: float, budget: int | None, progress: Progress | None
-) -> dict[str, Estimate]:
-    """Return the estimates of the methods `names`, given checked arguments. FORM and SORM share one search."""
+def run(parts: Parts, names: list[str], effort: Effort) -> dict[str, Estimate]:
+    """Return the estimates of the methods `names`. FORM and SORM share one search."""
     rows: dict[str, Estimate] = {}
-    tell = progress or (lambda name, share: None)
     for name in names:
-        tell(name, 0.0)
+        effort.progress(name, 0.0)
         with _quiet():
             if name in _SIMULATIONS:
-                rows[name] = _simulate(parts, name, seed, precision, budget, tell)
+                rows[name] = _simulate(parts, name, effort)
             elif name not in rows:
-                rows |= _approximate(parts, budget or 200_000, any(name.startswith("sorm") for name in names))
-        tell(name, 1.0)
+                rows |= _approximate(parts, effort.budget or 200_000, any(name.startswith("sorm") for name in names))
+        effort.progress(name, 1.0)
     return {name: rows[name] for name in names}
 
 
@@ -129,21 +120,21 @@ def _approximate(parts: Parts, budget: int, second_order: bool) -> dict[str, Est
     return rows
 
 
-def _simulate(parts: Parts, name: str, seed: int, precision: float, budget: int | None, tell: Progress) -> Estimate:
+def _simulate(parts: Parts, name: str, effort: Effort) -> Estimate:
     start = time.perf_counter()
     method, default, variables = _SIMULATIONS[name]
     default = default * variables // max(len(parts.free), variables)
     if name == "directional" and len(parts.free) > simulation.FEW_DIMENSIONS:
         default *= 10
     # A stream for each method makes them independent checks of one another.
-    with seeding.seeded(int(np.random.SeedSequence([seed, METHODS.index(name)]).generate_state(1)[0])):
-        problem = Problem(parts, budget or default, strict=name in ("monte-carlo", "subset"))
+    with seeding.seeded(int(np.random.SeedSequence([effort.seed, METHODS.index(name)]).generate_state(1)[0])):
+        problem = Problem(parts, effort.budget or default, strict=name in ("monte-carlo", "subset"))
         try:
-            row = method(problem, precision, lambda share: tell(name, min(share, 1.0)))
+            row = method(problem, effort.precision, lambda share: effort.progress(name, min(share, 1.0)))
         except MethodFailed as failure:
             row = Estimate(name, status="failed", message=str(failure))
     problem.budget = limits.SAMPLES
-    return replace(_stamp(row, problem, start), seed=seed)
+    return replace(_stamp(row, problem, start), seed=effort.seed)
 
 
 def _stamp(row: Estimate, problem: Problem, start: float) -> Estimate:

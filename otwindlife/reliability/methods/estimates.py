@@ -1,5 +1,6 @@
 """What one reliability method says about one event."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ from scipy.special import ndtri
 
 from otwindlife._support.plain import plain
 from otwindlife._support.tables import Table, Tabular
+from otwindlife.reliability.methods.plots import Mark
 
 COLUMNS = [
     ("Method", ""),
@@ -80,6 +82,12 @@ class Estimate(Tabular):
         """Return the values under `COLUMNS`."""
         low, high = self.beta_interval or (None, None)
         return [self.method, self.beta, low, high, self.probability, int(self.calls), self.seconds, self.status]
+
+    def mark(self, warned: bool) -> Mark:
+        """Return what a plot shows of it."""
+        low, high = self.beta_interval or (-math.inf, math.inf)
+        bound = f": β > {low:.2f}" if math.isfinite(low) else f": β < {high:.2f}" if math.isfinite(high) else ""
+        return Mark(self.method, self.beta, self.beta_interval, text=self.status + bound, warned=warned)
 
     def tables(self) -> list[Table]:
         """Return the estimate as a table of one row."""

@@ -74,10 +74,13 @@ def take_apart(event: Any) -> Parts:
             raise InputError("the event must compare g with a finite threshold by <, <=, > or >=")
         if fixed:
             function = ot.ParametricFunction(function, list(fixed), list(fixed.values()))
-        comparisons.append(Comparison(function, leaf.getThreshold(), 1 if operator(0.0, 1.0) else -1, operator(0, 0)))
+        sign = 1 if operator(0.0, 1.0) else -1
+        comparisons.append(Comparison(function, leaf.getThreshold(), sign=sign, closed=operator(0, 0)))
     if fixed:
         distribution = distribution.getMarginal(free)
-    return Parts(names, free, distribution, _transform(distribution), comparisons, combine)
+    return Parts(
+        names, free, distribution, transform=_transform(distribution), comparisons=comparisons, combine=combine
+    )
 
 
 def _tree(event: ot.RandomVector, leaves: list[ot.RandomVector]) -> Callable[[Iterator[Array]], Array]:

@@ -45,12 +45,12 @@ def search(problem: Problem) -> list[DesignPoint]:
         for start in chain(_starts(problem), _strays(problem, found)):
             try:
                 point = solve(problem, start)
+                if not point.among(found):
+                    found.append(point)
             except OutOfBudget:
                 raise
             except MethodFailed as failure:
                 failures.append(failure)
-            else:
-                found += [] if point.among(found) else [point]
     except OutOfBudget:
         if not found:
             raise
@@ -117,15 +117,9 @@ def sorm(problem: Problem, points: list[DesignPoint]) -> dict[str, Estimate]:
 
 def _estimate(name: str, beta: float, native: object, problem: Problem, points: list[DesignPoint]) -> Estimate:
     found = betas(points)
-    return Estimate(
-        name,
-        beta,
-        float(ndtr(-beta)),
-        message=f"it sees only the nearest of {len(found)} design points" if len(found) > 1 else "",
-        native=native,
-        alpha=problem.named(points[0].alpha),
-        design_betas=found,
-    )
+    message = f"it sees only the nearest of {len(found)} design points" if len(found) > 1 else ""
+    alpha = problem.named(points[0].alpha)
+    return Estimate(name, beta, float(ndtr(-beta)), message=message, native=native, alpha=alpha, design_betas=found)
 
 
 def _starts(problem: Problem) -> Iterator[Array]:

@@ -74,7 +74,7 @@ def importance(problem: Problem, precision: float, report: simulation.Report) ->
 def _scout(problem: Problem) -> tuple[float, Array]:
     """Return a rough probability and failed points, from several subset simulations: one can lose a region."""
     size = simulation.level_size(problem, problem.remaining // 25, 1500)
-    runs: list[tuple[float, float, Array]] = []
+    runs: list[simulation.Run] = []
     start = problem.calls
     try:
         while len(runs) < 4 and problem.remaining * len(runs) >= problem.calls - start:
@@ -82,7 +82,7 @@ def _scout(problem: Problem) -> tuple[float, Array]:
     except MethodFailed as failure:
         if not runs:
             raise MethodFailed(f"its search for regions of failure stopped: {failure}") from None
-    return float(np.mean([run[0] for run in runs])), np.vstack([run[2] for run in runs])
+    return float(np.mean([run.probability for run in runs])), np.vstack([run.points for run in runs])
 
 
 def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, list[DesignPoint]]:
@@ -112,6 +112,8 @@ def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, lis
                     points.append(point)
                     candidates.insert(0, point.point)
         useful = [centre for centre in candidates if len(uncovered([*centres, centre])) < 0.95 * len(bare)]
-        centres += useful[:1]
-        misses += not useful
+        if useful:
+            centres.append(useful[0])
+        else:
+            misses += 1
     return Proposal.around(centres, beta, problem.dimension), points

@@ -27,6 +27,9 @@ class MethodFailed(Exception):
 class OutOfBudget(MethodFailed):
     """The next calls of g would exceed the budget."""
 
+    def __init__(self, message: str = "the budget of calls ran out; raise it") -> None:
+        super().__init__(message)
+
 
 class Problem:
     """One method's view of an event: a margin of order 1 that is negative where the event happens.
@@ -58,8 +61,8 @@ class Problem:
         pilot[0] = 0
         gaps = self._gaps(pilot)
         # Solver tolerances are absolute, so g must not keep its unit.
-        self._scales = [float(np.median(abs(gap - np.median(gap))) or abs(gap[0])) for gap in gaps]
-        self._scales = [scale if _TINY < scale < _HUGE else 1.0 for scale in self._scales]
+        scales = [float(np.median(abs(gap - np.median(gap))) or abs(gap[0])) for gap in gaps]
+        self._scales = [scale if _TINY < scale < _HUGE else 1.0 for scale in scales]
         margins = self._join(gaps)
         self.origin = float(margins[0])
         self.side = 1 if np.median(margins) > 0 else -1
@@ -183,7 +186,7 @@ class Problem:
 
     def _spend(self, calls: int) -> None:
         if calls > self.remaining:
-            raise OutOfBudget("the budget of calls ran out; raise it")
+            raise OutOfBudget
         self.calls += calls
 
     def _join(self, gaps: list[Array]) -> Array:
@@ -195,9 +198,8 @@ class Problem:
             values = self._values(points)
         except Exception as error:
             reraise_interrupt(error)
-            self._undefined(
-                self._culprit(np.array(points)), f"g raised {type(error).__name__} ({_brief(error)})", error
-            )
+            what = f"g raised {type(error).__name__} ({_brief(error)})"
+            self._undefined(self._culprit(np.array(points)), what, error)
         gaps = []
         for value, comparison in zip(values, self.parts.comparisons, strict=True):
             gap = comparison.sign * (value - comparison.threshold)
@@ -252,9 +254,8 @@ class Problem:
 
     def _claims(self, getter: str) -> bool:
         functions = [self.parts.transform, self.parts.comparisons[0].function]
-        return len(self._functions) == 1 and all(
-            "FiniteDifference" not in repr(getattr(f, getter)()) for f in functions
-        )
+        analytic = all("FiniteDifference" not in repr(getattr(function, getter)()) for function in functions)
+        return analytic and len(self._functions) == 1
 
     def _derivative(self, order: str, point: Array) -> Array:
         self._spend(1)

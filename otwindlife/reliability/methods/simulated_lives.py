@@ -47,19 +47,15 @@ def simulate_lives(state: LimitState, years: int, samples: int, seed: int, progr
         if progress:
             progress("monte-carlo", counts.sum() / samples)
     failed = np.cumsum(counts[:-1])
-    bands = {
-        "annual": _band(counts[1:-1], samples - failed[:-1]),
-        "cumulative": _band(failed[1:], np.full(years, samples)),
-    }
+    bands = {"annual": _band(counts[1:-1], samples - failed[:-1]), "cumulative": _band(failed[1:], samples)}
     warnings = []
     if (thin := np.flatnonzero(counts[1:-1] < _FEW)).size:
         warnings.append(
             f"monte-carlo saw fewer than {_FEW} failures in {thin.size} of {years} years, the first being year "
             f"{thin[0] + 1}. Read their 95 % bands, or raise samples. A year without a failure has only a lower bound."
         )
-    return Lifetime(
-        failed / samples, (samples - failed) / samples, "monte-carlo", 0, bands, seed, samples, tuple(warnings)
-    )
+    failure, survival = failed / samples, (samples - failed) / samples
+    return Lifetime(failure, survival, "monte-carlo", bands=bands, seed=seed, samples=samples, warnings=tuple(warnings))
 
 
 def _in_order(work: Callable[[int], Array], items: range, threads: int) -> Iterator[Array]:
@@ -73,7 +69,7 @@ def _in_order(work: Callable[[int], Array], items: range, threads: int) -> Itera
             yield from pool.map(work, items[start : start + 16 * threads])
 
 
-def _band(failures: Array, trials: Array) -> tuple[Array, Array]:
+def _band(failures: Array, trials: Array | int) -> tuple[Array, Array]:
     """Return the Clopper-Pearson 95 % interval, as indices."""
     low, high = clopper_pearson(failures, trials)
     return -ndtri(high), -ndtri(low)

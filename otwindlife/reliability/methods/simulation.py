@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import openturns as ot
@@ -27,6 +28,14 @@ FEW_DIMENSIONS = 6
 _BLOCK = 400_000  # numbers in one block of points
 _WITNESSES = 12  # failed points on which a variable is tried, to tell whether g uses it
 _BEYOND = 1e-13  # probability outside the sphere that directional sampling searches
+
+
+class Run(NamedTuple):
+    """One run of an OpenTURNS simulation. Subset simulation adds the points of its last level on the rare side."""
+
+    probability: float
+    variance: float
+    points: Array = np.empty(0)
 
 
 @dataclass
@@ -102,12 +111,12 @@ def sample(
     block, total = 2000, 0.0
     while tally.points < allowed and tally.variation > target:
         block = min(block, allowed - tally.points, max(_BLOCK // size, 100))
-        total += block * _run(problem, ot.ProbabilitySimulationAlgorithm(event, experiment), 1, block)[0]
+        total += block * _run(problem, ot.ProbabilitySimulationAlgorithm(event, experiment), 1, block).probability
         tally.points += block
         report(max(tally.points / allowed, (target / max(tally.variation, target)) ** 2))
         block = int(tally.points * np.clip((tally.variation / target) ** 2 - 1, 0.1, 3))
     if not tally.points:
-        raise OutOfBudget("the budget of calls ran out; raise it")
+        raise OutOfBudget
     mean = total / tally.points
     variance = (mean * tally.variation) ** 2 if mean else 0.0
     return tally, _pooled(problem, mean, variance, 1, tally.points)
@@ -123,7 +132,8 @@ def failure_direction(problem: Problem, tally: Tally) -> dict[str, float] | None
             if abs(mean[index]) < 5 * math.sqrt(tally.squares):
                 moved = points.copy()
                 moved[:, index] = np.linspace(-3, 3, len(points))
-                mean[index] *= not np.array_equal(problem.margin(moved), margins)
+                if np.array_equal(problem.margin(moved), margins):
+                    mean[index] = 0
     return problem.named(mean)
 
 
@@ -134,16 +144,16 @@ def subset(problem: Problem, precision: float, report: Report) -> Estimate:
     """
     # Small levels bias a run, so a small budget buys fewer runs before it buys smaller ones.
     size = level_size(problem, max(problem.remaining // 80, min(problem.remaining // 15, 600)), 4000)
-    runs: list[tuple[float, float]] = []
+    runs: list[Run] = []
     longest = 0
     while problem.remaining >= longest + size:
         before = problem.calls
         try:
-            runs.append(subset_run(problem, size)[:2])
+            runs.append(subset_run(problem, size))
         except OutOfBudget:
             break
         longest = max(longest, problem.calls - before)
-        values, variances = np.transpose(runs)
+        values, variances = np.transpose([(run.probability, run.variance) for run in runs])
         mean = float(values.mean())
         # One or two runs show no scatter worth the name, so OpenTURNS's error is doubled.
         variance = max(values.var(ddof=1), variances.mean()) / len(runs) if len(runs) > 2 else 4 * variances.mean()
@@ -164,8 +174,8 @@ def level_size(problem: Problem, wanted: int, most: int) -> int:
     return max(min(wanted, most, _BLOCK // problem.dimension), 100) // 10 * 10
 
 
-def subset_run(problem: Problem, size: int, retries: int = 2) -> tuple[float, float, Array]:
-    """Return one subset simulation's probability, its variance, and the points of its last level on the rare side."""
+def subset_run(problem: Problem, size: int, retries: int = 2) -> Run:
+    """Return one subset simulation."""
 
     def kernel(block: ot.Sample) -> Array:
         points = np.asarray(block)
@@ -177,18 +187,18 @@ def subset_run(problem: Problem, size: int, retries: int = 2) -> tuple[float, fl
     algorithm.setMinimumProbability(1e-30)
     # A block larger than the number of chains would advance a chain from a point it has not reached yet.
     try:
-        probability, variance = _run(problem, algorithm, 10, size // 10)
+        run = _run(problem, algorithm, 10, size // 10)
     except MethodFailed as failure:
         # Now and then OpenTURNS's variance comes out negative, and it throws the whole run away.
         if "variance estimate" in str(failure) and retries:
             return subset_run(problem, size, retries - 1)
         if "too small" not in str(failure):
             raise
-        probability = 0.0
-    if not (probability > 0 and algorithm.getThresholdPerStep()[-1] <= 0):
+        run = Run(probability=0.0, variance=0.0)
+    if not (run.probability > 0 and algorithm.getThresholdPerStep()[-1] <= 0):
         raise MethodFailed("the levels did not reach the threshold; g may be flat, or never reach it")
     points = algorithm.getInputSample(algorithm.getStepsNumber() - 1, algorithm.EVENT1)
-    return probability, variance, np.array(points)[:, :-1]
+    return run._replace(points=np.array(points)[:, :-1])
 
 
 def directional(problem: Problem, precision: float, report: Report) -> Estimate:
@@ -201,7 +211,7 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
     values: list[float] = []
     try:
         while True:
-            values.append(_run(problem, algorithm, 1, 2)[0])
+            values.append(_run(problem, algorithm, 1, 2).probability)
             if len(values) >= 30 and len(values) % (10 + len(values) // 1000 * 10) == 0:
                 report(problem.calls / problem.budget)
                 if np.std(values, ddof=1) < min(precision, 0.1) * np.mean(values) * math.sqrt(len(values)):
@@ -225,10 +235,9 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
 
 def log_interval(native: ot.ProbabilitySimulationResult, freedom: float = math.inf) -> tuple[float, float]:
     """Return 95 % bounds that are symmetric in the logarithm, as suits an estimate that is skewed upwards."""
-    factor = math.exp(
-        stdtrit(min(freedom, 1e6), 0.975) * native.getStandardDeviation() / native.getProbabilityEstimate()
-    )
-    return native.getProbabilityEstimate() / factor, min(native.getProbabilityEstimate() * factor, 1.0)
+    mean = native.getProbabilityEstimate()
+    factor = math.exp(stdtrit(min(freedom, 1e6), 0.975) * native.getStandardDeviation() / mean)
+    return mean / factor, min(mean * factor, 1.0)
 
 
 def conclude(
@@ -262,11 +271,11 @@ def _pooled(problem: Problem, mean: float, variance: float, runs: int, size: int
     return ot.ProbabilitySimulationResult(standard_event(problem.function(problem.side)), mean, variance, runs, size)
 
 
-def _run(problem: Problem, algorithm: ot.EventSimulation, blocks: int, size: int) -> tuple[float, float]:
+def _run(problem: Problem, algorithm: ot.EventSimulation, blocks: int, size: int) -> Run:
     algorithm.setMaximumOuterSampling(blocks)
     algorithm.setBlockSize(size)
     algorithm.setMaximumCoefficientOfVariation(0.0)  # by default it stops at 0.1, and says nothing
     algorithm.setMaximumTimeDuration(-1.0)
     problem.run(algorithm.run)
     result = algorithm.getResult()
-    return result.getProbabilityEstimate(), result.getVarianceEstimate()
+    return Run(result.getProbabilityEstimate(), result.getVarianceEstimate())

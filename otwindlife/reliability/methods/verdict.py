@@ -12,12 +12,7 @@ _VAGUE = 0.3  # a COV above this, as from about ten failures, supports no verdic
 def judge(rows: dict[str, Estimate], exact: Estimate | None) -> tuple[Estimate | None, str, tuple[str, ...]]:
     """Return the estimate that carries the verdict or None, the reason, and the warnings.
 
-    Parameters
-    ----------
-    rows : dict of Estimate
-        The methods' estimates, without `exact`.
-    exact : Estimate or None
-        A value without sampling error. If it has a number, it carries the verdict.
+    `exact` is a value without sampling error, and is not among `rows`. If it has a number, it carries the verdict.
     """
     sound = [row for row in rows.values() if row.interval and _variation(row) <= _VAGUE]
     best = exact if exact and exact.beta is not None else _choose(sound, rows.get("monte-carlo"))
@@ -55,19 +50,16 @@ def _differ(first: Estimate, second: Estimate, floor: float = 0.005) -> bool:
             return low > 2.5 * bounded.interval[1]
         return 1 - high > 2.5 * (1 - bounded.interval[0])
     gap = second.beta - first.beta
-    widths = [
-        abs(row.beta_interval[end] - beta) if row.beta_interval else 0.0
-        for row, beta, end in [(first, first.beta, int(gap > 0)), (second, second.beta, int(gap <= 0))]
-    ]
-    return abs(gap) > max(_REACH * math.hypot(*widths), floor)
+    lower, upper = (first, second) if gap > 0 else (second, first)
+    above = lower.beta_interval[1] - min(first.beta, second.beta) if lower.beta_interval else 0.0
+    below = max(first.beta, second.beta) - upper.beta_interval[0] if upper.beta_interval else 0.0
+    return abs(gap) > max(_REACH * math.hypot(above, below), floor)
 
 
 def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estimate], exact: bool) -> str:
     if best is None:
         if sound:
-            return (
-                "No verdict: the simulations contradict one another. Raise the budget, and check that g is repeatable."
-            )
+            return "No verdict: the simulations contradict one another. Raise the budget; check that g is repeatable."
         if all(name.startswith(("form", "sorm")) for name in rows):
             return "No verdict: FORM and SORM cannot confirm themselves. Add a simulation, such as 'importance'."
         return "No verdict: no simulation converged. Raise the budget, add methods, or check that g can fail."

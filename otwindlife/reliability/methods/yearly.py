@@ -93,15 +93,12 @@ def sampled(
     if failure[-1] > 0.5:
         raise AnalysisError(f"{method} is for rare events, but most of these structures fail; use monte-carlo")
     alive = 1 - failure[:-1]
-    bands = {
-        "annual": _band(steps / alive, errors / alive),
-        "cumulative": _band(failure[1:], totals),
-    }
+    bands = {"annual": _band(steps / alive, errors / alive), "cumulative": _band(failure[1:], totals)}
     if (rough := np.flatnonzero((errors > 0.2 * steps) & (steps > 0))).size:
         warnings.append(
             f"{method} is imprecise in {rough.size} of {years} years; read the 95 % bands, or raise the budget."
         )
-    return Lifetime(failure, 1 - failure, method, 0, bands, seed, None, tuple(warnings))
+    return Lifetime(failure, 1 - failure, method, bands=bands, seed=seed, warnings=tuple(warnings))
 
 
 def _along_directions(
