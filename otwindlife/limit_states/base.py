@@ -178,10 +178,12 @@ class _Bridge:
         return self.values(point)[0]
 
     def gradient(self, point: Any) -> Array:
-        return self.kernel.derivatives(self._full(point)[0])[0][self.random, None]
+        gradient, _ = self.kernel.derivatives(self._full(point)[0])
+        return gradient[self.random, None]
 
     def hessian(self, point: Any) -> Array:
-        return self.kernel.derivatives(self._full(point)[0])[1][np.ix_(self.random, self.random)][:, :, None]
+        _, hessian = self.kernel.derivatives(self._full(point)[0])
+        return hessian[np.ix_(self.random, self.random)][:, :, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,5 +241,6 @@ def variable_table(variables: Mapping[str, ot.Distribution], title: str, renewed
     for name, marginal in variables.items():
         mean, std = moments(marginal)
         kind = family(marginal) if std else "constant"
-        rows.append([name, kind + ", each year" * (name in renewed), mean, std, std / abs(mean) if mean else None])
+        kind = f"{kind}, each year" if name in renewed else kind
+        rows.append([name, kind, mean, std, std / abs(mean) if mean else None])
     return Table(title, [("Variable", ""), ("Distribution", ""), ("Mean", ".4g"), ("Std", ".4g"), ("COV", ".3f")], rows)

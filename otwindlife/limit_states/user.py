@@ -89,18 +89,16 @@ class UserLimitState(LimitState):
             raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
         variables = Variables({key: distribution.getMarginal(index) for index, key in enumerate(names)})
         random = [names.index(key) for key in variables.random]
-        copula = (
-            None
-            if distribution.hasIndependentCopula()
-            else ot.Distribution(distribution.getMarginal(random).getCopula())
-        )
-        if copula is not None:
+        copula = None
+        if not distribution.hasIndependentCopula():
+            copula = ot.Distribution(distribution.getMarginal(random).getCopula())
             copula.setDescription(list(variables.random))
         if isinstance(renewed, str):
             renewed = [renewed]
         aliases = dict(zip(given, names, strict=True)) | {key: key for key in names}
         yearly = tuple(dict.fromkeys(aliases[_exactly("renewed", key, list(aliases))] for key in renewed))
-        return cls(function, variables, copula, checks.number("the design parameter", z, above=0), name, yearly, time)
+        z = checks.number("the design parameter", z, above=0)
+        return cls(function, variables, copula, z=z, design=name, yearly=yearly, time=time)
 
     @property
     def renewed(self) -> tuple[str, ...]:

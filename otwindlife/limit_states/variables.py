@@ -232,9 +232,9 @@ class Variables(Mapping[str, ot.Distribution]):
     def require_positive(self, names: Sequence[str]) -> None:
         """Refuse a factor whose median is not above 0."""
         for name in names:
-            if self.shapes[name][0] == "LogNormal" and self.shapes[name][1][2] >= 0:
-                continue
-            checks.number(f"the median of {name}", self._marginals[name].computeQuantile(0.5)[0], above=0)
+            kind, parameters = self.shapes[name]
+            if kind != "LogNormal" or parameters[-1] < 0:  # the last parameter is the lower bound
+                checks.number(f"the median of {name}", self._marginals[name].computeQuantile(0.5)[0], above=0)
 
     def __getitem__(self, name: str) -> ot.Distribution:
         marginal = ot.Distribution(self._marginals[name])

@@ -64,13 +64,8 @@ def lifetime(
         except NoQuadrature as reason:
             if method is not None:
                 raise NoQuadrature(f"there is no quadrature, as {reason}; use method='monte-carlo'") from None
-            chosen, notes = (
-                "monte-carlo",
-                (
-                    *notes,
-                    f"There is no quadrature, as {reason}, so lives were simulated.",
-                ),
-            )
+            chosen = "monte-carlo"
+            notes = (*notes, f"There is no quadrature, as {reason}, so lives were simulated.")
     if chosen.startswith(("form", "sorm")):
         life = yearly.approximated(state, years, chosen, budget, progress)
     elif chosen != "monte-carlo":

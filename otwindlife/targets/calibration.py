@@ -19,6 +19,7 @@ from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import moments
 from otwindlife.reliability.lifetime_result import MEASURES
+from otwindlife.targets import plots
 from otwindlife.targets.sizes import DEFAULT, Method, Sizes
 from otwindlife.wind.climate import Climate
 
@@ -144,9 +145,8 @@ class Calibration(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the factors, and the situations' indices."""
-        rows = [
-            [name, value, "held fixed" * (name in self.fixed)] for name, value in (self.factors | self.fixed).items()
-        ]
+        rows = [[name, value, ""] for name, value in self.factors.items()]
+        rows += [[name, value, "held fixed"] for name, value in self.fixed.items()]
         indices = [
             [one.name, one.weight, " · ".join(f"{value:.4g}" for value in one.factors.values()), before, after]
             for one, before, after in zip(self.situations, self.before, self.after, strict=True)
@@ -161,9 +161,8 @@ class Calibration(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each situation's index before and after."""
-        from otwindlife.targets.plots import before_and_after
-
-        return before_and_after(self, ax)
+        names = [one.name for one in self.situations]
+        return plots.before_and_after(names, self.before, self.after, ax, target=self.target_beta, measure=self.measure)
 
 
 def calibrate(
@@ -242,7 +241,9 @@ def calibrate(
     ]
     warnings = tuple(dict.fromkeys(text for one in sizes for text in one.warnings))
     factors = dict(zip(free, np.exp(best).tolist(), strict=True))
-    return Calibration(factors, held, cases, target_beta, measure, before, after, warnings, method)
+    return Calibration(
+        factors, held, cases, target_beta, measure, before=before, after=after, warnings=warnings, _method=method
+    )
 
 
 def _solve(misfit: Callable[..., Array], start: Array, step: float, single: bool) -> Array:

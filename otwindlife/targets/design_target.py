@@ -15,6 +15,7 @@ from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import alpha_vector
 from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.targets import plots
 from otwindlife.targets.sizes import DEFAULT, Method, Sizes
 
 LIFETIMES = ("exact", "bernoulli")
@@ -30,6 +31,9 @@ class DesignOptimum:
     gamma_f: float | None
     """The load factor, with η, that gives this z; None for a limit state that has none."""
     status: str = "ok"
+
+
+Curves = dict[str, list[tuple[float, DesignOptimum]]]
 
 
 @dataclass(frozen=True)
@@ -59,13 +63,13 @@ class DesignTargets(Tabular):
     _sizes: dict[str, Sizes]
     _profit: _Profit
 
-    def curves(self, **economics: Any) -> dict[str, list[tuple[float, DesignOptimum]]]:
+    def curves(self, **economics: Any) -> Curves:
         """Return each case's optimum against the safety cost, optionally at another discount_rate or failure_cost."""
         profit = replace(self._profit, economics=replace(self._profit.economics, **economics))
         curves = {}
         for name, sizes in self._sizes.items():
-            ends = [sizes.at_index(beta) for beta in (2.2, 4.2)]
-            places = [] if None in ends else np.linspace(ends[0] or 0, ends[1] or 0, 21).tolist()
+            low, high = sizes.at_index(2.2), sizes.at_index(4.2)
+            places = [] if low is None or high is None else np.linspace(low, high, 21).tolist()
             curves[name] = [(profit.per_z(sizes, x), _optimum(sizes, x)) for x in places]
         return curves
 
@@ -78,29 +82,26 @@ class DesignTargets(Tabular):
 
     def tables(self) -> list[Table]:
         """Return each case as it is, and at its optimum."""
-        rows = [
-            [
-                name,
-                sizes(0.0).beta(),
-                best.beta,
-                getattr(sizes.state, "gamma_f", None),
-                best.gamma_f,
-                best.z,
-                best.status,
-            ]
-            for (name, best), sizes in zip(self.cases.items(), self._sizes.values(), strict=True)
-        ]
+        rows = []
+        for name, best in self.cases.items():
+            sizes = self._sizes[name]
+            present = _optimum(sizes, 0.0)
+            rows.append([name, present.beta, best.beta, present.gamma_f, best.gamma_f, best.z, best.status])
         numbers = [(heading, ".3f") for heading in ("Present β", "Optimal β", "Present γf", "Optimal γf", "Optimal z")]
         note = f"At a safety cost of {self.safety_cost:.3g} annual profits per unit of z."
         return [Table("Design targets", [("Case", ""), *numbers, ("Status", "")], rows, note)]
 
     def plot(self, ax: Axes | None = None, *, quantity: str = "beta") -> Axes:
         """Draw each case's optimal "beta" or "gamma_f" against the safety cost."""
-        from otwindlife.targets.plots import design_curves
-
-        return design_curves(
+        return draw_curves(
             self.curves(), checks.choice("quantity", quantity, ("beta", "gamma_f")), self.safety_cost, ax
         )
+
+
+def draw_curves(curves: Curves, quantity: str, marked: float | None, ax: Axes | None = None) -> Axes:
+    """Draw one quantity of `DesignTargets.curves`."""
+    points = {name: [(cost, getattr(best, quantity)) for cost, best in pairs] for name, pairs in curves.items()}
+    return plots.design_curves(points, quantity, marked, ax)
 
 
 def design_target(
@@ -152,10 +153,8 @@ def design_target(
     warnings = [text for one in sizes.values() for text in one.warnings]
     if anchor is not None:
         name, beta = checks.pair("anchor", anchor)
-        name, beta = (
-            name if name in sizes else checks.choice("the anchor's case", name, sizes),
-            checks.number("the anchor's beta", beta, least=0, most=8),
-        )
+        name = name if name in sizes else checks.choice("the anchor's case", name, sizes)
+        beta = checks.number("the anchor's beta", beta, least=0, most=8)
         root = sizes[name].at_index(beta)
         if root is None:
             raise AnalysisError(f"no size gives {name} an index of {beta:g}; change the anchor")
@@ -164,18 +163,14 @@ def design_target(
     cases = {key: _best(one, profit, cost) for key, one in sizes.items()}
     if anchor is not None and abs((cases[name].beta or np.inf) - beta) > 0.1:
         raise AnalysisError(f"an index of {beta:g} is the optimum of {name} at no safety cost; anchor at a higher one")
-    return DesignTargets(cost, cases, tuple(dict.fromkeys(warnings)), sizes, profit)
+    return DesignTargets(cost, cases, warnings=tuple(dict.fromkeys(warnings)), _sizes=sizes, _profit=profit)
 
 
 def _best(sizes: Sizes, profit: _Profit, cost: float) -> DesignOptimum:
     best = sizes.least(lambda z, life: cost * z - profit(life))
     if best.on_bound or not cost:
-        return DesignOptimum(
-            None,
-            None,
-            None,
-            f"no optimum: the {'smallest' if cost and best.x < 0 else 'largest'} size searched pays best",
-        )
+        end = "smallest" if cost and best.x < 0 else "largest"
+        return DesignOptimum(beta=None, z=None, gamma_f=None, status=f"no optimum: the {end} size searched pays best")
     sizes.trusted(best.x)
     return _optimum(sizes, best.x)
 

@@ -15,6 +15,7 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.economics.cash_flow import Economics, Schedule, cash_flow
 from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.lifetime_result import Lifetime
+from otwindlife.targets import plots
 from otwindlife.targets.sizes import DEFAULT, Method, Sizes
 
 NEVER_PAYS = "never pays: the IRR is not above the discount rate"
@@ -107,9 +108,9 @@ class ExtensionTargets(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each scenario's target against the period."""
-        from otwindlife.targets.plots import extension_targets
-
-        return extension_targets(self, ax)
+        label = "IRR {irr:.1%}, O&M {fixed_om:g}, failure {failure_cost:g}"
+        betas = {label.format(**vars(found.scenario)): found.beta for found in self.scenarios[:16]}
+        return plots.extension_targets(self.periods, betas, ax)
 
 
 def extension_target(
@@ -151,21 +152,17 @@ def extension_target(
     sizes = {period: Sizes(state, math.ceil(age + period - 1e-9), method) for period in spans}
     results = []
     for given in scenarios:
-        scenario = (
-            given
-            if isinstance(given, Scenario)
-            else Scenario(**{checks.choice("a key", k, vars(Scenario())): v for k, v in given.items()})
-        )
-        targets = [_target(sizes[period], scenario, age, period, discount_rate) for period in spans]
-        flows = [
-            cash_flow(scenario.economics(period, scenario.irr), period, sizes[period](0.0), age=age) for period in spans
-        ]
-        losses = [None if flow.irr is None else scenario.irr - flow.irr for flow in flows]
-        results.append(
-            ScenarioResult(
-                scenario, [t[0] for t in targets], [t[1] for t in targets], [f.profit for f in flows], losses
-            )
-        )
+        keys = vars(given) if isinstance(given, Scenario) else given
+        scenario = Scenario(**{checks.choice("a key", name, vars(Scenario())): keys[name] for name in keys})
+        found = ScenarioResult(scenario, beta=[], status=[], utility=[], irr_reduction=[])
+        for period in spans:
+            beta, status = _target(sizes[period], scenario, age=age, period=period, rate=discount_rate)
+            flow = cash_flow(scenario.economics(period, scenario.irr), period, sizes[period](0.0), age=age)
+            found.beta.append(beta)
+            found.status.append(status)
+            found.utility.append(flow.profit)
+            found.irr_reduction.append(None if flow.irr is None else scenario.irr - flow.irr)
+        results.append(found)
     return ExtensionTargets(tuple(spans), discount_rate, results, tuple(sizes[spans[0]].warnings))
 
 

@@ -1,16 +1,16 @@
 """Target reliabilities and calibrated factors."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal, target_lines
-from otwindlife._support.tables import years_text
-from otwindlife.assessment.turbine import TARGETS
-from otwindlife.targets.calibration import Calibration
-from otwindlife.targets.design_target import DesignOptimum
-from otwindlife.targets.extension_target import ExtensionTargets, Scenario
-from otwindlife.targets.renewal_target import CostClass
+
+Values = Any
+"""An array or a list of numbers, with None where there is no value."""
+
+_USUAL_TARGETS = (3.3, 3.1)  # of a new design, and of a life extension
 
 LABELS = {
     "irr": "IRR without risk",
@@ -24,14 +24,28 @@ LABELS = {
 }
 
 
-def cost_classes(classes: Sequence[CostClass], ax: Axes | None = None) -> Axes:
-    """Draw the range of the optimum in each class of cost, and ISO 2394's value."""
+def curves(
+    lines: Mapping[str, tuple[Values, Values]], xlabel: str, ylabel: str, ax: Axes | None, marker: str = "o"
+) -> Axes:
+    """Draw named pairs of x and y, in the order of x. None leaves a gap."""
+    ax = axes(ax, xlabel, ylabel)
+    for index, (name, points) in enumerate(lines.items()):
+        x, y = np.array(points, dtype=float)
+        order = np.argsort(x)
+        ax.plot(x[order], y[order], marker=marker, label=literal(name), **line(index))
+    if lines:
+        legend(ax)
+    return ax
+
+
+def cost_classes(names: Sequence[str], ranges: Values, iso_2394: Values, ax: Axes | None = None) -> Axes:
+    """Draw the lowest and highest optimum in each class of cost, and ISO 2394's value."""
     ax = axes(ax, "Annual index β", "Safety cost / failure cost")
-    places = np.arange(len(classes))
-    low, high = np.array([(one.lowest, one.highest) for one in classes], dtype=float).T
-    ax.barh(places, high - low, 0.5, low, color=colour(5), label="Range of the optimum")
-    ax.plot([one.iso_2394 for one in classes], places, "o", color="0.1", label="ISO 2394")
-    ax.set_yticks(places, [f"{one.safety_cost} / {one.failure_cost}" for one in classes])
+    places = np.arange(len(names))
+    low, high = np.array(ranges, dtype=float).T
+    ax.barh(places, high - low, height=0.5, left=low, color=colour(5), label="Range of the optimum")
+    ax.plot(iso_2394, places, "o", color="0.1", label="ISO 2394")
+    ax.set_yticks(places, names)
     ax.use_sticky_edges = False
     ax.invert_yaxis()
     legend(ax)
@@ -42,126 +56,64 @@ def renewal_optima(
     safety: Sequence[float], failure: Sequence[float], betas: Sequence[Sequence[float | None]], ax: Axes | None = None
 ) -> Axes:
     """Draw the optimal index against the safety cost, for each failure cost."""
-    ax = axes(ax, "Safety cost", "Optimal annual index β")
-    order = np.argsort(safety)
-    for index, (cost, column) in enumerate(zip(failure, np.array(betas, dtype=float).T, strict=True)):
-        ax.plot(np.array(safety)[order], column[order], marker="o", label=f"Failure cost {cost:g}", **line(index))
+    columns = np.array(betas, dtype=float).T
+    lines = {f"Failure cost {cost:g}": (safety, column) for cost, column in zip(failure, columns, strict=True)}
+    ax = curves(lines, "Safety cost", "Optimal annual index β", ax)
     if min(safety) > 0:
         ax.set_xscale("log")
-    legend(ax)
     return ax
 
 
-def extension_targets(result: ExtensionTargets, ax: Axes | None = None) -> Axes:
+def extension_targets(periods: Values, betas: Mapping[str, Values], ax: Axes | None = None) -> Axes:
     """Draw each scenario's target against the period."""
-    ax = axes(ax, "Extension period, years", LABELS["beta"])
-    order = np.argsort(result.periods)
-    for index, found in enumerate(result.scenarios[:16]):
-        label = "IRR {irr:.1%}, O&M {fixed_om:g}, failure {failure_cost:g}".format(**vars(found.scenario))
-        ax.plot(
-            np.array(result.periods)[order],
-            np.array(found.beta, dtype=float)[order],
-            marker="o",
-            label=label,
-            **line(index),
-        )
-    target_lines(ax, TARGETS)
+    ax = curves({name: (periods, row) for name, row in betas.items()}, "Extension period, years", LABELS["beta"], ax)
+    target_lines(ax, _USUAL_TARGETS)
     legend(ax, beside=True)
     return ax
 
 
-def extension_cost(periods: Sequence[float], per_year: bool, ax: Axes | None = None) -> Axes:
-    """Draw the cost of an extension against its IRR."""
-    ax = axes(ax, LABELS["irr"], f"Extension cost{' per year' * per_year}, annual profits")
-    rates = np.linspace(-0.05, 0.3, 50)
-    for index, period in enumerate(periods):
-        ax.plot(
-            rates,
-            [Scenario(rate).cost(period) / (period if per_year else 1) for rate in rates],
-            label=years_text(period),
-            **line(index),
-        )
-    legend(ax)
-    return ax
-
-
-def sweep(result: ExtensionTargets, along: str, quantity: str, base: Scenario, ax: Axes | None = None) -> Axes:
+def sweep(
+    lines: Mapping[str, tuple[Values, Values]], along: str, quantity: str, base: float, ax: Axes | None = None
+) -> Axes:
     """Draw one result of each period against one cost, or against the IRR's "margin"; the base case is dotted."""
-    ax = axes(ax, LABELS[along], LABELS[quantity])
-
-    def place(scenario: Scenario) -> float:
-        return scenario.irr - result.discount_rate if along == "margin" else getattr(scenario, along)
-
-    values = np.array([getattr(found, quantity) for found in result.scenarios], dtype=float)
-    for index, period in enumerate(result.periods):
-        ax.plot(
-            [place(found.scenario) for found in result.scenarios],
-            values[:, index],
-            marker=".",
-            label=years_text(period),
-            **line(index),
-        )
-    ax.axvline(place(base), color="0.6", linewidth=0.9, linestyle=":")
+    ax = curves(lines, LABELS[along], LABELS[quantity], ax, marker=".")
+    ax.axvline(base, color="0.6", linewidth=0.9, linestyle=":")
     if quantity == "beta":
-        target_lines(ax, TARGETS)
+        target_lines(ax, _USUAL_TARGETS)
     legend(ax)
     return ax
 
 
 def design_curves(
-    curves: Mapping[str, Sequence[tuple[float, DesignOptimum]]],
-    quantity: str,
-    safety_cost: float | None,
-    ax: Axes | None = None,
+    points: Mapping[str, Sequence[tuple[float, float | None]]], quantity: str, marked: float | None, ax: Axes | None
 ) -> Axes:
-    """Draw the optimal "beta" or "gamma_f" against the safety cost, which is marked if it is given."""
-    ax = axes(
-        ax,
-        "Safety cost per unit of z, annual profits",
-        "Optimal annual index β" if quantity == "beta" else LABELS[quantity],
-    )
-    right = max(2.0, 1.5 * (safety_cost or 0))
-    for index, (name, points) in enumerate(curves.items()):
-        shown = np.array(
-            [(cost, getattr(best, quantity)) for cost, best in points if cost < 1.5 * right], dtype=float
-        ).reshape(-1, 2)
-        ax.plot(*shown.T, label=literal(name), **line(index))
-    if safety_cost is not None:
-        ax.axvline(safety_cost, color="0.5", linewidth=0.9, linestyle=":")
+    """Draw pairs of a safety cost and its optimal "beta" or "gamma_f". One cost may be `marked`."""
+    right, lines = max(2.0, 1.5 * (marked or 0)), {}
+    for name, pairs in points.items():
+        costs, optima = np.array(pairs, dtype=float).reshape(-1, 2).T
+        lines[name] = costs[costs < 1.5 * right], optima[costs < 1.5 * right]
+    ylabel = "Optimal annual index β" if quantity == "beta" else LABELS[quantity]
+    ax = curves(lines, "Safety cost per unit of z, annual profits", ylabel, ax, marker="")
+    if marked is not None:
+        ax.axvline(marked, color="0.5", linewidth=0.9, linestyle=":")
     if quantity == "beta":
-        target_lines(ax, TARGETS[:1])
+        target_lines(ax, _USUAL_TARGETS[:1])
     ax.set_xlim(0, right)
     legend(ax)
     return ax
 
 
-def before_and_after(result: Calibration, ax: Axes | None = None) -> Axes:
+def before_and_after(
+    names: Sequence[str], before: Values, after: Values, ax: Axes | None, *, target: float, measure: str
+) -> Axes:
     """Draw each situation's index before and after the calibration."""
-    ax = axes(ax, f"{result.measure.capitalize()} index β", "")
-    places = np.arange(len(result.situations))
-    ax.hlines(places, result.before, result.after, color="0.75")
-    ax.plot(result.before, places, "o", color=colour(1), markerfacecolor="white", label="Before")
-    ax.plot(result.after, places, "o", color=colour(0), label="After")
-    ax.axvline(result.target_beta, color="0.25", linewidth=0.9, label=f"Target {result.target_beta:g}")
-    ax.set_yticks(places, [literal(one.name) for one in result.situations])
+    ax = axes(ax, f"{measure.capitalize()} index β", "")
+    places = np.arange(len(names))
+    ax.hlines(places, before, after, color="0.75")
+    ax.plot(before, places, "o", color=colour(1), markerfacecolor="white", label="Before")
+    ax.plot(after, places, "o", color=colour(0), label="After")
+    ax.axvline(target, color="0.25", linewidth=0.9, label=f"Target {target:g}")
+    ax.set_yticks(places, [literal(name) for name in names])
     ax.set_ylim(places.size - 0.5, -0.5)
     legend(ax)
-    return ax
-
-
-def factor_against_cov(
-    variable: str, covs: Sequence[float], factors: Sequence[Mapping[str, float] | None], ax: Axes | None = None
-) -> Axes:
-    """Draw the calibrated factors against the COV of one variable."""
-    ax = axes(ax, f"COV of {variable}", "Calibrated factor")
-    for index, name in enumerate(next((found for found in factors if found), {})):
-        ax.plot(
-            covs,
-            [found[name] if found else np.nan for found in factors],
-            marker="o",
-            label=literal(name),
-            **line(index),
-        )
-    if any(factors):
-        legend(ax)
     return ax

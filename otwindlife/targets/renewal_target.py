@@ -86,11 +86,8 @@ def renewal_target(
 
     best = sizes.least(cost)
     if best.on_bound or not safety_cost:
-        return RenewalOptimum(
-            None,
-            None,
-            f"no optimum: the {'smallest' if safety_cost and best.x < 0 else 'largest'} size searched is cheapest",
-        )
+        end = "smallest" if safety_cost and best.x < 0 else "largest"
+        return RenewalOptimum(beta=None, z=None, status=f"no optimum: the {end} size searched is cheapest")
     return RenewalOptimum(sizes.trusted(best.x, "average"), sizes.z(best.x), warnings=tuple(sizes.warnings))
 
 
@@ -112,9 +109,9 @@ def cost_classes(subject: Any, **options: Any) -> list[CostClass]:
         CostClass(
             safety,
             failure,
-            target,
-            renewal_target(state, safety_cost=dear, failure_cost=mild, **options).beta,
-            renewal_target(state, safety_cost=cheap, failure_cost=grave, **options).beta,
+            iso_2394=target,
+            lowest=renewal_target(state, safety_cost=dear, failure_cost=mild, **options).beta,
+            highest=renewal_target(state, safety_cost=cheap, failure_cost=grave, **options).beta,
         )
         for (safety, (cheap, dear)), row in zip(SAFETY_COSTS.items(), ISO_2394, strict=True)
         for (failure, (mild, grave)), target in zip(FAILURE_COSTS.items(), row, strict=True)

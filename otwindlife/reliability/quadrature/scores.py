@@ -21,8 +21,9 @@ _REACH = 7.5  # beyond it, many OpenTURNS distributions run out of digits
 _START = np.linspace(-_REACH, _REACH, 41)
 _TOLERANCE = 2e-5  # in the score
 
-Shift = tuple[str, float] | None
+Shift = tuple[str | None, float]
 """A variable, and a shift of its mean in standard normal space."""
+NO_SHIFT: Shift = (None, 0.0)
 
 
 class NoQuadrature(AnalysisError):
@@ -120,14 +121,14 @@ class Total:
         return self.law.score(y - self.offset)
 
 
-def total(variables: Variables, terms: tuple[Term, ...], shift: Shift = None) -> Total:
+def total(variables: Variables, terms: tuple[Term, ...], shift: Shift = NO_SHIFT) -> Total:
     """Return the sum of `terms`. Normal terms merge in closed form, and the others by convolution."""
-    offset = 0.0
-    for term in terms if shift else ():
-        if shift and term.name == shift[0] and (normal := gaussian(variables, term)):
-            offset = math.copysign(normal.std, term.weight) * shift[1]
-    if offset or not shift or all(term.name != shift[0] for term in terms):
-        shift = None
+    (moved, step), offset = shift, 0.0
+    term = next((term for term in terms if term.name == moved), None)
+    if term and (normal := gaussian(variables, term)):
+        offset = math.copysign(normal.std, term.weight) * step
+    if offset or term is None:
+        shift = NO_SHIFT
     if (terms, shift) not in variables.derived:
         variables.derived[terms, shift] = _total(variables, terms, shift)
     found: Total = variables.derived[terms, shift]
@@ -135,14 +136,17 @@ def total(variables: Variables, terms: tuple[Term, ...], shift: Shift = None) ->
 
 
 def _total(variables: Variables, terms: tuple[Term, ...], shift: Shift) -> Total:
+    moved, step = shift
     normals = [gaussian(variables, term) for term in terms]
     mean, std = sum(n.mean for n in normals if n), math.hypot(*(n.std for n in normals if n))
     others = [
-        _tabulated(variables, term, shift[1] if shift and shift[0] == term.name else 0.0)
+        _tabulated(variables, term, step if moved == term.name else 0.0)
         for term, normal in zip(terms, normals, strict=True)
         if normal is None
     ]
-    laws = [other.law for other in others] + [_Gaussian(0, std)] * (std > 0 or not others)
+    laws = [other.law for other in others]
+    if std > 0 or not others:
+        laws.append(_Gaussian(0, std))
     lows, highs = (sum((getattr(other, name) for other in others), ()) for name in ("lows", "highs"))
     return Total(reduce(_convolve, laws), mean, lows, highs)
 
@@ -176,7 +180,9 @@ def _tabulated(variables: Variables, term: Term, shift: float) -> Total:
 
     x = _quantiles(marginal, _score(low + mass * ndtr(_START), high + mass * ndtr(-_START)) + shift)
     table = _Table.of(score, term.weight * (link.forward(x) if link else x))
-    variables.derived[term, shift] = Total(table, 0.0, *(((low,), (high,)) if sign > 0 else ((high,), (low,))))
+    if sign < 0:
+        low, high = high, low
+    variables.derived[term, shift] = Total(table, lows=(low,), highs=(high,))
     return variables.derived[term, shift]
 
 

@@ -11,12 +11,12 @@ from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.structure import Overload, Term, Wear
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.quadrature.adaptive import probabilities, repeated_trials
-from otwindlife.reliability.quadrature.scores import NoQuadrature, Shift, gaussian, log_score, total
+from otwindlife.reliability.quadrature.scores import NO_SHIFT, NoQuadrature, Shift, gaussian, log_score, total
 
 _STEP = 0.02  # of the differences that give the mean of the failure domain
 
 
-def integrate(state: LimitState, times: Array, shift: Shift = None) -> tuple[Array, Array]:
+def integrate(state: LimitState, times: Array, shift: Shift = NO_SHIFT) -> tuple[Array, Array]:
     """Return the probabilities of failure within `times`, and of survival. Raise `NoQuadrature` if there is none."""
     structure = state.structure()
     if structure is None:
@@ -29,7 +29,8 @@ def integrate(state: LimitState, times: Array, shift: Shift = None) -> tuple[Arr
 def _overload(structure: Overload, variables: Variables, times: Array, shift: Shift) -> tuple[Array, Array]:
     capacity = total(variables, structure.capacity, shift)
     load, negative = log_score(variables, structure.load)
-    moved = shift[1] if shift and shift[0] == structure.load else 0.0
+    name, step = shift
+    moved = step if name == structure.load else 0.0
     result = repeated_trials(lambda u: moved - load(capacity.value(u) + structure.offset), times)
     failure, survival = _with_negatives(*result, times, capacity.lows, capacity.highs, negative)
     failure[times == 0], survival[times == 0] = 0, 1  # nothing fails before the first load

@@ -18,7 +18,7 @@ from otwindlife.studies.sections import tower as fatigue
 from otwindlife.studies.sections.comparison import Method
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
-from otwindlife.targets import calibration
+from otwindlife.targets import calibration, plots
 from otwindlife.targets.calibration import Confirmation, Situation, calibrate, sufficient_cov
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")
@@ -115,16 +115,16 @@ class Calibration(TowerKeys, Study):
             result,
             f"For a target of {self.target_beta:g} on the {self.measure} index, "
             f"{factors}, which gives an index of {span}.",
-            result.tables() + details.confirmation(),
-            details.results,
-            details.chapters,
-            [
+            summary=result.tables() + details.confirmation(),
+            results=details.results,
+            chapters=details.chapters,
+            assumptions=[
                 *(fatigue.ASSUMPTIONS if self.factor == "safety_factor" else extreme.ASSUMPTIONS),
                 "Each situation is sized to the limit. The factors minimise the weighted "
                 "squares of the indices' distance from the target.",
             ],
-            [*warnings, *result.warnings],
-            inputs | {"cov_variable": details.variable},
+            warnings=[*warnings, *result.warnings],
+            inputs=inputs | {"cov_variable": details.variable},
         )
 
     def _extreme(self) -> tuple[list[Situation], dict[str, Any], list[str]]:
@@ -203,8 +203,6 @@ class _Details:
         )
 
     def chapters(self) -> list[Chapter]:
-        from otwindlife.targets.plots import factor_against_cov
-
         result = self.result
         chapters = [
             Chapter(
@@ -232,9 +230,8 @@ class _Details:
                 rows,
                 note,
             )
-            figure = Figure(
-                "What a smaller uncertainty is worth.",
-                partial(factor_against_cov, self.variable, self.covs, self.factors),
-            )
+            lines = {name: (self.covs, [(found or {}).get(name) for found in self.factors]) for name in result.factors}
+            draw = partial(plots.curves, lines, f"COV of {self.variable}", "Calibrated factor")
+            figure = Figure("What a smaller uncertainty is worth.", draw)
             chapters.append(Chapter("Factor against uncertainty", [], [figure], [table, enough]))
         return chapters

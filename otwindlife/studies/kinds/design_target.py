@@ -8,7 +8,7 @@ from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import REQUIRED, OneOf, Section, Whole, entries, key
 from otwindlife.studies.sections.cases import ASSUMPTIONS, Case, case_inputs, case_warnings, states_of
 from otwindlife.studies.study import Context, Outcome, Study
-from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target
+from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
 
 
 class Anchor(Section):
@@ -52,7 +52,7 @@ class DesignTarget(Study):
             for name, best in result.cases.items()
             if best.beta is not None
         ]
-        listed = ", ".join(found[:4]) + ", and more below" * (len(found) > 4)
+        listed = ", ".join(found if len(found) <= 4 else [*found[:4], "and more below"])
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."
         )
@@ -68,22 +68,20 @@ class DesignTarget(Study):
         return Outcome(
             result,
             headline,
-            result.tables(),
-            result.as_dict,
-            partial(self._chapters, result),
-            assumptions,
-            [*warnings, *case_warnings(states), *result.warnings],
-            case_inputs(self.cases, states),
+            summary=result.tables(),
+            results=result.as_dict,
+            chapters=partial(self._chapters, result),
+            assumptions=assumptions,
+            warnings=[*warnings, *case_warnings(states), *result.warnings],
+            inputs=case_inputs(self.cases, states),
         )
 
     def _chapters(self, result: DesignTargets) -> list[Chapter]:
-        from otwindlife.targets.plots import design_curves
-
         def figures(caption: str, marked: float | None, **changes: float) -> list[Figure]:
             curves = result.curves(**changes)
             names = {"beta": "The optimal index", "gamma_f": "The optimal load factor"}
             return [
-                Figure(f"{name}{caption}.", partial(design_curves, curves, quantity, marked))
+                Figure(f"{name}{caption}.", partial(draw_curves, curves, quantity, marked))
                 for quantity, name in names.items()
             ]
 

@@ -1,8 +1,9 @@
 """Study kind ``extension-target``: the lowest reliability at which an extension still pays."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
+
+import numpy as np
 
 from otwindlife._support.tables import years_text
 from otwindlife.report.document import Chapter, Figure
@@ -12,7 +13,10 @@ from otwindlife.studies.sections import tower as tower_keys
 from otwindlife.studies.sections.economics import Period
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
+from otwindlife.targets import plots
 from otwindlife.targets.extension_target import ExtensionTargets, Scenario, extension_target, sweeps
+
+_CONSTANT_PRICES = "Prices and costs are constant, and relative to the annual profit."
 
 
 class ScenarioKeys(Section):
@@ -60,16 +64,12 @@ class ExtensionTarget(TowerKeys, Study):
         return Outcome(
             result,
             self._headline(result),
-            result.tables(),
-            lambda: result.as_dict() | tower.results(),
-            lambda: [*_chapters(result, sweeps(state, scenarios[0], **options)), *tower.chapters()],
-            [
-                *tower.assumptions,
-                economics.ASSUMPTIONS[0],
-                "Prices and costs are constant, and relative to the annual profit.",
-            ],
-            [*warnings, *tower.all_warnings(), *result.warnings],
-            tower.inputs,
+            summary=result.tables(),
+            results=lambda: result.as_dict() | tower.results(),
+            chapters=lambda: [*_chapters(result, sweeps(state, scenarios[0], **options)), *tower.chapters()],
+            assumptions=[*tower.assumptions, economics.ASSUMPTIONS[0], _CONSTANT_PRICES],
+            warnings=[*warnings, *tower.all_warnings(), *result.warnings],
+            inputs=tower.inputs,
         )
 
     def _headline(self, result: ExtensionTargets) -> str:
@@ -90,15 +90,30 @@ class ExtensionTarget(TowerKeys, Study):
 
 
 def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> list[Chapter]:
-    from otwindlife.targets import plots
-
     base = result.scenarios[0].scenario
+
+    def draw(sweep: ExtensionTargets, along: str, quantity: str, ax: Any) -> Any:
+        def place(scenario: Scenario) -> float:
+            return scenario.irr - sweep.discount_rate if along == "margin" else getattr(scenario, along)
+
+        places = [place(found.scenario) for found in sweep.scenarios]
+        columns = zip(*(getattr(found, quantity) for found in sweep.scenarios), strict=True)
+        lines = {years_text(period): (places, column) for period, column in zip(sweep.periods, columns, strict=True)}
+        return plots.sweep(lines, along, quantity, place(base), ax)
+
+    def cost(per_year: bool, ax: Any) -> Any:
+        rates, lines = np.linspace(-0.05, 0.3, 50), {}
+        for period in result.periods:
+            costs = np.array([Scenario(rate).cost(period) for rate in rates])
+            lines[years_text(period)] = rates, costs / period if per_year else costs
+        label = "Extension cost per year" if per_year else "Extension cost"
+        return plots.curves(lines, plots.LABELS["irr"], f"{label}, annual profits", ax, marker="")
 
     def against_costs(quantity: str) -> list[Figure]:
         costs = {"irr": "IRR", "fixed_om": "fixed O&M", "failure_cost": "failure cost"}
         caption = plots.LABELS[quantity].partition(",")[0]
         return [
-            Figure(f"{caption} against the {words}.", partial(plots.sweep, varied[name], name, quantity, base))
+            Figure(f"{caption} against the {words}.", partial(draw, varied[name], name, quantity))
             for name, words in costs.items()
         ]
 
@@ -106,14 +121,14 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
         Figure(
             f"Fixed O&M {sweep.scenarios[0].scenario.fixed_om:g}, "
             f"failure cost {sweep.scenarios[0].scenario.failure_cost:g}.",
-            partial(plots.sweep, sweep, "margin", "beta", replace(sweep.scenarios[0].scenario, irr=base.irr)),
+            partial(draw, sweep, "margin", "beta"),
         )
         for name, sweep in varied.items()
         if name.startswith("irr")
     ]
     costs = [
-        Figure(f"The cost{' per year' * each} that gives an IRR.", partial(plots.extension_cost, result.periods, each))
-        for each in (False, True)
+        Figure("The cost that gives an IRR.", partial(cost, False)),
+        Figure("The cost per year that gives an IRR.", partial(cost, True)),
     ]
     around = ["One cost varies at a time. The dotted line is the first scenario."]
     return [

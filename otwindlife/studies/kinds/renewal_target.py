@@ -13,6 +13,7 @@ from otwindlife.limit_states.variables import Variable
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import REQUIRED, Marginal, Numbers, describe, key
 from otwindlife.studies.study import Context, Outcome, Study
+from otwindlife.targets import plots
 from otwindlife.targets.renewal_target import cost_classes, renewal_target
 
 _ASSUMPTIONS = (
@@ -61,19 +62,14 @@ class RenewalTarget(Study):
             for c in self.safety_cost
         ]
         betas = [[best.beta for best in row] for row in optima]
-        rows = [
-            [cost, loss, best.beta, best.z, best.status]
-            for cost, row in zip(self.safety_cost, optima, strict=True)
-            for loss, best in zip(self.failure_cost, row, strict=True)
-        ]
-        columns = [
-            ("Safety cost", "g"),
-            ("Failure cost", "g"),
-            ("Optimal β", ".3f"),
-            ("Central factor", ".3f"),
-            ("Status", ""),
-        ]
-        table = Table("Renewal targets", columns, rows)
+        rows, warnings = [], []
+        for cost, row in zip(self.safety_cost, optima, strict=True):
+            for loss, best in zip(self.failure_cost, row, strict=True):
+                rows.append([cost, loss, best.beta, best.z, best.status])
+                if best.beta is None:
+                    warnings.append(f"Safety cost {cost:g}, failure cost {loss:g}: {best.status}.")
+        columns = [("Safety cost", "g"), ("Failure cost", "g"), ("Optimal β", ".3f"), ("Central factor", ".3f")]
+        table = Table("Renewal targets", [*columns, ("Status", "")], rows)
         classes = cache(partial(cost_classes, state, **rates))
 
         def results() -> dict[str, Any]:
@@ -83,36 +79,24 @@ class RenewalTarget(Study):
             return found | {"iso_2394": classes()}
 
         def chapters() -> list[Chapter]:
-            from otwindlife.targets import plots
-
-            columns = [
-                ("Safety cost", ""),
-                ("Failure cost", ""),
-                ("ISO 2394", ".1f"),
-                ("Lowest optimum", ".2f"),
-                ("Highest optimum", ".2f"),
-            ]
-            iso = Table(
-                "Cost classes",
-                columns,
-                [list(vars(one).values()) for one in classes()],
-                "ISO 2394 is quoted from Nielsen & Sørensen (2020).",
-            )
+            columns = [("Safety cost", ""), ("Failure cost", ""), ("ISO 2394", ".1f")]
+            columns += [("Lowest optimum", ".2f"), ("Highest optimum", ".2f")]
+            note = "ISO 2394 is quoted from Nielsen & Sørensen (2020)."
+            iso = Table("Cost classes", columns, [list(vars(one).values()) for one in classes()], note)
+            names = [f"{one.safety_cost} / {one.failure_cost}" for one in classes()]
+            spans = [(one.lowest, one.highest) for one in classes()]
+            draw = partial(plots.cost_classes, names, spans, [one.iso_2394 for one in classes()])
             optimum = Figure(
                 "The optimum for the given costs.",
                 partial(plots.renewal_optima, self.safety_cost, self.failure_cost, betas),
             )
-            ranges = Figure("Each class of cost spans a range of optima.", partial(plots.cost_classes, classes()))
+            ranges = Figure("Each class of cost spans a range of optima.", draw)
             return [Chapter("Result", [], [optimum, ranges], [table, iso])]
 
-        found = [row[2] for row in rows if row[2] is not None]
-        span = " to ".join(dict.fromkeys(f"{extreme(found):.2f}" for extreme in (min, max))) if found else ""
-        headline = (
-            f"The optimal annual index is {span} for the given costs."
-            if found
-            else "There is no optimum for the given costs."
-        )
-        warnings = [f"Safety cost {row[0]:g}, failure cost {row[1]:g}: {row[4]}." for row in rows if row[2] is None]
+        headline = "There is no optimum for the given costs."
+        if found := [beta for row in betas for beta in row if beta is not None]:
+            span = " to ".join(dict.fromkeys([f"{min(found):.2f}", f"{max(found):.2f}"]))
+            headline = f"The optimal annual index is {span} for the given costs."
         warnings += [text for row in optima for best in row for text in best.warnings]
         inputs = describe({"resistance": state.variables["R"], "load": state.variables["F"]})
-        return Outcome(optima, headline, [table], results, chapters, _ASSUMPTIONS, warnings, inputs)
+        return Outcome(optima, headline, [table], results, chapters, _ASSUMPTIONS, warnings=warnings, inputs=inputs)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from otwindlife._support import limits
 from otwindlife._support.errors import AnalysisError
+from otwindlife._support.tables import years_text
 from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import AlphaVector
 from otwindlife.reliability.lifetime import lifetime
@@ -50,23 +51,24 @@ class Comparison:
 
     def chapters(self, title: str, reference: Lifetime, targets: list[float]) -> list[Chapter]:
         """Return the report's chapter, if any method was asked for."""
-        from otwindlife.reliability import plots as reliability
-
         figures, tables, text = [], [], []
         if self.check is not None:
-            text.append(f"The index of failure within {self.years} year{'s' * (self.years > 1)}, by each method.")
+            text.append(f"The index of failure within {years_text(self.years)}, by each method.")
             figures.append(Figure("Each method's index, with its 95 % interval.", self.check.plot))
             tables += self.check.tables()
         if self.alphas:
-            figures.append(
-                Figure("α from the design point and from the failures.", partial(reliability.alphas, self.alphas))
-            )
+            first, *others = self.alphas.values()
+            draw = partial(first.plot, beside=tuple(others))
+            figures.append(Figure("α from the design point and from the failures.", draw))
         if self.lives:
-            lives = {reference.method: reference} | self.lives
-            figures.append(
-                Figure("The annual index by each method.", partial(reliability.indices, lives, targets=targets))
-            )
+            figures.append(Figure("The annual index by each method.", partial(self._draw, reference, targets)))
         return [Chapter(title, text, figures, tables)] if figures else []
+
+    def _draw(self, reference: Lifetime, targets: list[float], ax: Any) -> None:
+        *others, (name, last) = ({reference.method: reference} | self.lives).items()
+        for label, life in others:
+            life.plot(ax, label=label)
+        last.plot(ax, label=name, targets=targets)
 
 
 class ComparingStudy(Study):
@@ -109,4 +111,4 @@ class ComparingStudy(Study):
                 warnings += [f"Over time: {text}" for text in lives[method].warnings]
             except AnalysisError as error:
                 warnings.append(f"{method} gave no indices over time: {error}.")
-        return Comparison(years, check, alphas, lives, warnings)
+        return Comparison(years, check=check, alphas=alphas, lives=lives, warnings=warnings)
