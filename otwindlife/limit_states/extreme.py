@@ -210,17 +210,29 @@ class ExtremeLimitState(LimitState):
         margin, load = self.kernel(1), self.variables["F"]
         gumbel = tuple(load.getParameter()) if family(load) == "Gumbel" else None
 
+        def product(draw: Draw, names: tuple[str, ...]) -> Array:
+            result = draw(names[0])
+            for name in names[1:]:
+                result *= draw(name)
+            return result
+
         def simulate(draw: Draw) -> Array:
-            capacity = margin.resistance * math.prod(draw(name) for name in RESISTANCE_FACTORS)
-            factor = margin.load * math.prod(draw(name) for name in LOAD_FACTORS)
+            capacity, factor = product(draw, RESISTANCE_FACTORS), product(draw, LOAD_FACTORS)
+            capacity *= margin.resistance
+            factor *= margin.load
             with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-                if gumbel and np.all(factor > 0):
-                    rate = np.exp((gumbel[1] - capacity / factor) / gumbel[0])
+                if gumbel and factor.min() > 0:
+                    scale, location = gumbel
+                    rate = np.exp((location - capacity / factor) / scale)
                 else:  # a negative factor turns the inequality round, and a constant load can fail at equality
                     limit = ot.Sample(np.nextafter(np.nan_to_num(capacity / factor), -np.inf)[:, None])
                     below = np.ravel(self.variables["F"].computeCDF(limit))
                     rate = -np.log(np.where(factor >= 0, below, 1 - below)) + 0.0
-                return np.ceil(-log_ndtr(draw(None)) / rate).clip(1, years + 1)
+                score, result = draw(None), np.full(len(rate), years + 1.0)
+                # -log Φ is slow. Below a score of 2 it is above 0.02, so a life with a low rate is sure to survive.
+                at_risk = np.flatnonzero(~((score < 2) & (rate < 0.02 / years)))
+                result[at_risk] = np.ceil(-log_ndtr(score[at_risk]) / rate[at_risk]).clip(1, years + 1)
+                return result
 
         return simulate
 

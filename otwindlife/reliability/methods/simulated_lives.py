@@ -10,9 +10,11 @@ from scipy.special import ndtri
 
 from otwindlife._support.aliases import Array, Progress
 from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.structure import Term
+from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.methods.binomial import clopper_pearson
-from otwindlife.reliability.quadrature.scores import value_map
+from otwindlife.reliability.quadrature.scores import gaussian, value_map
 
 _BLOCK = 2**15  # lives; a block's arrays stay in the processor's cache
 _FEW = 30  # failures in a year; with fewer, the annual index is uncertain by more than about 0.1
@@ -31,13 +33,14 @@ class _Block:
 
 def simulate_lives(state: LimitState, years: int, samples: int, seed: int, progress: Progress | None) -> Lifetime:
     """Return the lifetime that `samples` simulated lives give. Each block has its own stream, whatever runs it."""
-    maps = {name: value_map(state.variables, name) for name in state.variables}
+    maps = {name: _map(state.variables, name) for name in state.variables}
     simulate = state.simulator(years)
 
     def count(start: int) -> Array:
         generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence([seed, start // _BLOCK])))
         failures = simulate(_Block(generator, min(_BLOCK, samples - start), maps).draw)
-        return np.bincount(failures.astype(np.intp), minlength=years + 2).astype(float)
+        early = failures[failures <= years].astype(np.intp)
+        return np.append(np.bincount(early, minlength=years + 1), len(failures) - len(early)).astype(float)
 
     counts = np.zeros(years + 2)
     # NumPy frees the interpreter lock, so threads use all cores. A user's function may not be safe in threads.
@@ -56,6 +59,20 @@ def simulate_lives(state: LimitState, years: int, samples: int, seed: int, progr
         )
     failure, survival = failed / samples, (samples - failed) / samples
     return Lifetime(failure, survival, "monte-carlo", bands=bands, seed=seed, samples=samples, warnings=tuple(warnings))
+
+
+def _map(variables: Variables, name: str) -> Callable[[Array], Array]:
+    """Return the function from scores to a variable. It may overwrite the scores, which saves most of its time."""
+    logarithm = gaussian(variables, Term(name)) if variables[name].isContinuous() else None
+    if logarithm is None:
+        return value_map(variables, name)
+
+    def lognormal(scores: Array) -> Array:
+        scores *= logarithm.std
+        scores += logarithm.mean
+        return np.exp(scores, out=scores)
+
+    return lognormal
 
 
 def _in_order(work: Callable[[int], Array], items: range, threads: int) -> Iterator[Array]:
