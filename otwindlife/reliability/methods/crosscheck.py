@@ -1,7 +1,10 @@
 """Every reliability method on one event, and a verdict on which answer to trust."""
 
+import math
+import os
 import time
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -20,13 +23,19 @@ from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import AlphaVector
 from otwindlife.reliability.methods.dispatch import METHODS, NAMES, PRECISION, Effort, run
 from otwindlife.reliability.methods.estimates import COLUMNS, Estimate
-from otwindlife.reliability.methods.events import take_apart
+from otwindlife.reliability.methods.events import Parts, take_apart
 from otwindlife.reliability.methods.form_sorm import SORM
-from otwindlife.reliability.methods.plots import plot_methods
+from otwindlife.reliability.methods.learning.active import LEARNING
+from otwindlife.reliability.methods.model.calls import Model
+from otwindlife.reliability.methods.model.store import Store
+from otwindlife.reliability.methods.plots import Mark, draw_methods, plot_methods
 from otwindlife.reliability.methods.simulation import FEW_DIMENSIONS
+from otwindlife.reliability.methods.system_form import SYSTEM
 from otwindlife.reliability.methods.verdict import judge
 from otwindlife.reliability.quadrature.scores import NoQuadrature
 from otwindlife.reliability.quadrature.structures import failure_domain_mean, integrate, signed_beta
+
+_PLENTY = 5000  # points, with which importance sampling can check active learning
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,18 +45,31 @@ class CrossCheck(Tabular):
     Attributes
     ----------
     beta, probability : float or None
-        The verdict. None if no method supports one.
+        The verdict. None if no method supports one. An event that always fails has -inf and 1.
     interval : (float, float) or None
         95 % bounds on the probability, if the verdict is a simulation's.
     reason : str
         Why this is the verdict, or why there is none and what to do.
     methods : dict of Estimate
     warnings : tuple of str
-        A sentence for each method that failed or disagrees, with the likely cause.
+        A sentence for each method that failed or disagrees, with the likely cause, and for noise or rounding in g.
     seed : int
         Repeats the result.
+    calls : int
+        The real calls of g by all methods together.
     source : str or None
         The key in `methods` of the estimate that carries the verdict.
+
+    See Also
+    --------
+    crosscheck, Estimate
+
+    Examples
+    --------
+    >>> from otwindlife import ExtremeLimitState
+    >>> check = crosscheck(ExtremeLimitState.iec("DLC6.1"), methods=["form"])
+    >>> check.source, check.calls == check.methods["form"].calls, type(check.draw()).__name__
+    ('quadrature', True, 'Graph')
     """
 
     beta: float | None
@@ -58,10 +80,11 @@ class CrossCheck(Tabular):
     warnings: tuple[str, ...]
     seed: int
     source: str | None
+    calls: int = 0
 
     def tables(self) -> list[Table]:
         """Return the methods as a table, with the verdict under it."""
-        note = self.reason if self.beta is None else f"β = {self.beta:.3f}. {self.reason}"
+        note = self.reason if self.beta is None or math.isinf(self.beta) else f"β = {self.beta:.3f}. {self.reason}"
         return [Table("Cross-check", COLUMNS, [row.row() for row in self.methods.values()], note)]
 
     def as_dict(self) -> dict[str, Any]:
@@ -70,9 +93,18 @@ class CrossCheck(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each method's β and its 95 % interval against the verdict."""
+        return plot_methods(self._marks(), self._line(), self.source, ax)
+
+    def draw(self) -> ot.Graph:
+        """Return the picture of `plot` as an OpenTURNS graph."""
+        return draw_methods(self._marks(), self._line(), self.source)
+
+    def _marks(self) -> list[Mark]:
         warned = {warning.split()[0] for warning in self.warnings}
-        marks = [row.mark(warned=name in warned) for name, row in self.methods.items()]
-        return plot_methods(marks, self.beta, self.source, ax)
+        return [row.mark(warned=name in warned) for name, row in self.methods.items()]
+
+    def _line(self) -> float | None:
+        return None if self.beta is None or math.isinf(self.beta) else self.beta
 
 
 def crosscheck(
@@ -85,19 +117,24 @@ def crosscheck(
     budget: int | None = None,
     exact: Estimate | None = None,
     progress: Progress | None = None,
+    calls: int | None = None,
+    executor: Executor | None = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> CrossCheck:
     """Estimate the probability of `event` by several methods, and say which answer to trust.
 
     Parameters
     ----------
     event : ot.ThresholdEvent or LimitState
-        Or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of threshold events. A limit state gets its quadrature
-        beside the other methods.
+        Or an ``ot.DomainEvent``, or an ``ot.UnionEvent`` or ``ot.IntersectionEvent`` of such events. A limit state
+        gets its quadrature beside the other methods.
     years : float, optional
         For a limit state, the event is failure within this many years; 1 by default.
     methods : list of str, optional
-        From "form", "sorm", "monte-carlo", "importance", "subset" and "directional". "sorm" gives a row for
-        each of three formulas. The default is all, but skips directional sampling above six random variables.
+        From "form", "sorm", "monte-carlo", "importance", "subset", "directional", "system-form" and
+        "active-learning". "sorm" gives a row for each of three formulas. The default is the first six, without
+        directional sampling above six random variables, and with system FORM for a union. With `calls` it is FORM
+        and active learning, and from 5,000 calls on also importance sampling.
     seed : int, optional
         Repeats the result. OpenTURNS's generator is left as it was.
     precision : float
@@ -108,6 +145,14 @@ def crosscheck(
         A value known to be right, such as quadrature's. It is listed first, and carries the verdict.
     progress : callable, optional
         Called with a method's name and the share of its work that is done.
+    calls : int, optional
+        For an expensive g: the most calls by all methods together. No point is then evaluated twice, except to test
+        for noise. In a union, each function counts.
+    executor : concurrent.futures.Executor, optional
+        Evaluates each batch of points side by side. Without it, g runs in the caller's thread.
+    store : path, optional
+        A CSV file that keeps every value of g. The same call then goes on where it was stopped, with the seed that
+        the file holds. One stored point is evaluated again, to see that g is still the same.
 
     Returns
     -------
@@ -117,6 +162,14 @@ def crosscheck(
     ------
     AnalysisError
         If g is NaN, or raises an exception, at a point that the distribution can reach.
+
+    See Also
+    --------
+    lifetime : The index of every year.
+
+    References
+    ----------
+    Echard, Gayton & Lemaire (2011), AK-MCS, for active learning.
 
     Examples
     --------
@@ -129,31 +182,64 @@ def crosscheck(
     (3.0, 2.8)
     >>> "several design points" in check.warnings[0]
     True
+
+    With few calls:
+
+    >>> check = crosscheck(event, calls=100, seed=1)
+    >>> round(check.beta, 1), check.calls <= 100
+    (2.8, True)
     """
-    names = _names(METHODS if methods is None else methods)
-    effort = Effort.of(seed=seed, precision=precision, budget=budget, progress=progress)
-    if exact is not None and (not isinstance(exact, Estimate) or exact.method in names):
+    names = None if methods is None else _names(methods)
+    effort = Effort.of(seed=seed, precision=precision, budget=budget, calls=calls, progress=progress)
+    if exact is not None and (not isinstance(exact, Estimate) or exact.method in (names or (*NAMES, SYSTEM, LEARNING))):
         raise InputError("exact must be an Estimate with a name of its own, such as 'quadrature'")
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor is of type {type(executor).__name__}; give a concurrent.futures.Executor")
+    built_in = isinstance(event, LimitState) and event.structure() is not None
     if isinstance(event, LimitState):
         state, span = event, 1 if years is None else years
         event, exact = state.event(span), exact or _quadrature(state, span)
     elif years is not None:
         raise InputError("years is for a limit state; an event has its own, as in state.event(years=25)")
-
-    def work() -> dict[str, Estimate]:
-        parts, skipped = take_apart(event), {}
-        if methods is None and len(parts.free) > FEW_DIMENSIONS:
+    parts, kept, skipped = interruptible(lambda: take_apart(event)), None, {}
+    if store is not None:
+        outputs = [f"g{index + 1}" for index in range(parts.outputs)]
+        kept = Store(store, [parts.names[index] for index in parts.free] + outputs, effort.seed)
+        if seed is None:
+            effort = effort._replace(seed=kept.seed)
+    if names is None:
+        names = _defaults(parts, effort.calls)
+        if "directional" in names and len(parts.free) > FEW_DIMENSIONS:
+            names.remove("directional")
             message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
             skipped["directional"] = Estimate("directional", status="skipped", message=message)
-        return run(parts, [name for name in names if name not in skipped], effort) | skipped
-
-    rows = interruptible(work)
+    model = Model(
+        parts, expensive=calls is not None or LEARNING in names, built_in=built_in, executor=executor, store=kept
+    )
+    rows = interruptible(lambda: run(model, names, effort)) | skipped
     best, reason, warnings = judge(rows, exact)
-    if exact is not None:
-        rows = {exact.method: exact} | rows
-    found = {name: getattr(best, name, None) for name in ("beta", "probability", "interval")}
-    source = best.method if best else None
-    return CrossCheck(**found, reason=reason, methods=rows, warnings=warnings, seed=effort.seed, source=source)
+    if kept and len(kept.rows) and kept.seed != effort.seed:
+        warnings += (f"The store was begun with seed {kept.seed}. With another seed, few of its points are used.",)
+    return CrossCheck(
+        beta=best.beta if best else None,
+        probability=best.probability if best else None,
+        interval=best.interval if best else None,
+        reason=reason,
+        methods=rows if exact is None else {exact.method: exact} | rows,
+        warnings=(*warnings, *model.notes.values()),
+        seed=effort.seed,
+        source=best.method if best else None,
+        calls=model.calls,
+    )
+
+
+def _defaults(parts: Parts, calls: int | None) -> list[str]:
+    if calls is not None:
+        return ["form", LEARNING, "importance"] if calls >= _PLENTY * len(parts.functions) else ["form", LEARNING]
+    names = _names(METHODS)
+    if len(parts.comparisons) > 1 and parts.combine.series:
+        names.insert(names.index("monte-carlo"), SYSTEM)
+    return names
 
 
 def _quadrature(state: LimitState, years: float) -> Estimate | None:
@@ -173,5 +259,5 @@ def _names(methods: Iterable[str]) -> list[str]:
     listed = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else []
     if not listed:
         raise InputError(f"methods is {methods!r}; give a list of names from: {', '.join(METHODS)}")
-    chosen = [checks.choice("a method", name, NAMES) for name in listed]
+    chosen = [checks.choice("a method", name, (*NAMES, SYSTEM, LEARNING)) for name in listed]
     return list(dict.fromkeys(row for name in chosen for row in (SORM if name == "sorm" else [name])))

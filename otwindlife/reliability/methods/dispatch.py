@@ -1,8 +1,8 @@
 """Each OpenTURNS reliability method behind one call, with settings that hold on hard problems."""
 
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,25 +11,33 @@ import openturns as ot
 
 from otwindlife._support import checks, limits, seeding
 from otwindlife._support.aliases import Progress
-from otwindlife._support.interrupts import interruptible
+from otwindlife._support.interrupts import in_callers_thread, interruptible
 from otwindlife.reliability.methods import form_sorm as approximation
 from otwindlife.reliability.methods import importance_sampling as mixture
 from otwindlife.reliability.methods import simulation
+from otwindlife.reliability.methods.binomial import clopper_pearson
 from otwindlife.reliability.methods.estimates import Estimate
-from otwindlife.reliability.methods.events import Parts, take_apart
-from otwindlife.reliability.methods.problem import MethodFailed, Problem
+from otwindlife.reliability.methods.events import take_apart
+from otwindlife.reliability.methods.learning.active import LEARNING, MOST_POINTS, learn
+from otwindlife.reliability.methods.model.calls import Model
+from otwindlife.reliability.methods.model.derivatives import Surface
+from otwindlife.reliability.methods.problem import PILOT, MethodFailed
+from otwindlife.reliability.methods.system_form import SYSTEM, system_form
 
 METHODS = ("form", "sorm", "monte-carlo", "importance", "subset", "directional")
 
 NAMES = (*METHODS, "sorm-breitung", "sorm-hohenbichler", "sorm-tvedt")
-"""Every name that may be asked for."""
+"""The names that suit any limit state."""
 
 PRECISION = 0.025
 """The default target for the coefficient of variation of a simulated probability."""
 
+_FIRST_SEARCH = ("form", "sorm-breitung", *approximation.SORM)
+_FEW_PILOTS = 8
+
 
 class _Simulation(NamedTuple):
-    method: Callable[[Problem, float, simulation.Report], Estimate]
+    method: Callable[..., Estimate]
     budget: int
     variables: int  # above this many, the default budget shrinks in proportion
 
@@ -39,6 +47,7 @@ _SIMULATIONS = {
     "importance": _Simulation(mixture.importance, 200_000, 40),
     "subset": _Simulation(simulation.subset, 300_000, 30),
     "directional": _Simulation(simulation.directional, 20_000, 1000),  # OpenTURNS calls g point by point here
+    LEARNING: _Simulation(learn, MOST_POINTS, 1000),
 }
 
 
@@ -48,17 +57,33 @@ class Effort(NamedTuple):
     seed: int
     precision: float
     budget: int | None
+    calls: int | None
     progress: Progress
 
     @classmethod
-    def of(cls, *, seed: int | None, precision: float, budget: int | None, progress: Progress | None) -> "Effort":
+    def of(
+        cls,
+        *,
+        seed: int | None,
+        precision: float,
+        budget: int | None,
+        progress: Progress | None,
+        calls: int | None = None,
+    ) -> "Effort":
         """Return a user's arguments once checked."""
+
+        def tell(name: str, share: float) -> None:
+            if progress:
+                with seeding.aside():
+                    in_callers_thread(lambda: progress(name, share))
+
         hint = "Give a coefficient of variation: 0.05 for 5 %"
         return cls(
             seed=seeding.resolve(seed),
             precision=checks.number("precision", precision, least=1e-6, most=0.5, hint=hint),
             budget=None if budget is None else checks.whole("budget", budget, least=100, most=limits.SAMPLES),
-            progress=progress or (lambda name, share: None),
+            calls=None if calls is None else checks.whole("calls", calls, least=20, most=limits.SAMPLES),
+            progress=tell,
         )
 
 
@@ -70,10 +95,12 @@ def estimate(
     precision: float = PRECISION,
     budget: int | None = None,
     progress: Progress | None = None,
+    built_in: bool = False,
 ) -> Estimate:
     """Estimate the probability of `event` by one of `NAMES`. The other arguments are those of `crosscheck`.
 
-    ``"sorm"`` is Breitung's formula. A seed gives the same numbers here as in a cross-check.
+    ``"sorm"`` is Breitung's formula. A seed gives the same numbers here as in a cross-check. `built_in` says that g
+    is the package's own, which saves the time of sending each call to the caller's thread.
 
     Examples
     --------
@@ -84,70 +111,111 @@ def estimate(
     """
     name = checks.choice("method", method, NAMES)
     effort = Effort.of(seed=seed, precision=precision, budget=budget, progress=progress)
-    return interruptible(lambda: run(take_apart(event), [name], effort)[name])
+    return interruptible(lambda: run(Model(take_apart(event), built_in=built_in), [name], effort)[name])
 
 
-def run(parts: Parts, names: list[str], effort: Effort) -> dict[str, Estimate]:
+def run(model: Model, names: list[str], effort: Effort) -> dict[str, Estimate]:
     """Return the estimates of the methods `names`. FORM and SORM share one search."""
     rows: dict[str, Estimate] = {}
     for name in names:
         effort.progress(name, 0.0)
-        with _quiet():
-            if name in _SIMULATIONS:
-                rows[name] = _simulate(parts, name, effort)
-            elif name not in rows:
-                rows |= _approximate(parts, effort.budget or 200_000, any(name.startswith("sorm") for name in names))
+        if name not in rows:
+            budget = _budget(model, name, [other for other in names if other not in rows], effort)
+            with _QUIET, np.errstate(all="ignore"):
+                if name in _FIRST_SEARCH:
+                    rows |= _approximate(model, budget, names)
+                else:
+                    rows[name] = _single(model, name, budget, effort)
         effort.progress(name, 1.0)
     return {name: rows[name] for name in names}
 
 
-def _approximate(parts: Parts, budget: int, second_order: bool) -> dict[str, Estimate]:
-    start = time.perf_counter()
-    problem = Problem(parts, budget)
+def _budget(model: Model, name: str, waiting: list[str], effort: Effort) -> int:
+    """Return the most calls for `name`, which is the first of the methods `waiting`."""
+    size, points = len(model.parts.free), 200_000
+    if name in _SIMULATIONS:
+        entry = _SIMULATIONS[name]
+        points = entry.budget * entry.variables // max(size, entry.variables)
+        if name == "directional" and size > simulation.FEW_DIMENSIONS:
+            points *= 10
+    budget = effort.budget or points * model.cost
+    if effort.calls is None:
+        return budget
+    # Searches for design points get a third of the calls at most. What a method leaves goes to the later ones.
+    left, simulations = effort.calls - model.spent, sum(other in _SIMULATIONS for other in waiting)
+    if name in _SIMULATIONS:
+        return min(budget, left // simulations)
+    return min(budget, left // 3 if simulations else left)
+
+
+def _approximate(model: Model, budget: int, names: list[str]) -> dict[str, Estimate]:
+    start, problem = time.perf_counter(), Surface(model, budget)
     rows: dict[str, Estimate] = {}
     try:
+        problem.prepare(_FEW_PILOTS if problem.frugal else PILOT)
         with problem.keeping(problem.hessian_calls if 2 * problem.hessian_calls < problem.remaining else 0):
-            points = approximation.search(problem)
+            # Active learning looks for other regions itself.
+            points = approximation.search(problem, enough=1 if LEARNING in names else None)
         rows["form"] = _stamp(approximation.form(problem, points), problem, start)
-        if second_order:
+        if any(name.startswith("sorm") for name in names):
             rows |= {name: _stamp(row, problem, start) for name, row in approximation.sorm(problem, points).items()}
     except MethodFailed as failure:
         for name in ["form", *approximation.SORM]:
             rows.setdefault(name, _stamp(Estimate(name, status="failed", message=str(failure)), problem, start))
-    problem.budget = limits.SAMPLES  # the native results keep the event, for the user to evaluate
     if "sorm" in rows:
         rows["sorm-breitung"] = replace(rows["sorm"], method="sorm-breitung")
     return rows
 
 
-def _simulate(parts: Parts, name: str, effort: Effort) -> Estimate:
-    start = time.perf_counter()
-    method, default, variables = _SIMULATIONS[name]
-    default = default * variables // max(len(parts.free), variables)
-    if name == "directional" and len(parts.free) > simulation.FEW_DIMENSIONS:
-        default *= 10
+def _single(model: Model, name: str, budget: int, effort: Effort) -> Estimate:
+    start, problem = time.perf_counter(), Surface(model, budget, strict=name in ("monte-carlo", "subset"))
+    try:
+        row = system_form(problem) if name == SYSTEM else _simulate(problem, name, effort)
+    except MethodFailed as failure:
+        row = Estimate(name, status="failed", message=str(failure))
+        if problem.side < 0 and not problem.survived:
+            interval = (float(clopper_pearson(problem.pilots, problem.pilots)[0]), 1.0)  # only these were at random
+            message = f"0 survivals in {problem.spent:,} points"
+            row = Estimate(name, interval=interval, status="no survivals", message=message)
+    return replace(_stamp(row, problem, start), seed=None if name == SYSTEM else effort.seed)
+
+
+def _simulate(problem: Surface, name: str, effort: Effort) -> Estimate:
+    def report(share: float) -> None:
+        effort.progress(name, min(share, 1.0))
+
     # A stream for each method makes them independent checks of one another.
-    with seeding.seeded(int(np.random.SeedSequence([effort.seed, METHODS.index(name)]).generate_state(1)[0])):
-        problem = Problem(parts, effort.budget or default, strict=name in ("monte-carlo", "subset"))
-        try:
-            row = method(problem, effort.precision, lambda share: effort.progress(name, min(share, 1.0)))
-        except MethodFailed as failure:
-            row = Estimate(name, status="failed", message=str(failure))
-    problem.budget = limits.SAMPLES
-    return replace(_stamp(row, problem, start), seed=effort.seed)
+    seed = int(np.random.SeedSequence([effort.seed, (*METHODS, LEARNING).index(name)]).generate_state(1)[0])
+    if name == LEARNING:  # it leaves OpenTURNS's generator alone, so other threads need not wait for a slow g
+        problem.prepare(_FEW_PILOTS)
+        return learn(problem, effort.precision, report, np.random.default_rng(seed))
+    with seeding.seeded(seed):
+        problem.prepare()
+        return _SIMULATIONS[name].method(problem, effort.precision, report)
 
 
-def _stamp(row: Estimate, problem: Problem, start: float) -> Estimate:
+def _stamp(row: Estimate, problem: Surface, start: float) -> Estimate:
     return replace(row, calls=problem.calls, seconds=time.perf_counter() - start)
 
 
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Silence the warnings of solvers that wander. What they mean is reported in the results."""
-    flags = ot.Log.Flags()
-    try:
-        ot.Log.Show(ot.Log.NONE)
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        ot.Log.Show(flags)
+class _Quiet:
+    """Silences the warnings of solvers that wander, while any thread is inside. The results say what they mean."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._flags = threading.Lock(), 0, 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._flags = ot.Log.Flags()
+                ot.Log.Show(ot.Log.NONE)
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                ot.Log.Show(self._flags)
+
+
+_QUIET = _Quiet()

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import openturns as ot
 from scipy.special import ndtri
 
 from otwindlife._support.plain import plain
 from otwindlife._support.tables import Table, Tabular
-from otwindlife.reliability.methods.plots import Mark
+from otwindlife.reliability.methods.plots import Mark, draw_methods
 
 COLUMNS = [
     ("Method", ""),
@@ -36,7 +37,7 @@ class Estimate(Tabular):
     standard_error : float or None
         Of a simulated probability.
     calls : int
-        Evaluations of g. An analytic gradient or Hessian counts as one.
+        Real evaluations of g. An analytic gradient or Hessian counts as one.
     seconds : float
     status : str
         ``"ok"``; ``"imprecise"`` if the budget ran out before the precision was reached; ``"no failures"``
@@ -44,8 +45,8 @@ class Estimate(Tabular):
     message : str
         What was found, or what went wrong.
     native : an OpenTURNS result, or None
-        FORM's is in the event's own random variables. The others are in standard normal space, and are
-        those of the complementary event when that is the rare one.
+        In the event's own random variables, and small enough for an ``ot.Study``. FORM's is for the branch that
+        governs, and SORM's for the paraboloid that stands for g.
     alpha : dict or None
         Each variable's signed α in standard normal space. Loads are positive.
     design_betas : tuple of float
@@ -54,6 +55,15 @@ class Estimate(Tabular):
         The seed that repeats a simulation.
     runs : tuple of float
         For directional sampling, the estimate of each small set of rays.
+
+    See Also
+    --------
+    crosscheck
+
+    Examples
+    --------
+    >>> Estimate("by hand", beta=3.0, probability=1.35e-3).draw().getXTitle()
+    'Reliability index β, with 95 % intervals'
     """
 
     method: str
@@ -88,6 +98,10 @@ class Estimate(Tabular):
         low, high = self.beta_interval or (-math.inf, math.inf)
         bound = f": β > {low:.2f}" if math.isfinite(low) else f": β < {high:.2f}" if math.isfinite(high) else ""
         return Mark(self.method, self.beta, self.beta_interval, text=self.status + bound, warned=warned)
+
+    def draw(self) -> ot.Graph:
+        """Return β with its 95 % interval as an OpenTURNS graph."""
+        return draw_methods([self.mark(warned=False)], None, None)
 
     def tables(self) -> list[Table]:
         """Return the estimate as a table of one row."""

@@ -1,28 +1,46 @@
 """An OpenTURNS event, taken apart into its random variables and its comparisons with thresholds."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import openturns as ot
-from scipy.special import ndtr, ndtri
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife.reliability.methods.model.transform import from_standard
 
 _REMEDY = "give ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(distribution)), ot.Less(), 0.0)"
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The event ``sign * (function - threshold) < 0``, which with `closed` includes equality."""
+    """The event ``sign * (output - threshold) < 0`` on the output numbered `column`. `closed` includes equality."""
 
-    function: ot.Function
+    column: int
     threshold: float
     sign: float
     closed: bool
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A union or an intersection. Each branch is a gate, or the number of a comparison."""
+
+    union: bool
+    branches: tuple["Gate | int", ...]
+
+    def __call__(self, margins: Array) -> Array:
+        """Return the event's margin, given a column for each comparison."""
+        values = [branch(margins) if isinstance(branch, Gate) else margins[:, branch] for branch in self.branches]
+        return reduce(np.minimum if self.union else np.maximum, values)
+
+    @property
+    def series(self) -> bool:
+        """Whether the event happens as soon as any one comparison holds."""
+        inner = all(branch.series for branch in self.branches if isinstance(branch, Gate))
+        return inner and (self.union or len(self.branches) == 1)
 
 
 @dataclass(frozen=True)
@@ -31,6 +49,8 @@ class Parts:
 
     Attributes
     ----------
+    event : ot.RandomVector
+        As it was given.
     names : list of str
         All variables.
     free : list of int
@@ -38,26 +58,47 @@ class Parts:
     distribution : ot.Distribution
     transform : ot.Function
         From independent standard normal variables to `distribution`.
+    functions : list of ot.Function
+        Each once, however many comparisons use it. Their outputs, side by side, are the columns.
     comparisons : list of Comparison
-    combine : callable
-        Takes each comparison's margins in turn, and returns the event's.
+    combine : Gate
     """
 
+    event: ot.RandomVector
     names: list[str]
     free: list[int]
     distribution: ot.Distribution
     transform: ot.Function
+    functions: list[ot.Function]
     comparisons: list[Comparison]
-    combine: Callable[[Iterator[Array]], Array]
+    combine: Gate
+
+    @property
+    def outputs(self) -> int:
+        """The number of columns."""
+        return sum(function.getOutputDimension() for function in self.functions)
+
+    def alone(self, number: int) -> "Parts":
+        """Return the event that the comparison with this number holds."""
+        return replace(self, combine=Gate(True, (number,)))
+
+    def physical_event(self, comparison: Comparison) -> ot.ThresholdEvent:
+        """Return one comparison as an event of the user's random variables."""
+        outputs = [(each, index) for each in self.functions for index in range(each.getOutputDimension())]
+        function, column = outputs[comparison.column]
+        if function.getOutputDimension() > 1:
+            function = function.getMarginal(column)
+        output = ot.CompositeRandomVector(function, ot.RandomVector(self.distribution))
+        return ot.ThresholdEvent(output, ot.Less() if comparison.sign > 0 else ot.Greater(), comparison.threshold)
 
 
 def take_apart(event: Any) -> Parts:
-    """Return the parts of a threshold event, or of unions and intersections of them."""
+    """Return the parts of a threshold event or a domain event, or of unions and intersections of them."""
     if not isinstance(event, ot.RandomVector | ot.RandomVectorImplementation) or not event.isEvent():
         raise InputError(f"event is a {type(event).__name__}, not an event; {_REMEDY}")
-    leaves: list[ot.RandomVector] = []
-    combine = _tree(ot.RandomVector(event), leaves)
-    distribution = _root(leaves[0])[1]
+    event, reader = ot.RandomVector(event), _Reader()
+    combine = Gate(True, (reader.read(event),))
+    distribution, functions = reader.distribution, reader.functions
     names = list(distribution.getDescription())
     if len(set(names)) < len(names):
         names = [f"{name}[{index}]" for index, name in enumerate(names)]
@@ -67,80 +108,91 @@ def take_apart(event: Any) -> Parts:
     free = [index for index in range(len(names)) if index not in fixed]
     if not free:
         raise InputError("every variable of the event is a constant; give at least one a distribution")
-    comparisons = []
-    for leaf in leaves:
-        function, operator = _root(leaf)[0], leaf.getOperator()
-        if operator(0.0, 1.0) == operator(1.0, 0.0) or not np.isfinite(leaf.getThreshold()):
-            raise InputError("the event must compare g with a finite threshold by <, <=, > or >=")
-        if fixed:
-            function = ot.ParametricFunction(function, list(fixed), list(fixed.values()))
-        sign = 1 if operator(0.0, 1.0) else -1
-        comparisons.append(Comparison(function, leaf.getThreshold(), sign=sign, closed=operator(0, 0)))
     if fixed:
+        functions = [ot.ParametricFunction(function, list(fixed), list(fixed.values())) for function in functions]
         distribution = distribution.getMarginal(free)
     return Parts(
-        names, free, distribution, transform=_transform(distribution), comparisons=comparisons, combine=combine
+        event=event,
+        names=names,
+        free=free,
+        distribution=distribution,
+        transform=from_standard(distribution),
+        functions=functions,
+        comparisons=reader.comparisons,
+        combine=combine,
     )
 
 
-def _tree(event: ot.RandomVector, leaves: list[ot.RandomVector]) -> Callable[[Iterator[Array]], Array]:
-    # The class is read from the text, because getImplementation() of a threshold event leaks and prints.
-    kind = repr(event).partition("implementation=class=")[2].partition(" ")[0]
-    if kind in ("UnionEvent", "IntersectionEvent"):
-        branches = [_tree(branch, leaves) for branch in event.getImplementation().getEventCollection()]
-        join = np.minimum if kind == "UnionEvent" else np.maximum
-        return lambda margins: reduce(join, [branch(margins) for branch in branches])
-    if not kind.startswith("ThresholdEvent"):
-        raise InputError(f"event is a {kind}; {_REMEDY}, or a union or intersection of such events")
-    leaves.append(event)
-    return next
+class _Reader:
+    """Walks through an event, and collects its functions and comparisons."""
+
+    def __init__(self) -> None:
+        self.distribution: ot.Distribution = None
+        self.functions: list[ot.Function] = []
+        self.comparisons: list[Comparison] = []
+        self._columns: dict[tuple[int, ...], int] = {}
+
+    def read(self, event: ot.RandomVector) -> Gate | int:
+        # The class is read from the text, because getImplementation() of a threshold event leaks and prints.
+        kind = repr(event).partition("implementation=class=")[2].partition(" ")[0]
+        if kind in ("UnionEvent", "IntersectionEvent"):
+            branches = event.getImplementation().getEventCollection()
+            return Gate(kind == "UnionEvent", tuple(self.read(branch) for branch in branches))
+        if kind.startswith("ThresholdEvent"):
+            return self._compare(self._column(event), event.getOperator(), event.getThreshold())
+        if kind == "DomainEvent":
+            return self._domain(event, event.getDomain().getImplementation())
+        raise InputError(f"event is a {kind}; {_REMEDY}, an ot.DomainEvent, or a union or intersection of such events")
+
+    def _domain(self, event: ot.RandomVector, domain: Any) -> Gate | int:
+        if isinstance(domain, ot.LevelSet):
+            return self._compare(self._column(event, domain.getFunction()), domain.getOperator(), domain.getLevel())
+        if not isinstance(domain, ot.Interval):
+            outside = ot.PythonFunction(domain.getDimension(), 1, func_sample=partial(_outside, event.getDomain()))
+            return self._compare(self._column(event, outside), ot.Less(), 0.0)
+        first, faces = self._column(event), []
+        for operator, bounds, finite in [
+            (ot.GreaterOrEqual(), domain.getLowerBound(), domain.getFiniteLowerBound()),
+            (ot.LessOrEqual(), domain.getUpperBound(), domain.getFiniteUpperBound()),
+        ]:
+            for index, bound in enumerate(bounds):
+                if finite[index] and np.isfinite(bound):
+                    faces.append(self._compare(first + index, operator, bound))
+        if not faces:
+            raise InputError("the event's interval has no finite bound, so the event always happens; give it one")
+        return Gate(False, tuple(faces))
+
+    def _compare(self, column: int, operator: Any, threshold: float) -> int:
+        if operator(0.0, 1.0) == operator(1.0, 0.0) or not np.isfinite(threshold):
+            raise InputError("the event must compare g with a finite threshold by <, <=, > or >=")
+        sign = 1 if operator(0.0, 1.0) else -1
+        self.comparisons.append(Comparison(column, threshold, sign=sign, closed=operator(0, 0)))
+        return len(self.comparisons) - 1
+
+    def _column(self, event: ot.RandomVector, last: ot.Function | None = None) -> int:
+        """Return the first column of the event's function, to whose outputs `last` is applied."""
+        chain = [] if last is None else [last]
+        try:
+            chain.append(event.getFunction())
+            vector = event.getAntecedent()
+            while vector.isComposite():
+                chain.append(vector.getFunction())
+                vector = vector.getAntecedent()
+            self.distribution = vector.getDistribution()
+        except (RuntimeError, TypeError):
+            raise InputError(f"the event has no function of a distribution; {_REMEDY}") from None
+        key = tuple(function.getEvaluation().getId() for function in chain)
+        if key not in self._columns:
+            self._columns[key] = sum(function.getOutputDimension() for function in self.functions)
+            self.functions.append(reduce(ot.ComposedFunction, chain))
+        return self._columns[key]
 
 
-def _root(event: ot.RandomVector) -> tuple[ot.Function, ot.Distribution]:
+def _outside(domain: ot.Domain, points: Any) -> Array:
+    """Return -1 inside `domain`. Outside, return the distance from it if OpenTURNS knows it, and otherwise 1."""
+    sample = ot.Sample(np.array(points))
     try:
-        function, vector = event.getFunction(), event.getAntecedent()
-        while vector.isComposite():
-            function, vector = ot.ComposedFunction(function, vector.getFunction()), vector.getAntecedent()
-        return function, vector.getDistribution()
-    except (RuntimeError, TypeError):
-        raise InputError(f"the event has no function of a distribution; {_REMEDY}") from None
-
-
-def _transform(distribution: ot.Distribution) -> ot.Function:
-    marginals = [distribution.getMarginal(index) for index in range(distribution.getDimension())]
-    if not all(marginal.isContinuous() for marginal in marginals):
-        return _stepped_transform(distribution, marginals)
-    if distribution.getStandardDistribution() == ot.Normal(distribution.getDimension()):
-        return distribution.getInverseIsoProbabilisticTransformation()
-    # With a Student copula OpenTURNS's standard space is not normal, and subset simulation assumes that it is.
-    return ot.Function(ot.InverseRosenblattEvaluation(distribution))
-
-
-def _stepped_transform(distribution: ot.Distribution, marginals: list[ot.Distribution]) -> ot.Function:
-    # OpenTURNS's transformation of a discrete variable is one step too low above its 99 % quantile.
-    size, scores = len(marginals), ot.IdentityFunction(len(marginals))
-    if size > 1 and not distribution.hasIndependentCopula():
-        if "SklarCopula" in repr(distribution.getCopula()):
-            raise InputError("give dependent discrete variables as ot.JointDistribution(marginals, copula)")
-        scores = _transform(ot.JointDistribution([ot.Normal()] * size, distribution.getCopula()))
-    quantiles = [_quantile(marginal) for marginal in marginals]
-
-    def values(points: Any) -> Array:
-        return np.column_stack([quantile(z) for quantile, z in zip(quantiles, np.asarray(points).T, strict=True)])
-
-    return ot.ComposedFunction(ot.PythonFunction(size, size, func_sample=values), scores)
-
-
-def _quantile(marginal: ot.Distribution) -> Callable[[Array], Array]:
-    """Return the function from normal scores to the values of `marginal`."""
-    if marginal.isContinuous():
-        transform = marginal.getInverseIsoProbabilisticTransformation()
-        if marginal.getStandardDistribution() == ot.Normal():
-            return lambda z: np.ravel(transform(z[:, None].copy()))
-    if not marginal.isDiscrete():
-        return lambda z: np.ravel(marginal.computeQuantile(ndtr(z)))
-    support = np.sort(np.ravel(marginal.getSupport()))
-    masses = np.ravel(marginal.computePDF(support[:, None]))
-    below, above = np.cumsum(masses)[:-1], np.cumsum(masses[::-1])[::-1][1:]
-    edges = np.where(below < 0.5, ndtri(below), -ndtri(above))
-    return lambda z: support[np.searchsorted(edges, z)]
+        distances = np.array(domain.computeDistance(sample))
+    except RuntimeError:
+        distances = np.ones((len(sample), 1))
+    return np.where(np.array(domain.contains(sample), dtype=bool)[:, None], -1.0, distances)

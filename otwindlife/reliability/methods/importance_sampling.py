@@ -13,7 +13,8 @@ from otwindlife.reliability.methods import form_sorm as approximation
 from otwindlife.reliability.methods import simulation
 from otwindlife.reliability.methods.estimates import Estimate
 from otwindlife.reliability.methods.form_sorm import DesignPoint
-from otwindlife.reliability.methods.problem import MethodFailed, Problem
+from otwindlife.reliability.methods.model.derivatives import Surface
+from otwindlife.reliability.methods.problem import MethodFailed
 
 _DEFENSIVE = 0.2  # share of the points drawn widely around the origin, for regions that nobody found
 _ROUNDS = 8
@@ -50,13 +51,13 @@ class Proposal:
         return ot.Mixture([ot.Normal(centre, [spread] * len(centre)) for centre, spread in pairs], self.shares)
 
 
-def importance(problem: Problem, precision: float, report: simulation.Report) -> Estimate:
+def importance(problem: Surface, precision: float, report: simulation.Report) -> Estimate:
     """Return the estimate of importance sampling, if it covers the failures that subset simulation finds."""
     with problem.keeping(problem.remaining // 2):
         rough, scouts = _scout(problem)
     with problem.keeping(problem.remaining // 2):
         proposal, points = _cover(problem, scouts, rough)
-    tally, native = simulation.sample(
+    tally, pooled = simulation.sample(
         problem, precision, report, proposal.distribution(), proposal.weights, 1e-5 * rough
     )
     if tally.variation > 0.2 or tally.largest > 0.1 * tally.total:
@@ -66,18 +67,18 @@ def importance(problem: Problem, precision: float, report: simulation.Report) ->
     if missed > max(0.03, tally.variation):
         raise MethodFailed(f"it does not reach regions that hold about {missed:.0%} of the probability")
     message = f"sampled around {len(proposal.centres) - 1} centres and the origin"
-    result = simulation.conclude("importance", problem, native, simulation.log_interval(native), precision, message)
+    result = simulation.conclude("importance", problem, pooled, simulation.log_interval(pooled), precision, message)
     alpha = simulation.failure_direction(problem, tally)
     return replace(result, alpha=alpha, design_betas=approximation.betas(points))
 
 
-def _scout(problem: Problem) -> tuple[float, Array]:
+def _scout(problem: Surface) -> tuple[float, Array]:
     """Return a rough probability and failed points, from several subset simulations: one can lose a region."""
     size = simulation.level_size(problem, problem.remaining // 25, 1500)
     runs: list[simulation.Run] = []
-    start = problem.calls
+    start = problem.spent
     try:
-        while len(runs) < 4 and problem.remaining * len(runs) >= problem.calls - start:
+        while len(runs) < 4 and problem.remaining * len(runs) >= problem.spent - start:
             runs.append(simulation.subset_run(problem, size))
     except MethodFailed as failure:
         if not runs:
@@ -85,7 +86,7 @@ def _scout(problem: Problem) -> tuple[float, Array]:
     return float(np.mean([run.probability for run in runs])), np.vstack([run.points for run in runs])
 
 
-def _cover(problem: Problem, scouts: Array, rough: float) -> tuple[Proposal, list[DesignPoint]]:
+def _cover(problem: Surface, scouts: Array, rough: float) -> tuple[Proposal, list[DesignPoint]]:
     """Return a proposal around the design points, and around the `scouts` that those leave uncovered."""
     points: list[DesignPoint] = []
     if problem.side * problem.origin > 0:  # otherwise the rare side holds the origin

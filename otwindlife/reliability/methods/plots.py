@@ -1,10 +1,15 @@
 """The methods of a cross-check, one above the other."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import openturns as ot
+
 from otwindlife._support import plot_style as style
 from otwindlife._support.plot_style import Axes
+
+_LABEL = "Reliability index β, with 95 % intervals"
 
 
 class Mark(NamedTuple):
@@ -19,7 +24,7 @@ class Mark(NamedTuple):
 
 def plot_methods(marks: Sequence[Mark], verdict: float | None, source: str | None, ax: Axes | None = None) -> Axes:
     """Draw each method's β with its 95 % interval, and the verdict as a line. Warned methods stand out."""
-    ax = style.axes(ax, "Reliability index β, with 95 % intervals", "")
+    ax = style.axes(ax, _LABEL, "")
     if verdict is not None:
         ax.axvline(verdict, color="0.25", linewidth=0.9, label=style.literal(f"Verdict {verdict:.2f} ({source})"))
     labelled = next((mark for mark in marks if mark.warned and mark.beta is not None), None)
@@ -41,3 +46,35 @@ def plot_methods(marks: Sequence[Mark], verdict: float | None, source: str | Non
     if verdict is not None or labelled:
         ax.legend(frameon=False, fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     return ax
+
+
+def draw_methods(marks: Sequence[Mark], verdict: float | None, source: str | None) -> ot.Graph:
+    """Return the same picture as an OpenTURNS graph, with each method's name at the left."""
+    values = [mark.beta for mark in marks if mark.beta is not None]
+    values += [end for mark in marks if mark.beta is not None for end in mark.interval or () if math.isfinite(end)]
+    low, high = min(values, default=0.0), max(values, default=0.0)
+    width = max(high - low, 0.3)
+    left, right = (low + high) / 2 - 1.3 * width, (low + high) / 2 + 0.6 * width
+    graph = ot.Graph()
+    graph.setXTitle(_LABEL)
+    graph.setAxes(True)
+
+    def add(drawable: ot.DrawableImplementation, colour: str) -> None:
+        drawable.setColor(colour)
+        graph.add(drawable)
+
+    if verdict is not None:
+        graph.setTitle(style.literal(f"Verdict {verdict:.2f} ({source})"))
+        add(ot.Curve([[verdict, 0.5], [verdict, len(marks) + 0.5]]), "#404040")
+    for place, mark in enumerate(reversed(marks), 1):
+        colour = style.colour(1 if mark.warned else 0)
+        text = mark.name if mark.beta is not None else f"{mark.name}: {mark.text}"
+        add(ot.Text([[left, place]], [style.literal(text)], "right"), colour)
+        if mark.beta is not None:
+            point = ot.Cloud([[mark.beta, place]])
+            point.setPointStyle("fsquare" if mark.warned else "fcircle")
+            add(point, colour)
+            if mark.interval:
+                add(ot.Curve([[min(max(end, left), right), place] for end in mark.interval]), colour)
+    graph.setBoundingBox(ot.Interval([left, 0.5], [right, len(marks) + 0.5]))
+    return graph

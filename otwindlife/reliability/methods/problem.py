@@ -1,7 +1,7 @@
 """An event as a scaled margin in standard normal space, whose calls are counted and checked."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -10,14 +10,15 @@ import openturns as ot
 from scipy.special import chdtri
 
 from otwindlife._support.aliases import Array
-from otwindlife._support.errors import AnalysisError
+from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.interrupts import reraise_interrupt
-from otwindlife.reliability.methods.events import Parts
+from otwindlife.reliability.methods.model.calls import Model, brief
 
-_PILOT = 24  # points that set the scale of g, and tell which side of the threshold is rare
+PILOT = 24
+"""Points that set the scale of g, and tell which side of the threshold is rare."""
+
+_REPEATS = 8  # evaluations of one point that measure noise
 _TINY, _HUGE = 1e-100, 1e100
-# A point crosses into OpenTURNS faster than a sample of one. But given a point, 1.25 loses what func_sample raises.
-_POINTWISE = tuple(ot.__version__.split(".")[:2]) >= ("1", "27")
 
 
 class MethodFailed(Exception):
@@ -31,12 +32,16 @@ class OutOfBudget(MethodFailed):
         super().__init__(message)
 
 
+class _Raised(MethodFailed):
+    """g raised the exception that caused this one."""
+
+
 class Problem:
     """One method's view of an event: a margin of order 1 that is negative where the event happens.
 
     Parameters
     ----------
-    parts : Parts
+    model : Model
     budget : int
         The most calls of g.
     strict : bool
@@ -48,89 +53,105 @@ class Problem:
         1 if the event is the rarer side of the threshold, and -1 if its complement is.
     origin : float
         The margin at the medians.
+    scales, noise : ndarray
+        For each comparison: the scatter of g, and as a share of it, the scatter of calls at one point.
+    survived : bool
+        Whether any point was outside the event.
     """
 
-    def __init__(self, parts: Parts, budget: int, strict: bool = False) -> None:
-        self.parts, self.budget, self.strict = parts, budget, strict
-        self.dimension = len(parts.free)
-        self.calls = 0
+    def __init__(self, model: Model, budget: int, strict: bool = False) -> None:
+        self.model, self.parts, self.budget, self.strict = model, model.parts, budget, strict
+        self.dimension = len(self.parts.free)
+        self.side, self.origin, self.survived, self.pilots = 1, 0.0, False, 0
+        self.scales, self.noise = np.ones(len(self.parts.comparisons)), np.zeros(len(self.parts.comparisons))
+        self._calls, self._spent = model.calls, model.spent
         self._error: BaseException | None = None
         self._running = False
-        self._functions = [ot.ComposedFunction(each.function, parts.transform) for each in parts.comparisons]
-        pilot = np.random.default_rng(0).standard_normal((_PILOT + 1, self.dimension))
+        self._columns, self._thresholds, self._signs, self._closed = (
+            np.array([getattr(each, name) for each in self.parts.comparisons])
+            for name in ("column", "threshold", "sign", "closed")
+        )
+
+    def prepare(self, pilots: int = PILOT) -> None:
+        """Find the scale of g, its rare side and its noise. Call it before anything else."""
+        self.pilots = pilots
+        pilot = np.random.default_rng(0).standard_normal((pilots + 1, self.dimension))
         pilot[0] = 0
+        if self.model.repeats is None:  # this point comes first, so a store is known again by it
+            repeats = self._gaps(np.tile(self.slant, (2, 1)), again=True)
+            if not np.allclose(repeats[0], repeats[1], rtol=1e-10, atol=0):
+                repeats = np.vstack([repeats, self._gaps(np.tile(self.slant, (_REPEATS - 2, 1)), again=True)])
+        else:
+            repeats = self.model.repeats
+        if self.model.keeps:
+            self.model.repeats = repeats
         gaps = self._gaps(pilot)
         # Solver tolerances are absolute, so g must not keep its unit.
-        scales = [float(np.median(abs(gap - np.median(gap))) or abs(gap[0])) for gap in gaps]
-        self._scales = [scale if _TINY < scale < _HUGE else 1.0 for scale in scales]
-        margins = self._join(gaps)
-        self.origin = float(margins[0])
-        self.side = 1 if np.median(margins) > 0 else -1
+        scales = np.median(abs(gaps - np.median(gaps, axis=0)), axis=0)
+        scales = np.where(scales > 0, scales, abs(gaps[0]))
+        self.scales = np.where((scales > _TINY) & (scales < _HUGE), scales, 1.0)
+        margins = self.parts.combine(gaps / self.scales)
+        self.origin, self.side = float(margins[0]), 1 if np.median(margins) > 0 else -1
+        if len(repeats) > 2:
+            self.noise = repeats.std(axis=0, ddof=1) / self.scales
+            self.model.notes["noise"] = (
+                f"g is noisy: calls at one point differ, with a standard deviation of about "
+                f"{repeats.std(axis=0, ddof=1).max():.2g}. The simulations count the noise as one more random variable."
+            )
+
+    @property
+    def calls(self) -> int:
+        """The real calls of g so far."""
+        return self.model.calls - self._calls
+
+    @property
+    def spent(self) -> int:
+        """The points so far, with those that came from a store."""
+        return (self.model.spent - self._spent) // self.model.cost
 
     @property
     def remaining(self) -> int:
-        """The calls left in the budget."""
-        return self.budget - self.calls
+        """The points that the budget still allows. A point takes a call of each function of the event."""
+        return (self.budget - self.model.spent + self._spent) // self.model.cost
+
+    @property
+    def used(self) -> float:
+        """The share of the budget that is spent."""
+        return self.spent / max(self.spent + self.remaining, 1)
 
     @contextmanager
     def keeping(self, reserve: int) -> Iterator[None]:
-        """Hold `reserve` calls back for later."""
-        self.budget -= reserve
+        """Hold `reserve` points back for later."""
+        self.budget -= reserve * self.model.cost
         try:
             yield
         finally:
-            self.budget += reserve
+            self.budget += reserve * self.model.cost
+
+    def afford(self, calls: int) -> None:
+        """Raise `OutOfBudget` unless so many calls are left."""
+        if calls > self.remaining * self.model.cost:
+            raise OutOfBudget
 
     def margin(self, points: Array | ot.Sample) -> Array:
         """Return the margin at each row of `points`. It is never 0, so its sign decides."""
-        return self._join(self._gaps(points))
+        return self.parts.combine(self.scaled(points))
 
-    def gradient(self, point: Array) -> Array:
-        """Return the margin's gradient: analytic, or by steps of 1e-5 standard deviations."""
-        return self._derivative("gradient", point).ravel() if self._has_gradient else self._differences(point)
+    def physical_margin(self, places: Array) -> Array:
+        """Return the margin at points in the variables' own units."""
+        gaps = self._physical_gaps(places)
+        if np.isnan(gaps).any():
+            raise MethodFailed("g is not defined at one of the steps that it was given for its gradient")
+        return self.parts.combine(gaps / self.scales)
 
-    def _differences(self, point: Array) -> Array:
-        steps = 1e-5 * np.eye(self.dimension)
-        up, down = self.margin(point + np.vstack([steps, -steps])).reshape(2, -1)
-        return (up - down) / 2e-5
-
-    @property
-    def hessian_calls(self) -> int:
-        """The most calls that a Hessian and a gradient take."""
-        return (self.dimension + 2) ** 2 + 2
-
-    def hessian(self, point: Array) -> Array:
-        """Return the margin's Hessian: analytic, or by steps of 1e-3 standard deviations."""
-        size = self.dimension
-        steps, centre = 1e-3 * np.eye(size), self.margin(point[None])[0]
-        if self._has_gradient and self._claims("getHessian"):
-            with suppress(MethodFailed):
-                hessian = self._derivative("hessian", point).reshape(size, size)
-                step = 1e-3 * self._slant
-                up, down = self.margin(np.array([point + step, point - step]))
-                bend = (up + down - 2 * centre) / 1e-6
-                if abs(self._slant @ hessian @ self._slant - bend) < 1e-3 * (abs(bend) + abs(up - down) / 2e-3):
-                    return hessian
-        bends = np.zeros((size, size))  # second differences along each sum of two steps
-        for i in range(size):
-            pairs = steps[i] + steps[: i + 1]
-            up, down = self.margin(point + np.vstack([pairs, -pairs])).reshape(2, -1)
-            bends[i, : i + 1] = bends[: i + 1, i] = (up + down - 2 * centre) / 1e-6
-        diagonal = np.diag(bends) / 4
-        return (bends - diagonal - diagonal[:, None]) / 2
+    def scaled(self, points: Array | ot.Sample) -> Array:
+        """Return the margins of the comparisons, as columns."""
+        return self._gaps(points) / self.scales
 
     def function(self, sign: int) -> ot.Function:
-        """Return `sign` times the margin, with derivatives, for algorithms that ask point by point."""
-        size = self.dimension
-        return ot.PythonFunction(
-            size,
-            1,
-            func=self._shield(lambda u: sign * self.margin(np.array([u])), lambda _: [-1.0]),
-            gradient=self._shield(lambda u: sign * self.gradient(np.array(u))[:, None], lambda _: np.zeros((size, 1))),
-            hessian=self._shield(
-                lambda u: sign * self.hessian(np.array(u))[:, :, None], lambda _: np.zeros((size, size, 1))
-            ),
-        )
+        """Return `sign` times the margin, for algorithms that ask point by point."""
+        margin = self.shield(lambda u: sign * self.margin(np.array([u])), lambda _: [-1.0])
+        return ot.PythonFunction(self.dimension, 1, margin)
 
     def block_function(self, kernel: Callable[[ot.Sample], Array], size: int) -> ot.Function:
         """Return `kernel` as a function of `size` variables, for algorithms that ask in blocks."""
@@ -143,7 +164,7 @@ class Problem:
             tap.clearHistory()
             return kernel(points)[:, None]
 
-        shielded = self._shield(evaluate, lambda rows: -np.ones((len(rows), 1)))
+        shielded = self.shield(evaluate, lambda rows: -np.ones((len(rows), 1)))
         return ot.ComposedFunction(ot.PythonFunction(1, 1, func_sample=shielded), tap)
 
     def run(self, action: Callable[[], Any]) -> Any:
@@ -153,7 +174,7 @@ class Problem:
             result = action()
         except Exception as error:
             reraise_interrupt(error)
-            self._error = self._error or MethodFailed(f"OpenTURNS stopped: {_brief(error)}")
+            self._error = self._error or MethodFailed(f"OpenTURNS stopped: {brief(error)}")
         finally:
             self._running = False
         held, self._error = self._error, None
@@ -169,7 +190,9 @@ class Problem:
         full[self.parts.free] = alpha / np.linalg.norm(alpha) + 0.0
         return dict(zip(self.parts.names, full.tolist(), strict=True))
 
-    def _shield(self, work: Callable[[Any], Any], filler: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def shield(self, work: Callable[[Any], Any], filler: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """Return `work` as OpenTURNS may call it."""
+
         # OpenTURNS may print an exception, change its type or swallow it. So it is held for `run`, and
         # the algorithm is fed a constant, on which each of them soon stops.
         def shielded(argument: Any) -> Any:
@@ -184,37 +207,44 @@ class Problem:
 
         return shielded
 
-    def _spend(self, calls: int) -> None:
-        if calls > self.remaining:
-            raise OutOfBudget
-        self.calls += calls
+    @cached_property
+    def slant(self) -> Array:
+        """A unit vector that no symmetry of g singles out."""
+        vector = np.random.default_rng(2).uniform(0.5, 1.5, self.dimension)
+        return vector / np.linalg.norm(vector)
 
-    def _join(self, gaps: list[Array]) -> Array:
-        return self.parts.combine(gap / scale for gap, scale in zip(gaps, self._scales, strict=True))
-
-    def _gaps(self, points: Array | ot.Sample) -> list[Array]:
-        self._spend(len(points))
+    def _gaps(self, points: Array | ot.Sample, again: bool = False) -> Array:
         try:
-            values = self._values(points)
-        except Exception as error:
-            reraise_interrupt(error)
-            what = f"g raised {type(error).__name__} ({_brief(error)})"
-            self._undefined(self._culprit(np.array(points)), what, error)
-        gaps = []
-        for value, comparison in zip(values, self.parts.comparisons, strict=True):
-            gap = comparison.sign * (value - comparison.threshold)
-            if not (gap.all() and np.isfinite(gap).all()):
-                if np.isnan(gap).any():  # OpenTURNS would count it as safe
-                    self._undefined(np.array(points)[np.isnan(gap)], "g is NaN", None)
-                gap = np.where(gap == 0, -_TINY if comparison.closed else _TINY, gap.clip(-_HUGE, _HUGE))
-            gaps.append(gap)
+            gaps = self._physical_gaps(self._places(points), again)
+        except _Raised as raised:
+            error = raised.__cause__ or raised
+            self._undefined(self._culprit(np.array(points)), f"g raised {type(error).__name__} ({brief(error)})", error)
+        if self.model.keeps:
+            self.model.history.append((np.array(points), gaps))
+        if np.isnan(gaps).any():  # OpenTURNS would count it as safe
+            what = self.model.notes.get("raised", "g is NaN").removesuffix(" at one point or more.")
+            self._undefined(np.array(points)[np.isnan(gaps).any(axis=1)], what, None)
+        self.survived = self.survived or bool((self.parts.combine(gaps) > 0).any())
         return gaps
 
-    def _values(self, points: Array | ot.Sample) -> list[Array]:
-        if len(points) == 1 and _POINTWISE:
-            point = np.asarray(points)[0].tolist()
-            return [np.array([function(point)[0]]) for function in self._functions]
-        return [np.array(function(points)).ravel() for function in self._functions]
+    def _places(self, points: Array | ot.Sample) -> Array | ot.Sample:
+        if len(points) == 1:  # a point crosses into OpenTURNS faster than a sample of one
+            return np.array([list(self.parts.transform(np.asarray(points)[0].tolist()))])
+        return self.parts.transform(points)
+
+    def _physical_gaps(self, places: Array | ot.Sample, again: bool = False) -> Array:
+        self.afford(self.model.price(places, again))
+        try:
+            values = self.model.values(places, again)
+        except (AnalysisError, InputError):
+            raise
+        except Exception as error:
+            reraise_interrupt(error)
+            raise _Raised(f"g raised {type(error).__name__} ({brief(error)})") from error
+        gaps = self._signs * (values[:, self._columns] - self._thresholds)
+        if gaps.all() and np.isfinite(gaps).all():
+            return gaps
+        return np.where(gaps == 0, np.where(self._closed, -_TINY, _TINY), gaps.clip(-_HUGE, _HUGE))
 
     def _culprit(self, points: Array) -> Array:
         """Return one of `points` at which g raises, the least remote that halving finds."""
@@ -222,13 +252,13 @@ class Problem:
         while len(points) > 1:
             near, points = np.array_split(points, 2)
             try:
-                self._values(near)
+                self.model.values(self._places(near))
             except Exception as error:
                 reraise_interrupt(error)
                 points = near
         return points
 
-    def _undefined(self, points: Array, what: str, cause: Exception | None) -> NoReturn:
+    def _undefined(self, points: Array, what: str, cause: BaseException | None) -> NoReturn:
         point = points[np.argmin(np.linalg.norm(points, axis=1))]
         if not (self.strict or (abs(point).max() < 5 and point @ point < chdtri(self.dimension, 1e-6))):
             raise MethodFailed(f"{what} far from the medians, {np.linalg.norm(point):.3g} standard deviations away")
@@ -236,42 +266,8 @@ class Problem:
         place = ", ".join(f"{self.parts.names[index]} = {value:.6g}" for index, value in values)
         raise AnalysisError(f"{what} at {place}. Define g wherever the distribution can reach") from cause
 
-    @cached_property
-    def _slant(self) -> Array:
-        """A unit vector that no symmetry of g singles out."""
-        vector = np.random.default_rng(2).uniform(0.5, 1.5, self.dimension)
-        return vector / np.linalg.norm(vector)
-
-    @cached_property
-    def _has_gradient(self) -> bool:
-        # OpenTURNS falls back on differences without saying so, for example for a formula with min.
-        # Their steps are absolute, whatever the variable's unit. So an analytic derivative is tried first.
-        with suppress(MethodFailed):
-            if self._claims("getGradient"):
-                given, found = self._derivative("gradient", self._slant).ravel(), self._differences(self._slant)
-                return bool(np.linalg.norm(given - found) < 1e-5 * np.linalg.norm(found))
-        return False
-
-    def _claims(self, getter: str) -> bool:
-        functions = [self.parts.transform, self.parts.comparisons[0].function]
-        analytic = all("FiniteDifference" not in repr(getattr(function, getter)()) for function in functions)
-        return analytic and len(self._functions) == 1
-
-    def _derivative(self, order: str, point: Array) -> Array:
-        self._spend(1)
-        try:
-            value = getattr(self._functions[0], order)(point)
-        except Exception as error:
-            reraise_interrupt(error)
-            raise MethodFailed(f"the {order} of g raised {type(error).__name__} ({_brief(error)})") from error
-        return np.array(value) * self.parts.comparisons[0].sign / self._scales[0]
-
 
 def standard_event(function: ot.Function) -> ot.ThresholdEvent:
     """Return the event that `function` of independent standard normal variables is negative."""
     vector = ot.RandomVector(ot.Normal(function.getInputDimension()))
     return ot.ThresholdEvent(ot.CompositeRandomVector(function, vector), ot.Less(), 0.0)
-
-
-def _brief(error: Exception) -> str:
-    return " ".join(str(error).split())[:200]

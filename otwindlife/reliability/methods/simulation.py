@@ -38,6 +38,20 @@ class Run(NamedTuple):
     points: Array = np.empty(0)
 
 
+class Pooled(NamedTuple):
+    """The probability of the rare side, from `runs` of `size` points each."""
+
+    probability: float
+    variance: float
+    runs: int
+    size: int
+
+    def native(self, problem: Problem) -> ot.ProbabilitySimulationResult:
+        """Return it as OpenTURNS's result for the user's own event."""
+        probability = self.probability if problem.side > 0 else 1 - self.probability
+        return ot.ProbabilitySimulationResult(problem.parts.event, probability, self.variance, self.runs, self.size)
+
+
 @dataclass
 class Tally:
     """Running sums over the weights of the points that fell on the rare side."""
@@ -67,15 +81,16 @@ class Tally:
 
 def monte_carlo(problem: Problem, precision: float, report: Report) -> Estimate:
     """Return the crude Monte Carlo estimate, with the Clopper-Pearson interval."""
-    tally, native = sample(problem, precision, report)
+    tally, pooled = sample(problem, precision, report)
     hits, points = tally.hits, tally.points
     low, high = map(float, clopper_pearson(hits, points))
     rare = "failures" if problem.side > 0 else "survivals"
     message = f"{hits:,} {rare} in {points:,} points"
     if not hits:
         interval = (0.0, high) if problem.side > 0 else (1 - high, 1.0)
+        native = pooled.native(problem)
         return Estimate("monte-carlo", interval=interval, status=f"no {rare}", message=message, native=native)
-    result = conclude("monte-carlo", problem, native, (low, high), precision, message)
+    result = conclude("monte-carlo", problem, pooled, (low, high), precision, message)
     return replace(result, alpha=failure_direction(problem, tally))
 
 
@@ -86,7 +101,7 @@ def sample(
     proposal: ot.Distribution | None = None,
     weigh: Callable[[Array], Array] = lambda points: np.ones(len(points)),
     negligible: float = 0.0,
-) -> tuple[Tally, ot.ProbabilitySimulationResult]:
+) -> tuple[Tally, Pooled]:
     """Draw blocks from the standard normal distribution, or from `proposal`, until `precision` is reached.
 
     `weigh` gives the ratio of the two densities. Where it is below `negligible`, g is not asked: a wide
@@ -119,7 +134,7 @@ def sample(
         raise OutOfBudget
     mean = total / tally.points
     variance = (mean * tally.variation) ** 2 if mean else 0.0
-    return tally, _pooled(problem, mean, variance, 1, tally.points)
+    return tally, Pooled(mean, variance, runs=1, size=tally.points)
 
 
 def failure_direction(problem: Problem, tally: Tally) -> dict[str, float] | None:
@@ -147,26 +162,26 @@ def subset(problem: Problem, precision: float, report: Report) -> Estimate:
     runs: list[Run] = []
     longest = 0
     while problem.remaining >= longest + size:
-        before = problem.calls
+        before = problem.spent
         try:
             runs.append(subset_run(problem, size))
         except OutOfBudget:
             break
-        longest = max(longest, problem.calls - before)
+        longest = max(longest, problem.spent - before)
         values, variances = np.transpose([(run.probability, run.variance) for run in runs])
         mean = float(values.mean())
         # One or two runs show no scatter worth the name, so OpenTURNS's error is doubled.
         variance = max(values.var(ddof=1), variances.mean()) / len(runs) if len(runs) > 2 else 4 * variances.mean()
-        report(max(problem.calls / problem.budget, min(len(runs) / 8, (precision * mean) ** 2 / variance)))
+        report(max(problem.used, min(len(runs) / 8, (precision * mean) ** 2 / variance)))
         if len(runs) >= 8 and variance <= (precision * mean) ** 2:
             break
     if not runs:
         raise OutOfBudget("the budget ran out before the levels reached the threshold; raise it")
     if variance > (0.7 * mean) ** 2:
         raise MethodFailed("its error is as large as the probability; raise the budget")
-    native = _pooled(problem, mean, variance, len(runs), size)
-    interval = log_interval(native, len(runs) - 1 if len(runs) > 2 else math.inf)
-    return conclude("subset", problem, native, interval, precision, f"{len(runs)} runs of {size:,} points a level")
+    result = Pooled(mean, variance, runs=len(runs), size=size)
+    interval = log_interval(result, len(runs) - 1 if len(runs) > 2 else math.inf)
+    return conclude("subset", problem, result, interval, precision, f"{len(runs)} runs of {size:,} points a level")
 
 
 def level_size(problem: Problem, wanted: int, most: int) -> int:
@@ -203,6 +218,8 @@ def subset_run(problem: Problem, size: int, retries: int = 2) -> Run:
 
 def directional(problem: Problem, precision: float, report: Report) -> Estimate:
     """Return the estimate of directional sampling, which looks for every root along each ray."""
+    if problem.noise.max() > 0.01:
+        raise MethodFailed("noise in g gives false roots along a ray; use another simulation")
     size = problem.dimension
     event = standard_event(problem.function(problem.side))
     roots = ot.SafeAndSlow(ot.Brent(1e-5, 1e-5, 0.0, 100), math.sqrt(chdtri(size, _BEYOND)), 1.0)
@@ -213,7 +230,7 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
         while True:
             values.append(_run(problem, algorithm, 1, 2).probability)
             if len(values) >= 30 and len(values) % (10 + len(values) // 1000 * 10) == 0:
-                report(problem.calls / problem.budget)
+                report(problem.used)
                 if np.std(values, ddof=1) < min(precision, 0.1) * np.mean(values) * math.sqrt(len(values)):
                     break
     except OutOfBudget:
@@ -228,28 +245,28 @@ def directional(problem: Problem, precision: float, report: Report) -> Estimate:
     if mean < 100 * _BEYOND or variance > (0.2 * mean) ** 2:
         raise MethodFailed("too few directions met the threshold near the origin; raise the budget")
     variance = max(variance, (1e-3 * mean) ** 2)  # on a sphere only the error of the roots is left
-    native = _pooled(problem, mean, variance, len(values), 2)
-    result = conclude("directional", problem, native, log_interval(native, len(values) - 1), precision, "")
+    pooled = Pooled(mean, variance, runs=len(values), size=2)
+    result = conclude("directional", problem, pooled, log_interval(pooled, len(values) - 1), precision, "")
     return replace(result, runs=tuple(values))
 
 
-def log_interval(native: ot.ProbabilitySimulationResult, freedom: float = math.inf) -> tuple[float, float]:
+def log_interval(pooled: Pooled, freedom: float = math.inf) -> tuple[float, float]:
     """Return 95 % bounds that are symmetric in the logarithm, as suits an estimate that is skewed upwards."""
-    mean = native.getProbabilityEstimate()
-    factor = math.exp(stdtrit(min(freedom, 1e6), 0.975) * native.getStandardDeviation() / mean)
+    mean = pooled.probability
+    factor = math.exp(stdtrit(min(freedom, 1e6), 0.975) * math.sqrt(pooled.variance) / mean)
     return mean / factor, min(mean * factor, 1.0)
 
 
 def conclude(
     name: str,
     problem: Problem,
-    native: ot.ProbabilitySimulationResult,
+    pooled: Pooled,
     interval: tuple[float, float],
     precision: float,
     message: str,
 ) -> Estimate:
     """Return the estimate for the event, given the result and the interval for the rarer side."""
-    rare, error = native.getProbabilityEstimate(), native.getStandardDeviation()
+    rare, error = pooled.probability, math.sqrt(pooled.variance)
     if not 0 < rare < 1:
         raise MethodFailed(f"it gave a probability of {rare:.3g}; raise the budget")
     precise = error <= precision * rare * (1 + 1e-9)
@@ -263,12 +280,8 @@ def conclude(
         standard_error=error,
         status="ok" if precise else "imprecise",
         message=message,
-        native=native,
+        native=pooled.native(problem),
     )
-
-
-def _pooled(problem: Problem, mean: float, variance: float, runs: int, size: int) -> ot.ProbabilitySimulationResult:
-    return ot.ProbabilitySimulationResult(standard_event(problem.function(problem.side)), mean, variance, runs, size)
 
 
 def _run(problem: Problem, algorithm: ot.EventSimulation, blocks: int, size: int) -> Run:

@@ -1,6 +1,7 @@
 """Which of several estimates to trust, and what is wrong with the others."""
 
 import math
+from dataclasses import replace
 
 from otwindlife.reliability.methods.estimates import Estimate
 
@@ -16,6 +17,11 @@ def judge(rows: dict[str, Estimate], exact: Estimate | None) -> tuple[Estimate |
     """
     sound = [row for row in rows.values() if row.interval and _variation(row) <= _VAGUE]
     best = exact if exact and exact.beta is not None else _choose(sound, rows.get("monte-carlo"))
+    certain = [row for row in rows.values() if row.status == "no survivals"]
+    if best is None and certain and all(row.beta is None for row in rows.values()):
+        best = max(certain, key=lambda row: row.interval or ())
+        reason = f"The event always fails: {best.method} found {best.message}. Check the sign and the units of g."
+        return replace(best, beta=-math.inf, probability=1.0), reason, ("The event happened at every point tried.",)
     warnings = [_warning(row, best, rows, best is exact) for row in [*rows.values(), *filter(None, [exact])]]
     return best, _reason(best, sound, rows, best is exact), tuple(filter(None, warnings))
 
@@ -56,14 +62,27 @@ def _differ(first: Estimate, second: Estimate, floor: float = 0.005) -> bool:
     return abs(gap) > max(_REACH * math.hypot(above, below), floor)
 
 
+def _near(row: Estimate, best: Estimate) -> bool:
+    return row.beta is not None and best.beta is not None and abs(row.beta - best.beta) <= _APPROXIMATE
+
+
 def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estimate], exact: bool) -> str:
     if best is None:
         if sound:
             return "No verdict: the simulations contradict one another. Raise the budget; check that g is repeatable."
-        if all(name.startswith(("form", "sorm")) for name in rows):
+        if all(name.startswith(("form", "sorm", "system-form")) for name in rows):
             return "No verdict: FORM and SORM cannot confirm themselves. Add a simulation, such as 'importance'."
+        if "active-learning" in rows:
+            return (
+                "No verdict: so few calls leave the probability too uncertain. Raise calls, or check that g can fail."
+            )
         return "No verdict: no simulation converged. Raise the budget, add methods, or check that g can fail."
     agreeing = [row.method for row in sound if row is not best and not _differ(row, best)]
+    if best.method == "active-learning" and best.beta_interval:
+        low, high = best.beta_interval
+        agreeing += [row.method for row in rows.values() if not row.interval and _near(row, best)]
+        support = f"It agrees with {', '.join(agreeing)}" if agreeing else "No other method confirms it"
+        return f"The verdict is from {best.method}, which puts β between {low:.2f} and {high:.2f}. {support}."
     claim = "has no sampling error" if exact else f"is the most precise sound simulation (COV {_variation(best):.2g})"
     support = f"It is confirmed by {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
     return f"The verdict is from {best.method}, which {claim}. {support}."
@@ -87,6 +106,9 @@ def _warning(row: Estimate, best: Estimate | None, rows: dict[str, Estimate], ex
         if exact and _variation(row) <= _VAGUE:
             return f"{found}, beyond its error: it missed a region, or {best.method} does not hold for this event."
         return f"{found}, beyond its error: it probably missed a region of failure, or saw too few failures."
+    if name == "active-learning" and row.beta_interval and _variation(row) > _VAGUE:
+        low, high = row.beta_interval
+        return f"{name} is not sure: it puts β between {low:.2f} and {high:.2f}, from {row.message}."
     if row.interval and _variation(row) > _VAGUE:
         return f"{name} saw too few failures to be relied on: {row.message}."
     if best is None and not row.interval:
@@ -100,7 +122,7 @@ def _cause(row: Estimate, best: Estimate, rows: dict[str, Estimate]) -> str:
     nearest = min((abs(beta) for other in rows.values() for beta in other.design_betas), default=math.inf)
     if row.design_betas and nearest < abs(row.design_betas[0]) - _APPROXIMATE:
         return f"it missed a nearer design point, at a distance of {nearest:.2f}"
-    if len(found) > 1:
+    if len(found) > 1 and row.method != "system-form":
         listed = ", ".join(f"{beta:.2f}" for beta in found[:4]) + (", ..." if len(found) > 4 else "")
         return f"there are several design points (β = {listed}), and it sees only one"
     second = [other for name, other in rows.items() if name.startswith("sorm") and other.beta is not None]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import openturns as ot
@@ -27,13 +28,14 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
         # Failure in any of many years has a design point for each of them, and FORM would see one.
         if getattr(state, "time", None):
             raise AnalysisError(f"{method} cannot join years that both renew and deteriorate; use a simulation method")
-        first, form = (_number(estimate(state.event(1), name, budget=budget), 1) for name in (method, "form"))
+        first, form = (_number(_estimate(state, state.event(1), name, budget=budget), 1) for name in (method, "form"))
         rho = 1 - sum((form.alpha or {})[name] ** 2 for name in state.renewed)
         warnings.append(f"By {method}, years after the first come from the correlated Bernoulli model.")
         life = correlated_bernoulli(first.beta or 0.0, min(max(rho, 0), 1), years)
         return replace(life, method=method, warnings=tuple(warnings))
     rows = [
-        _number(estimate(state.event(year), method, budget=budget), year) for year in _counted(years, method, progress)
+        _number(_estimate(state, state.event(year), method, budget=budget), year)
+        for year in _counted(years, method, progress)
     ]
     betas, start = np.array([row.beta for row in rows]), state.initial_failure
     life = Lifetime(np.append(start, ndtr(-betas)), np.append(1 - start, ndtr(betas)), method)
@@ -72,7 +74,7 @@ def sampled(
     seeds = np.random.SeedSequence(seed).generate_state(years).tolist()
 
     def run(event: ot.ThresholdEvent, year: int, stream: int) -> Estimate:
-        return _number(estimate(event, method, seed=stream, precision=precision, budget=budget), year)
+        return _number(_estimate(state, event, method, seed=stream, precision=precision, budget=budget), year)
 
     def first_failure(year: int) -> tuple[float, float]:
         if year > 1 and not state.changes_with_time:
@@ -116,6 +118,10 @@ def _along_directions(
     differences = [rays[0]] + [now[: len(before)] - before[: len(now)] for before, now in pairwise(rays)]
     steps, errors = np.transpose([(part.mean(), part.std(ddof=1) / np.sqrt(part.size)) for part in differences])
     return steps.clip(0), errors, np.array([part.std(ddof=1) / np.sqrt(part.size) for part in rays])
+
+
+def _estimate(state: LimitState, event: ot.ThresholdEvent, method: str, **effort: Any) -> Estimate:
+    return estimate(event, method, built_in=state.structure() is not None, **effort)
 
 
 def _counted(years: int, method: str, progress: Progress | None) -> Iterator[int]:

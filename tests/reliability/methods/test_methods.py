@@ -330,7 +330,7 @@ def test_intervals_cover_the_exact_value():
         ({"event": event("x0", 1, ot.Equal)}, "<, <=, > or >="),
         ({"event": event("x0", [ot.Dirac(1.0)])}, "constant"),
         ({"event": event("x0", ot.Multinomial(3, [0.2, 0.3]))}, "JointDistribution"),
-        ({"event": ot.DomainEvent(ot.RandomVector(ot.Normal()), ot.Interval(0.0, 1.0))}, "ot.ThresholdEvent"),
+        ({"event": ot.DomainEvent(ot.RandomVector(ot.Normal()), ot.Interval([0], [1], [False], [False]))}, "finite"),
     ],
 )
 def test_bad_arguments_name_the_remedy(arguments, text):

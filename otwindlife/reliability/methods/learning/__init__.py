@@ -1,0 +1,1 @@
+"""Active learning: the probability of an event from few calls of g."""

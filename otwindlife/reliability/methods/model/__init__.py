@@ -1,0 +1,1 @@
+"""The calls of a user's g: counted, kept, and tested for noise."""
