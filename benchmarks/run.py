@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-NAMES = ("quadrature", "simulation", "coverage", "targets", "counting", "load_database", "decisions", "farm")
+NAMES = (
+    "quadrature",
+    "simulation",
+    "coverage",
+    "expensive",
+    "targets",
+    "counting",
+    "load_database",
+    "decisions",
+    "farm",
+)
 
 if __name__ == "__main__":
     short = 0

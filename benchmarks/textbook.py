@@ -80,6 +80,10 @@ def _frame(a, b, c, d, wind, weight):
     return [a + b + c + d - 5 * wind, b + 2 * c + d - 5 * weight, a + 2 * c + 2 * d - 5 * wind - 5 * weight + 100]
 
 
+def _members(a, b, c, d, e, f):
+    return [3.1 * a * b - c * d, 2.4 * e - c * f, 2.6 * a - np.hypot(e, f), 2.4 * f * b - np.sqrt(abs(d))]
+
+
 _RP14 = [ot.Uniform(70, 80), ot.Normal(39, 0.1), ot.GumbelMuSigma(1500, 350).getDistribution()]
 _RP14 += _normal((400, 0.1), (250_000, 35_000))
 _RP38 = _normal((350, 35), (50.8, 5.08), (3.81, 0.381), (173, 17.3), (9.38, 0.938), (33.1, 3.31), (0.036, 0.0036))
@@ -97,24 +101,39 @@ PROBLEMS = {
     "RP33": Problem(lambda a, b, c: [3 * np.sqrt(3) - a - b - c, 3 - c], _standard(3), 2.7981),
     "RP35": Problem(lambda a, b: [2 - b + np.exp(-0.1 * a**2) + (0.2 * a) ** 4, 4.5 - a * b], _standard(2), 2.6979),
     "RP38": Problem(_rp38, _RP38, 2.4035),
-    "RP53": Problem(lambda a, b: [np.sin(2.5 * a) + 2 - (a**2 + 4) * (b - 1) / 20], _normal((1.5, 1), (2.5, 1)), 1.8609),
+    "RP53": Problem(
+        lambda a, b: [np.sin(2.5 * a) + 2 - (a**2 + 4) * (b - 1) / 20], _normal((1.5, 1), (2.5, 1)), 1.8609
+    ),
     "RP55": Problem(_rp55, [ot.Uniform(-1, 1)] * 2, -0.1487),
-    "RP57": Problem(lambda a, b: [np.maximum(3 - a**2 + b**3, 2 - a - 8 * b), (a + 3) ** 2 + (b + 3) ** 2 - 4], _standard(2), 1.9081),
+    "RP57": Problem(
+        lambda a, b: [np.maximum(3 - a**2 + b**3, 2 - a - 8 * b), (a + 3) ** 2 + (b + 3) ** 2 - 4], _standard(2), 1.9081
+    ),
     "RP75": Problem(lambda a, b: [3 - a * b], _standard(2), 2.3322),
     "RP89": Problem(lambda a, b: [8 - a**2 - b, 6 - a / 5 - b], _standard(2), 2.5442),
-    "RP110": Problem(lambda a, b: [np.where(a <= 3.5, 0.85 - 0.1 * a, 4 - a), np.where(b <= 2, 2.3 - b, 0.5 - 0.1 * b)], _standard(2), 3.9981),
+    "RP110": Problem(
+        lambda a, b: [np.where(a <= 3.5, 0.85 - 0.1 * a, 4 - a), np.where(b <= 2, 2.3 - b, 0.5 - 0.1 * b)],
+        _standard(2),
+        3.9981,
+    ),
     "RP111": Problem(lambda a, b: [12.5 - abs(a * b)], _standard(2), 4.7978),
-    "oscillator": Problem(_oscillator, _normal((1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (1, 0.2), (1, 0.2)), 1.9018),
-    "rare oscillator": Problem(_oscillator, _normal((1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (0.6, 0.1), (1, 0.2)), 4.2834),
+    "oscillator": Problem(
+        _oscillator, _normal((1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (1, 0.2), (1, 0.2)), 1.9018
+    ),
+    "rare oscillator": Problem(
+        _oscillator, _normal((1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (0.6, 0.1), (1, 0.2)), 4.2834
+    ),
     "cantilever": Problem(_cantilever, _normal((2.9e7, 1.45e6), (40_000, 2000), (500, 100), (1000, 100)), 2.9704),
     "concave parabola": Problem(lambda a, b: [5 - b - 0.5 * (a - 0.1) ** 2], _standard(2), 2.7458),
     "convex parabola": Problem(lambda a, b: [3 - b + (a - 0.3) ** 2], _standard(2), 3.3131),
     "paraboloid in 6": Problem(lambda a, *x: [4.5 - a - 0.1 * np.sum(np.square(x), axis=0)], _standard(6), 3.6987),
     "plane at 6 in 6": Problem(lambda *x: [6 - np.sum(x, axis=0) / np.sqrt(6)], _standard(6), 5.9990),
     "storm": Problem(lambda a, b, c, d: [3.1 * a * b - c * d], _STORM, 3.6963),
-    "two-region fatigue": Problem(lambda a, b, c: [a - 0.05 * b**4 * 10**-c], [ot.Normal(1, 0.3), _lognormal(1, 0.2), ot.Normal(0.4, 0.2)], 3.2032),
+    "two-region fatigue": Problem(
+        lambda a, b, c: [a - 0.05 * b**4 * 10**-c], [ot.Normal(1, 0.3), _lognormal(1, 0.2), ot.Normal(0.4, 0.2)], 3.2032
+    ),
     "frame, series in 6": Problem(_frame, _RP8[:4] + [_lognormal(50, 10), _lognormal(50, 10)], 2.2962),
     "six in series": Problem(lambda *x: [3.5 - each for each in x], _standard(6), 2.9908),
+    "curved series in 6": Problem(_members, [*_STORM, _lognormal(1, 0.2), ot.Normal(1, 0.15)], 2.9932),
     "steep branch in 5": Problem(lambda a, *x: [4 - a, 40 * (4 - np.sum(x, axis=0) / 2)], _standard(5), 3.8336),
 }
 
@@ -128,7 +147,9 @@ def reference(problem: Problem, points: int = 1_000_000) -> tuple[float, float]:
         u = centres[generator.integers(len(centres), size=count)] + spread * generator.standard_normal((count, size))
         u = u[problem.margin(transform(u)) < 0]
         exponents = [(block @ centres.T - (centres**2).sum(axis=1) / 2) / spread**2 for block in np.array_split(u, 50)]
-        density = np.concatenate([logsumexp(block, axis=1) for block in exponents]) - np.log(len(centres) * spread**size)
+        density = np.concatenate([logsumexp(block, axis=1) for block in exponents]) - np.log(
+            len(centres) * spread**size
+        )
         weights = np.exp((u**2).sum(axis=1) * (1 / spread**2 - 1) / 2 - density)
         centres, spread = u[generator.choice(len(u), 100, p=weights**0.7 / (weights**0.7).sum())], 1.0
     probability = weights.sum() / points

@@ -153,11 +153,13 @@ def _approximate(model: Model, budget: int, names: list[str]) -> dict[str, Estim
     rows: dict[str, Estimate] = {}
     try:
         problem.prepare(_FEW_PILOTS if problem.frugal else PILOT)
-        with problem.keeping(problem.hessian_calls if 2 * problem.hessian_calls < problem.remaining else 0):
+        second_order = any(name.startswith("sorm") for name in names)
+        reserved = (second_order or not model.keeps) and 2 * problem.hessian_calls < problem.remaining
+        with problem.keeping(problem.hessian_calls if reserved else 0):
             # Active learning looks for other regions itself.
             points = approximation.search(problem, enough=1 if LEARNING in names else None)
         rows["form"] = _stamp(approximation.form(problem, points), problem, start)
-        if any(name.startswith("sorm") for name in names):
+        if second_order:
             rows |= {name: _stamp(row, problem, start) for name, row in approximation.sorm(problem, points).items()}
     except MethodFailed as failure:
         for name in ["form", *approximation.SORM]:
@@ -189,6 +191,7 @@ def _simulate(problem: Surface, name: str, effort: Effort) -> Estimate:
     if name == LEARNING:  # it leaves OpenTURNS's generator alone, so other threads need not wait for a slow g
         problem.prepare(_FEW_PILOTS)
         return learn(problem, effort.precision, report, np.random.default_rng(seed))
+    problem.frugal = problem.model.keeps  # beside a simulation, a thorough search for design points costs little
     with seeding.seeded(seed):
         problem.prepare()
         return _SIMULATIONS[name].method(problem, effort.precision, report)

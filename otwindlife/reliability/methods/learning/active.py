@@ -6,6 +6,7 @@ the interval. And part of the calls explore all directions, whatever the process
 
 import math
 import warnings
+from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,6 +50,12 @@ class _Pool:
         return float(np.mean(self.weights * self.belief.chance(shift)))
 
     @property
+    def sampling(self) -> float:
+        """The coefficient of variation of `share` that comes from the size of the pool."""
+        terms = self.weights * self.belief.chance(0.0)
+        return float(terms.std() / terms.mean() / math.sqrt(len(terms))) if terms.any() else math.inf
+
+    @property
     def beta(self) -> float:
         """The index of the rare side, within the range that is searched."""
         return float(np.clip(-ndtri(min(self.share(), 0.5)), 0, _FARTHEST))
@@ -77,22 +84,26 @@ def learn(problem: Surface, precision: float, report: simulation.Report, generat
         raise OutOfBudget(f"it has too few calls for {size} variables; raise calls")
     known.ask(scouts.take(min(wanted, 3 * size + 2), known.nearest or 3.5))
     pool, calm = _draw(known, None, _POOL, generator), 0
+    recent = deque([pool], maxlen=3)
     while problem.remaining > 0:
         count, before, tried = min(_BATCH, problem.remaining), pool, problem.spent
         beta = pool.beta if known.nearest else min(3.5 + scouts.taken / (4 * size), _FARTHEST)
         exploring = min(count // 2 if pool.variation > precision else count, max(wanted - scouts.taken, 0))
         if not known.nearest:
             exploring = count // 2
-        known.ask(np.vstack([scouts.take(exploring, beta), _choose(known, pool, count - exploring, generator)]))
+        audits = _audits(pool, (count - exploring) // (2 if calm else 4), generator)
+        chosen = _choose(known, pool, count - exploring - len(audits), generator)
+        known.ask(np.vstack([scouts.take(exploring, beta), audits, chosen]))
         pool = _draw(known, pool, _POOL, generator)
+        recent.append(pool)
         report(problem.used)
-        settled = max(pool.variation, before.variation) <= 0.7 * precision and scouts.taken >= wanted
-        calm = calm + 1 if settled and scouts.radius >= _radius(pool.beta, size) - 0.5 else 0
-        if settled and not calm:  # the scouts stayed too near for so small a probability
+        settled = max(pool.variation, before.variation) <= 0.5 * precision and scouts.taken >= wanted
+        if settled and scouts.radius < _radius(pool.beta, size) - 0.5:  # too near for so small a probability
             wanted = scouts.taken + 4 * size
-        if calm == 2 or problem.spent == tried:  # discrete variables can run out of new points
+        calm = calm + 1 if settled and scouts.taken >= wanted and not known.surprised else 0
+        if calm == 3 or problem.spent == tried:  # discrete variables can run out of new points
             break
-    return _conclude(known, pool, precision, generator)
+    return _conclude(known, recent, precision, generator)
 
 
 def _radius(beta: float, size: int) -> float:
@@ -146,6 +157,16 @@ def _pool(known: Knowledge, proposal: Proposal, count: int, generator: np.random
     return _Pool(points, proposal.weights(points), known.belief(points))
 
 
+def _audits(pool: _Pool, count: int, generator: np.random.Generator) -> Array:
+    """Return typical points of the rare side, however sure the process is. Every second one is moved inwards."""
+    mass = pool.weights * pool.belief.chance(0.0)
+    if not mass.any():
+        return pool.points[:0]
+    points = pool.points[generator.choice(len(mass), count, p=mass / mass.sum())]
+    points[1::2] *= 0.9
+    return points
+
+
 def _choose(known: Knowledge, pool: _Pool, count: int, generator: np.random.Generator) -> Array:
     """Return the points that tell most about the doubtful part of the probability."""
     belief = pool.belief
@@ -167,23 +188,24 @@ def _choose(known: Knowledge, pool: _Pool, count: int, generator: np.random.Gene
     return pool.points[picked[chosen]]
 
 
-def _conclude(known: Knowledge, pool: _Pool, precision: float, generator: np.random.Generator) -> Estimate:
+def _conclude(known: Knowledge, recent: deque[_Pool], precision: float, generator: np.random.Generator) -> Estimate:
     problem = known.problem
     if not known.nearest:
         raise MethodFailed(f"none of {len(known.points)} points was on the other side of the threshold")
-    known.refit()
-    pool = _draw(known, pool, 2 * _POOL, generator)
-    terms = pool.weights * pool.belief.chance(0.0)
-    if not terms.any():
-        raise MethodFailed("the process cannot follow g, which may have jumps or very small regions of failure")
-    needed = terms.var() / (0.4 * precision * terms.mean()) ** 2
+    if known.noisy:
+        known.learn(refit=True)
+    pool = _draw(known, recent[-1], 2 * _POOL, generator)
+    needed = 2 * _POOL * (pool.sampling / (0.3 * precision)) ** 2
     pool = _draw(known, pool, int(np.clip(needed, 5 * _POOL, 25 * _POOL)), generator)
-    terms = pool.weights * pool.belief.chance(0.0)
-    mean, (low, high) = float(terms.mean()), pool.bounds
+    terms, mean, (low, high) = pool.weights * pool.belief.chance(0.0), pool.share(), pool.bounds
+    # An answer that was still moving in the last rounds is not known better than that, whatever the process says.
+    for earlier in recent:
+        slack = math.exp(min(3 * earlier.sampling, 1))
+        low, high = min(low, earlier.share() * slack), max(high, earlier.share() / slack)
     if not low > 0:
-        raise MethodFailed("the process is not sure of any failure; raise calls")
-    sampling = 1.96 * terms.std() / mean / math.sqrt(len(terms))
-    below, above = (math.hypot(math.log(bound / mean), sampling) for bound in (low, high))
+        raise MethodFailed("the process cannot follow g with so few points; raise calls")
+    sampling = 1.96 * pool.sampling
+    below, above = (abs(math.log(bound / mean)) + sampling for bound in (low, high))
     interval = (mean * math.exp(-below), min(mean * math.exp(above), 1.0))
     pooled = simulation.Pooled(mean, (mean * max(below, above) / 1.96) ** 2, runs=1, size=len(terms))
     message = f"a Gaussian process on {len(known.points)} points"

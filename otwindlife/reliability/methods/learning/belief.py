@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 from otwindlife._support.aliases import Array
-from otwindlife.reliability.methods.learning.surrogate import Kernel, Process
+from otwindlife.reliability.methods.learning.surrogate import Surrogate
 from otwindlife.reliability.methods.model.derivatives import Surface
 from otwindlife.reliability.methods.problem import MethodFailed, OutOfBudget
 
@@ -43,6 +43,8 @@ class Knowledge:
     points : ndarray
     rare : ndarray
         Those on the rare side, the nearest first.
+    surprised : bool
+        Whether a point of the last batch was on the other side than the processes were sure of.
     undefined : int
         The number of remote points at which g has no value.
     """
@@ -51,14 +53,14 @@ class Knowledge:
         self.problem, size = problem, problem.dimension
         self.noisy = bool(problem.noise.any() or "rough" in problem.model.notes)
         self.points, self._margins = np.empty((0, size)), np.empty((0, len(problem.scales)))
-        self.rare, self.undefined = self.points, 0
-        self._kernels = [Kernel(np.full(size, 4.0))] * len(problem.scales)
-        self._processes: list[Process] = []
+        self.rare, self.undefined, self.surprised = self.points, 0, False
+        self._surrogates: list[Surrogate] = []
         self._errors: list[float] = []
         self._read = self._fitted = 0
         self._collect()
-        # Far from the threshold g may grow without bound, and its size there does not matter.
-        self._reach = 2 * np.maximum(np.median(abs(self._margins[: problem.pilots + 2]), axis=0), 1)
+        for typical in np.median(abs(self._margins[: problem.pilots + 2]), axis=0):
+            reach = None if problem.noise.any() else 2 * max(float(typical), 1.0)
+            self._surrogates.append(Surrogate(size, reach, self.noisy))
 
     @property
     def nearest(self) -> float:
@@ -74,7 +76,7 @@ class Knowledge:
 
     def ask(self, points: Array) -> None:
         """Evaluate g at `points`, note how well it was predicted there, and learn from it."""
-        expected = self._raw(points) if self._processes else None
+        expected = self._raw(points) if self._fitted else None
         try:
             self.problem.scaled(points)
         except OutOfBudget:
@@ -82,25 +84,26 @@ class Knowledge:
         except MethodFailed:  # g is not defined at a remote point. The others of the batch are in the history
             pass
         if expected is not None:
-            found = self._join(self._squeeze(self.problem.model.history[-1][1] / self.problem.scales))
+            _, gaps = self.problem.model.history[-1]
+            pairs = zip(self._surrogates, (gaps / self.problem.scales).T, strict=True)
+            found = self._join(np.column_stack([surrogate.squeeze(margins) for surrogate, margins in pairs]))
             expected_error = np.hypot(expected.std, expected.noise)
             # An error matters if it could have changed the side. So it is noted only near the threshold.
-            matters = (abs(expected.mean) < 3 * self.inflation * expected_error) | (found * expected.mean < 0)
-            errors = (abs(found - expected.mean) / expected_error)[matters & np.isfinite(found)]
+            sure = abs(expected.mean) > 3 * self.inflation * expected_error
+            self.surprised = bool((sure & (found * expected.mean < 0)).any())
+            errors = (abs(found - expected.mean) / expected_error)[
+                (~sure | (found * expected.mean < 0)) & np.isfinite(found)
+            ]
             self._errors += errors.clip(max=10).tolist()
         self._collect()
-        if len(self.points) >= _REFIT * self._fitted:
-            self.refit()
-        else:
-            self._condition()
+        self.learn(refit=len(self.points) >= _REFIT * self._fitted)
 
-    def refit(self) -> None:
-        """Fit the kernels to all points."""
-        if len(self.points) > self._fitted:
-            pairs = zip(self._kernels, self._squeeze(self._margins).T, strict=True)
-            self._kernels = [kernel.fitted(self.points, values, self.noisy) for kernel, values in pairs]
+    def learn(self, refit: bool) -> None:
+        """Put the processes through all points. With `refit`, fit their kernels as well."""
+        for surrogate, margins in zip(self._surrogates, self._margins.T, strict=True):
+            surrogate.learn(self.points, margins, refit)
+        if refit:
             self._fitted = len(self.points)
-        self._condition()
 
     def belief(self, points: Array) -> Belief:
         """Return the margin at `points`, with an error that is as large as the tests of the processes say."""
@@ -112,11 +115,11 @@ class Knowledge:
         result = np.zeros((len(points), len(points)))
         for number in np.unique(governing):
             rows = np.flatnonzero(governing == number)
-            result[np.ix_(rows, rows)] = self._processes[number].covariance(points[rows])
+            result[np.ix_(rows, rows)] = self._surrogates[number].process.covariance(points[rows])
         return result
 
     def _raw(self, points: Array) -> Belief:
-        predictions = [process.predict(points) for process in self._processes]
+        predictions = [surrogate.predict(points) for surrogate in self._surrogates]
         means = np.column_stack([prediction.mean for prediction in predictions])
         stds = np.column_stack([prediction.std for prediction in predictions])
         mean = self._join(means)
@@ -124,21 +127,12 @@ class Knowledge:
         lowest = means - 2 * self.problem.side * stds
         std = np.maximum(mean - self._join(lowest), self._join(means + 2 * self.problem.side * stds) - mean) / 2
         governing = abs(self.problem.side * lowest - self._join(lowest)[:, None]).argmin(axis=1)
-        noise = np.array([process.noise for process in self._processes])[governing]
+        noise = np.array([surrogate.process.noise for surrogate in self._surrogates])[governing]
         error = 1 / math.sqrt(2 * len(self.points)) if self.noisy else 0.0
         return Belief(mean, std.clip(1e-12), noise=noise, governing=governing, noise_error=error)
 
     def _join(self, margins: Array) -> Array:
         return self.problem.side * self.problem.parts.combine(margins)
-
-    def _squeeze(self, margins: Array) -> Array:
-        if self.problem.noise.any():  # it would make the noise differ from place to place
-            return margins
-        return self._reach * np.arcsinh(margins.clip(-1e3 * self._reach, 1e3 * self._reach) / self._reach)
-
-    def _condition(self) -> None:
-        pairs = zip(self._kernels, self._squeeze(self._margins).T, strict=True)
-        self._processes = [Process(kernel, self.points, values) for kernel, values in pairs]
 
     def _collect(self) -> None:
         """Take in what any method has evaluated since the last time."""
@@ -149,7 +143,7 @@ class Knowledge:
             for point, margins in zip(points[defined], gaps[defined] / self.problem.scales, strict=True):
                 if self._join(margins[None])[0] < 0:
                     rare.append(point[None])
-                apart = _APART if not self._processes else 1e-6
+                apart = 1e-6 if self._fitted else _APART
                 if np.linalg.norm(point) < 15 and cdist(point[None], self.points).min(initial=np.inf) > apart:
                     self.points, self._margins = np.vstack([self.points, point]), np.vstack([self._margins, margins])
         self._read, self.rare = len(history), np.vstack(rare)

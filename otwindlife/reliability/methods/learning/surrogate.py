@@ -17,6 +17,7 @@ from scipy.spatial.distance import cdist
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.interrupts import reraise_interrupt
+from otwindlife.reliability.methods.learning.branches import Branches
 
 _Fitter = getattr(ot, "GaussianProcessFitter", None) or ot.experimental.GaussianProcessFitter
 _LENGTHS = (0.5, 20.0)  # in standard deviations. With longer ones the process is too sure of places it has not seen
@@ -94,6 +95,7 @@ class Process:
         residual = white - self._basis @ (self._basis.T @ white)
         self._weights = self._whiten.T @ residual
         self.amplitude = max(math.sqrt(residual @ residual / max(len(points) - points.shape[1] - 1, 1)), 1e-9)
+        self.likelihood = -len(points) * math.log(self.amplitude) - float(np.log(np.diag(lower)).sum())
         self.noise = self.amplitude * math.sqrt(kernel.nugget)
 
     def predict(self, points: Array) -> Prediction:
@@ -114,6 +116,58 @@ class Process:
     def _parts(self, points: Array, cross: Array) -> tuple[Array, Array]:
         explained = cross @ self._whiten.T
         return explained, _linear(points) @ self._untangle - explained @ self._basis
+
+
+class Surrogate:
+    """One comparison's margin: a process, around the branches of a system if those explain it better.
+
+    Far from the threshold g may grow without bound, and its size there does not matter. So the process is of a
+    margin that is squeezed beyond `reach`. With noise it is not, or the noise would differ from place to place.
+    """
+
+    process: Process
+    _plain: Process
+
+    def __init__(self, size: int, reach: float | None, noisy: bool) -> None:
+        self._kernel, self._reach, self._noisy = Kernel(np.full(size, 4.0)), reach, noisy
+        self._systems = [Branches(sign, np.empty((0, 2 * size + 1))) for sign in (1, -1)]
+        self._trend: Branches | None = None
+
+    def squeeze(self, margins: Array) -> Array:
+        """Return margins on the scale of the process. Their signs stay."""
+        return margins if self._reach is None else self._reach * np.arcsinh((margins / self._reach).clip(-1e4, 1e4))
+
+    def learn(self, points: Array, margins: Array, refit: bool) -> None:
+        """Take in all points so far. With `refit`, seek the kernel again."""
+        values = rest = self.squeeze(margins)
+        self.process = self._plain = Process(self._kernel, points, values)
+        was_plain, self._trend, best = self._trend is None, None, self._plain.likelihood
+        if self._reach is not None and len(points) >= 8 * (points.shape[1] + 1):
+            bounded = margins.clip(-1e4 * self._reach, 1e4 * self._reach)
+            weights = 1 / np.hypot(1, bounded / self._reach)
+            self._systems = [system.fitted(points, bounded, weights) for system in self._systems]
+            for system in self._systems:
+                left = values - self.squeeze(system(points))
+                rival = Process(self._kernel, points, left)
+                if rival.likelihood - system.penalty(len(points)) > best:
+                    self.process, self._trend, rest = rival, system, left
+                    best = rival.likelihood - system.penalty(len(points))
+        if refit or was_plain != (self._trend is None):
+            self._kernel = self._kernel.fitted(points, rest, self._noisy)
+            self.process = Process(self._kernel, points, rest)
+
+    def predict(self, points: Array) -> Prediction:
+        """Return what is known of the squeezed margin at `points`."""
+        mean, std = self.process.predict(points)
+        if self._trend is None:
+            return Prediction(mean, std)
+        mean += self.squeeze(self._trend(points))
+        # A branch with hardly more points than coefficients fits them whatever g is. That is no ground to be sure.
+        unproven = self._trend.unproven(self.process.points, points)
+        if unproven.any():
+            plain = self._plain.predict(points[unproven])
+            std[unproven] = np.max([std[unproven], plain.std, abs(mean[unproven] - plain.mean) / 2], axis=0)
+        return Prediction(mean, std)
 
 
 def _linear(points: Array) -> Array:
