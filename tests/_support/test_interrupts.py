@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from otwindlife._support.interrupts import interruptible
+from otwindlife._support.interrupts import in_callers_thread, interruptible
 
 SCRIPT = """
 import os, signal, threading, time
@@ -37,6 +37,12 @@ for method in ["form", "monte-carlo", "importance", "subset", "directional"]:
 def test_a_real_sigint_inside_openturns_is_a_keyboard_interrupt_and_not_an_abort():
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
     assert (done.returncode, done.stdout.split()) == (0, ["True"] * 5), done.stderr
+
+
+def test_work_is_sent_back_to_the_callers_thread():
+    assert interruptible(lambda: in_callers_thread(threading.current_thread)) is threading.current_thread()
+    with pytest.raises(ZeroDivisionError):
+        interruptible(lambda: in_callers_thread(lambda: 1 / 0))
 
 
 def test_results_and_errors_come_back_and_no_thread_is_left():

@@ -222,7 +222,7 @@ class Problem:
         if self.model.keeps:
             self.model.history.append((np.array(points), gaps))
         if np.isnan(gaps).any():  # OpenTURNS would count it as safe
-            what = self.model.notes.get("raised", "g is NaN").removesuffix(" at one point or more.")
+            what = self.model.raised or "g is NaN"
             self._undefined(np.array(points)[np.isnan(gaps).any(axis=1)], what, None)
         self.survived = self.survived or bool((self.parts.combine(gaps) > 0).any())
         return gaps

@@ -25,7 +25,7 @@ def system_form(problem: Surface) -> Estimate:
     if not parts.combine.series:
         raise MethodFailed("it is for unions, and this event has an intersection")
     problem.prepare(8)
-    points, natives = [], []
+    points, natives = [], ot.MultiFORMResult().getFORMResultCollection()
     for number in range(len(parts.comparisons)):
         try:
             branch = problem.branch(number)
@@ -37,7 +37,7 @@ def system_form(problem: Surface) -> Estimate:
         # Of a branch that fails at the medians, further design points bound the safe side: they form no union.
         for point in found if found[0].beta > 0 else found[:1]:
             points.append(point)
-            natives.append(form_sorm.native_form(branch, point))
+            natives.add(form_sorm.native_form(branch, point))
     points.sort(key=lambda point: point.beta)
     points = [point for point in points if ndtr(-point.beta) >= _NEGLIGIBLE * ndtr(-points[0].beta)]
     singles = ndtr([-point.beta for point in points])

@@ -34,6 +34,7 @@ _BATCH = 8
 _POOL = 4000  # points on the process in each round
 _CANDIDATES = 300
 _CENTRES = 12
+_UNTESTED = 1.02  # so few points cannot show that the process is right to better than this factor
 _FARTHEST = 8.0  # the largest β that is looked for
 
 
@@ -178,7 +179,8 @@ def _choose(known: Knowledge, pool: _Pool, count: int, generator: np.random.Gene
     picked, repeats = np.unique(generator.choice(len(doubt), _CANDIDATES, p=doubt / doubt.sum()), return_counts=True)
     covariance = known.covariance(pool.points[picked], belief.governing[picked])
     noise = (belief.noise[picked] * known.noisy) ** 2 + 1e-9 * np.diag(covariance).max() + 1e-300
-    importance, chosen = repeats / (np.diag(covariance).clip(0) + noise), []
+    importance = repeats / (np.diag(covariance).clip(0) + noise)
+    chosen: list[int] = []
     for _ in range(min(count, len(picked))):
         variance = np.diag(covariance).clip(0) + noise
         gain = covariance**2 @ importance / variance
@@ -198,6 +200,7 @@ def _conclude(known: Knowledge, recent: deque[_Pool], precision: float, generato
     needed = 2 * _POOL * (pool.sampling / (0.3 * precision)) ** 2
     pool = _draw(known, pool, int(np.clip(needed, 5 * _POOL, 25 * _POOL)), generator)
     terms, mean, (low, high) = pool.weights * pool.belief.chance(0.0), pool.share(), pool.bounds
+    low, high = min(low, mean / _UNTESTED), max(high, mean * _UNTESTED)
     # An answer that was still moving in the last rounds is not known better than that, whatever the process says.
     for earlier in recent:
         slack = math.exp(min(3 * earlier.sampling, 1))

@@ -37,13 +37,13 @@ class Branches:
         """Return what the branches must gain in log-likelihood on `count` points, by Schwarz's criterion."""
         return _penalty(self.coefficients, count)
 
-    def unproven(self, known: Array, points: Array) -> Array:
+    def unproven(self, known: Array, points: Array) -> np.ndarray:
         """Return which of `points` lie on a branch that few of the `known` points lie on."""
         counts = np.bincount(_governing(self.coefficients, known), minlength=len(self.coefficients))
         return counts[_governing(self.coefficients, points)] < self.coefficients.shape[1] + 4
 
 
-def _governing(branches: Array, points: Array) -> Array:
+def _governing(branches: Array, points: Array) -> np.ndarray:
     return (_terms(points) @ branches.T).argmin(axis=1)
 
 
@@ -54,7 +54,7 @@ def _fit(points: Array, values: Array, start: Array, weights: Array) -> Array:
     # Squares are used only as far as the points call for them.
     ridge = np.diag(np.concatenate([np.full(size + 1, 1e-9), np.full(size, 0.1)]))
 
-    def fit(rows: Array) -> Array:
+    def fit(rows: np.ndarray) -> Array:
         part = weighted[rows]
         return np.linalg.solve(part.T @ part + ridge * np.mean(weights[rows] ** 2), part.T @ target[rows])
 
@@ -63,7 +63,7 @@ def _fit(points: Array, values: Array, start: Array, weights: Array) -> Array:
         return len(values) * math.log(np.mean(abs(errors)) + 1e-6) + _penalty(branches, len(values))
 
     def settle(branches: Array) -> Array:
-        best, labels = branches, None
+        best, labels = branches, np.empty(0, dtype=int)
         for _ in range(_ROUNDS):
             before, labels = labels, (terms @ branches.T).argmin(axis=1)
             if np.array_equal(before, labels):

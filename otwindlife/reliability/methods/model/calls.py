@@ -1,8 +1,9 @@
 """The one place where a user's g is called."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ class Model:
         The same, with those that the store saved. So a run that goes on takes the steps of an unbroken one.
     notes : dict
         A warning for each kind of trouble with g.
+    raised : str
+        What g last raised, at a point that then got NaN.
     foreign : bool
         Whether g is a user's Python code.
     history, repeats : list of (ndarray, ndarray), and ndarray
@@ -69,7 +72,7 @@ class Model:
         self._known: dict[bytes, Array] = {}
         self._stored: dict[bytes, list[Array]] = {}
         self._taken: Counter[bytes] = Counter()
-        self._trusted = False
+        self._trusted, self.raised = False, ""
         for row in store.rows if store else ():
             self._stored.setdefault(row[: len(parts.free)].tobytes(), []).append(row[len(parts.free) :])
 
@@ -89,10 +92,12 @@ class Model:
             if self.executor is None:
                 return self._here(points)
             chunks = np.array_split(np.array(points), min(len(points), _TASKS))
-            results = dict(self._each(chunks))
-            for result in results.values():
-                if isinstance(result, Exception):
-                    raise result
+            results = {}
+            with closing(self._each(chunks)) as finished:
+                for number, result in finished:
+                    if isinstance(result, Exception):
+                        raise result
+                    results[number] = result
             return np.vstack([results[index] for index in range(len(chunks))])
         rows = np.array(points)
         keys = [row.tobytes() for row in rows]
@@ -124,14 +129,15 @@ class Model:
                 missing.append(index)
         # One point a task, so that a stop loses only the calls that are running.
         groups = np.array_split(missing, min(len(missing), _TASKS)) if missing else []
-        for number, result in self._each([rows[group] for group in groups]):
-            if isinstance(result, Exception):
-                self.notes["raised"] = f"g raised {type(result).__name__} ({brief(result)}) at one point or more."
-                continue
-            outputs[groups[number]] = result
-            defined = ~np.isnan(result).any(axis=1)  # a run that crashed is tried again next time
-            if self.store:
-                self.store.add(rows[groups[number]][defined], result[defined])
+        with closing(self._each([rows[group] for group in groups])) as finished:
+            for number, result in finished:
+                if isinstance(result, Exception):
+                    self.raised = f"g raised {type(result).__name__} ({brief(result)})"
+                    continue
+                outputs[groups[number]] = result
+                defined = ~np.isnan(result).any(axis=1)  # a run that crashed is tried again next time
+                if self.store:
+                    self.store.add(rows[groups[number]][defined], result[defined])
         for row, output in zip(rows, outputs, strict=True):
             self._known.setdefault(row.tobytes(), output)
         return outputs
@@ -154,7 +160,7 @@ class Model:
             )
         self._trusted = True
 
-    def _each(self, chunks: list[Array]) -> Iterator[tuple[int, Array | Exception]]:
+    def _each(self, chunks: list[Array]) -> Generator[tuple[int, Array | Exception], None, None]:
         """Yield each chunk's number with its outputs, or with what g raised, as soon as it is done."""
         if self.executor is None:
             for number, chunk in enumerate(chunks):

@@ -17,7 +17,7 @@ from otwindlife.reliability.methods.problem import MethodFailed, OutOfBudget, Pr
 # Places on a short line, in standard deviations. Even spacing could keep step with the rounding.
 _LINE = np.array([-0.05, -0.0371, -0.0157, 0.0, 0.0113, 0.0293, 0.0419, 0.05])
 _SMOOTH = 1e-9  # roughness below this share of g's scatter is arithmetic
-_NOTABLE = 1e-5
+_NOTABLE = 1e-6
 _COARSE = 0.02  # the roughness assumed if g has steps that are wider than the line
 
 _Rule = Callable[[Array], Array]
