@@ -14,6 +14,10 @@ ENTRIES = 1000
 
 COMPONENTS = 20
 """Most components of a turbine."""
+POINTS = 72
+"""Most points round a section."""
+RUNS = 200_000
+"""Most runs in a load set."""
 TURBINES = 100_000
 """Most turbines in a layout."""
 

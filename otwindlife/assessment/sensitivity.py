@@ -146,7 +146,7 @@ def _structural(assessment: Assessment, name: str, factor: float) -> StructuralP
     system = series_lifetime(states, horizon) if periods and len(states) > 1 else lives[0]
     return StructuralPoint(
         factor,
-        min(state.deterministic_life(part.design.safety_factor) for part, state in zip(parts, coded, strict=True)),
+        min(part.design.life_of(state) for part, state in zip(parts, coded, strict=True)),
         probabilistic_life=[first_life(lives, target) for target in assessment.targets],
         final_beta=[min(life.beta_at(assessment.age + period) for life in lives) for period in periods],
         profit=[_profit(assessment, system, period) for period in periods],

@@ -148,10 +148,11 @@ class FatigueLimitState(LimitState):
         """Return the characteristic damage of the first `years`, with `factor` on the ranges."""
         return self.history.map(lambda spectrum: self.annual_damage(spectrum, factor)).total(years)
 
-    def deterministic_life(self, safety_factor: float) -> float:
-        """Return the years until the characteristic damage, with `safety_factor` on the ranges, reaches 1."""
+    def deterministic_life(self, safety_factor: float, *, fatigue_factor: float = 1.0) -> float:
+        """Return the years until the damage, with `safety_factor` on the ranges, reaches 1 / `fatigue_factor`."""
         checks.number("safety_factor", safety_factor, above=0)
-        return self.history.map(lambda spectrum: float(self.annual_damage(spectrum, safety_factor))).time_of(1.0)
+        rates = self.history.map(lambda spectrum: float(self.annual_damage(spectrum, safety_factor)))
+        return rates.time_of(1 / checks.number("fatigue_factor", fatigue_factor, above=0))
 
     def with_spectra(self, change: Callable[[Spectrum], Spectrum]) -> "FatigueLimitState":
         """Return the limit state with the ranges of every period changed."""

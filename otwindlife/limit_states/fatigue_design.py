@@ -13,8 +13,10 @@ from otwindlife._support.solvers import rising_root
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import variable_table
 from otwindlife.limit_states.fatigue import KNEES, FatigueLimitState, fatigue_variables
-from otwindlife.limit_states.variables import Given
-from otwindlife.loads.exposure import Coverage, LoadModel
+from otwindlife.limit_states.variables import Given, moments
+import numpy as np
+from otwindlife.wind.conditions import DENSITY, SHEAR, state_name
+from otwindlife.loads.exposure import Coverage, DetailedLoads, LoadModel
 from otwindlife.loads.spectrum import Spectrum
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.strength.sn_curve import SNCurve
@@ -22,13 +24,14 @@ from otwindlife.wind.climate import Climate
 
 SAFETY_FACTORS = {1: 1.4375, 2: 1.265, 3: 1.265, 4: 1.25}
 """γf·γm·γn for fatigue in each edition of IEC 61400-1, for component class 2 (IEA Wind Task 42, 2022, Table 1)."""
+_STEEPEST_WELD = 6.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FatigueDesign(Tabular):
-    r"""A welded detail, sized so that it just lasts its design life in its design climate.
+    r"""A detail, sized so that it just lasts its design life in its design climate.
 
-    The design equation :math:`T\,D(\gamma / z) = 1` gives z, unless `section` states it.
+    The design equation :math:`F\,T\,D(\gamma / z) = 1` gives z, unless `section` states it.
 
     Parameters
     ----------
@@ -46,6 +49,8 @@ class FatigueDesign(Tabular):
         Changes to ``miner``, ``log_k`` and ``load``: OpenTURNS marginals, constants or dicts of `Variable` fields.
     section : float, optional
         A known z: load per MPa of hot-spot stress, in the unit of `loads`.
+    fatigue_factor : float
+        F, on the damage, as offshore codes have it.
 
     Examples
     --------
@@ -62,6 +67,7 @@ class FatigueDesign(Tabular):
     knee: str = "follows-load"
     variables: Mapping[str, Given] | None = None
     section: float | None = None
+    fatigue_factor: float = field(default=1.0, kw_only=True)
 
     def __post_init__(self) -> None:
         checks.instance("climate", self.climate, Climate, "a Climate, such as Climate.iec('IIB')")
@@ -69,6 +75,12 @@ class FatigueDesign(Tabular):
         checks.instance("curve", self.curve, SNCurve)
         checks.number("life", self.life, above=0, most=limits.YEARS)
         checks.number("safety_factor", self.safety_factor, above=0)
+        checks.number("fatigue_factor", self.fatigue_factor, above=0)
+        if isinstance(self.loads, DetailedLoads):
+            only = self.loads.only_slope
+            if only is not None and not (self.curve.straight and self.curve.slope == only):
+                raise InputError(f"equivalent loads at a slope of {only:g} hold for a straight SN curve of that slope only")
+            object.__setattr__(self, "loads", self.loads.at_slopes(self.curve.slopes))
         if self.section is not None:
             checks.number("section", self.section, above=0)
         object.__setattr__(self, "knee", checks.choice("knee", self.knee, KNEES))
@@ -83,7 +95,7 @@ class FatigueDesign(Tabular):
 
     def _log_utilisation(self, z: float, factor: float) -> float:
         damage = self.curve.damage(self._spectrum, factor / z, 1 / z if self.knee == "fixed" else None)
-        return math.log(max(self.life * float(damage), 1e-300))
+        return math.log(max(self.fatigue_factor * self.life * float(damage), 1e-300))
 
     def z_for(self, safety_factor: float) -> float:
         """Return the design parameter that the design equation gives with `safety_factor`."""
@@ -148,7 +160,11 @@ class FatigueDesign(Tabular):
         if not full_distribution:
             coded = History(past, site).map(lambda climate: climate.characteristic())
             site, past, future = coded.last, coded.past, future and future.characteristic()
-        return self.limit_state(site, future, age, past=past).deterministic_life(self.safety_factor)
+        return self.life_of(self.limit_state(site, future, age, past=past))
+
+    def life_of(self, state: FatigueLimitState) -> float:
+        """Return the life that the design equation gives a limit state."""
+        return state.deterministic_life(self.safety_factor, fatigue_factor=self.fatigue_factor)
 
     def lives_by_curve(self, site: Climate, **options: Any) -> dict[str, float]:
         """Return the deterministic life that a relative assessment gives with each common SN curve.
@@ -172,7 +188,8 @@ class FatigueDesign(Tabular):
 
     def warnings_on(self, site: Climate, future: Climate | None = None, coverage: Coverage | None = None) -> list[str]:
         """Return what a reader should know about the size and the loads. The site's `coverage` may be at hand."""
-        found = list((coverage or self.coverage(site)).warnings)
+        coverage = coverage or self.coverage(site)
+        found = list(coverage.warnings)
         others = {"In the future": self.coverage(future)} if future else {}
         if self.section is None:
             others["In the design climate, which sets the size"] = self.coverage(self.climate, self._spectrum)
@@ -184,8 +201,39 @@ class FatigueDesign(Tabular):
                 )
         elif not 0.5 < (factor := self.implied_safety_factor or math.inf) < 4:
             found.append(f"This section implies a safety factor of {factor:.3g}; check its size and the units.")
+        found += [*self._material_warnings(), *self._blind_spots(coverage, site, future)]
         for place, other in others.items():
             found += [f"{place}: {text[0].lower()}{text[1:]}" for text in other.warnings if text not in found]
+        return found
+
+    def _material_warnings(self) -> list[str]:
+        """Return a warning if the figures of a welded detail are used for another material."""
+        if self.curve.slope <= _STEEPEST_WELD:
+            return []
+        variables, usual = fatigue_variables(self.variables), fatigue_variables()
+        kept = [name for name in ("miner", "log_k") if np.allclose(moments(variables[name]), moments(usual[name]))]
+        found = []
+        if kept:
+            found.append(
+                f"The scatter of {' and '.join(kept)} is that of a steel weld, but the SN slope is {self.curve.slope:g}. "
+                "Give the material's own scatter in variables."
+            )
+        if self.safety_factor in SAFETY_FACTORS.values() and self.fatigue_factor == 1:
+            found.append(
+                f"The safety factor of {self.safety_factor:g} is that of a steel weld. It is far too low at a slope of "
+                f'{self.curve.slope:g}: give the factor of the design, or safety_factor = "calibrated".'
+            )
+        return found
+
+    def _blind_spots(self, coverage: Coverage, site: Climate, future: Climate | None) -> list[str]:
+        """Return a warning for each thing that the climates state and the loads cannot respond to."""
+        climates, found = [self.climate, site, future or site], []
+        for name, usual in (("shear", SHEAR), ("density", DENSITY)):
+            if name not in coverage.outside and any(np.any(getattr(one, name) != usual) for one in climates):
+                found.append(f"The loads cannot respond to {name}, so it has no effect. That needs runs at a second {name}.")
+        if unknown := sorted({name for one in climates for name in one.events_per_year if state_name(name) not in coverage.events}):
+            known = f"Their events are: {', '.join(coverage.events)}" if coverage.events else "They have no events"
+            found.append(f"events_per_year has no effect for {', '.join(unknown)}, which the loads lack. {known}.")
         return found
 
     def tables(self) -> list[Table]:
@@ -199,6 +247,8 @@ class FatigueDesign(Tabular):
             ["Safety factor", self.safety_factor],
             ["Design parameter z", self.z],
         ]
+        if self.fatigue_factor != 1:
+            rows.append(["Fatigue factor, on the damage", self.fatigue_factor])
         if self.section is not None:
             rows.append(["Safety factor that this z implies", self.implied_safety_factor])
         model = variable_table(fatigue_variables(self.variables), "Stochastic model")

@@ -1,8 +1,8 @@
-"""Counted cycles for a grid of wind speeds and turbulence levels (IEA Wind Task 42, 2022, section 2.1)."""
+"""One channel's counted cycles in every operating state (IEA Wind Task 42, 2022, section 2.1)."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache, cached_property
 from importlib import resources
 
@@ -11,23 +11,25 @@ from numpy.typing import ArrayLike
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
-from otwindlife._support.checks import listing
 from otwindlife._support.errors import InputError
-from otwindlife.loads.exposure import Coverage, spectrum_of
-from otwindlife.loads.levels import LevelGrid
+from otwindlife.loads.coverage import State, coverage_of, left_out_errors
+from otwindlife.loads.exposure import Coverage, DetailedLoads, Exposure, spectrum_of
+from otwindlife.loads.operating_states import BinnedState, CountedState
 from otwindlife.loads.run import Run
-from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Spectrum
+from otwindlife.loads.spectrum import HOURS_PER_YEAR, SECONDS_PER_YEAR, WELD, Slopes, Spectrum
 from otwindlife.loads.surrogate import Surrogate, weibull_deviation
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.conditions import IDLING, PRODUCTION
 
 
 @dataclass(frozen=True, eq=False)
-class CycleDatabase:
+class CycleDatabase(DetailedLoads):
     """A load model from counted cycles.
 
     A wind bin reaches halfway to its neighbours, and its weight comes from the climate, whatever its number of seeds.
-    Between turbulence levels, ranges and counts follow the power laws that join the two levels' damage at slopes 3
-    and 5. Beyond the outer levels, the last power law goes on.
+    Between turbulence levels, ranges and counts follow the power laws that join the two levels' damage at two
+    slopes. Beyond the outer levels, the last power law goes on. Production and idling have their own bins. Events, and
+    runs that have their hours, count as often as they say.
 
     Parameters
     ----------
@@ -39,17 +41,28 @@ class CycleDatabase:
         What the report calls these loads.
     caution : str
         A warning for everyone who uses them.
+    notes : sequence of str
+        More such warnings.
+    slopes : (float, float)
+        A `FatigueDesign` sets them to those of its SN curve.
+    only_slope : float, optional
+        For equivalent loads: the slope of the one straight curve that they hold for.
     """
 
     runs: Sequence[Run]
     unit: str | None = None
     name: str = "cycle database"
     caution: str = ""
+    _: KW_ONLY
+    notes: Sequence[str] = ()
+    slopes: Slopes = WELD
+    only_slope: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "runs", tuple(self.runs))
         if not any(run.moment(1) for run in self.runs):
             raise InputError(f"{self.name} holds no load cycles; check the channel")
+        check_runs(self.runs)
 
     @classmethod
     def from_table(
@@ -63,74 +76,113 @@ class CycleDatabase:
         unit: str | None = None,
         name: str = "cycle database",
         caution: str = "",
+        means: ArrayLike | None = None,
     ) -> "CycleDatabase":
         """Return the database of a table with a row per range, whose counts are per `duration` seconds."""
         table = checks.array("the table of cycles", [wind_speed, sigma_u, ranges, counts], least=0, ndim=2).T
+        if means is not None:
+            table = np.column_stack([table, checks.array("means", means)])
         table = table[np.lexsort((table[:, 1], table[:, 0]))]
         cells = np.split(table, np.flatnonzero(np.diff(table[:, :2], axis=0).any(axis=1)) + 1)
-        runs = [
-            Run(float(cell[0, 0]), float(cell[0, 1]), duration, cell[:, 2], cell[:, 3]) for cell in cells if cell.size
-        ]
+        runs = []
+        for speeds, sigmas, own_ranges, own_counts, *own_means in (cell.T for cell in cells if cell.size):
+            wind = float(speeds[0]), float(sigmas[0])
+            runs.append(Run(*wind, duration, own_ranges, own_counts, means=own_means[0] if own_means else None))
         return cls(runs, unit, name, caution)
 
     @cached_property
-    def _production(self) -> LevelGrid:
-        return LevelGrid.of(self.runs)
+    def states(self) -> list[State]:
+        """The runs of each operating state."""
+        by_state: dict[str, list[Run]] = {}
+        for run in self.runs:
+            by_state.setdefault(run.state, []).append(run)
+        return [
+            BinnedState.of(runs, self.slopes) if runs[0].times_a_year is None else CountedState(name, runs)
+            for name, runs in by_state.items()
+        ]
+
+    @property
+    def by_hours(self) -> bool:
+        """Whether the runs have their hours, so that they hold for one climate."""
+        return any(run.hours is not None for run in self.runs if run.state == PRODUCTION)
+
+    @property
+    def _production(self) -> BinnedState:
+        for state in self.states:
+            if isinstance(state, BinnedState) and state.name == PRODUCTION:
+                return state
+        raise InputError(f"{self.name} has its hours, and no wind bins; give wind_speed and sigma_u in place of hours")
 
     @property
     def speeds(self) -> Array:
-        """The wind speed of each bin."""
+        """The wind speed of each bin of production."""
         return self._production.grid.speeds
 
     @property
     def edges(self) -> Array:
-        """The edges of the wind bins: midpoints, and half a step at each end."""
+        """The edges of those bins: midpoints, and half a step at each end."""
         return self._production.grid.edges
+
+    @property
+    def cautions(self) -> list[str]:
+        """What everyone who uses these loads should know."""
+        return [text for text in (self.caution, *self.notes) if text]
+
+    @property
+    def left_out(self) -> list[str]:
+        """A warning if there are no idling runs, or no events."""
+        lacking = []
+        if all(run.state != IDLING for run in self.runs):
+            lacking.append("idling")
+        if not any(run.is_event for run in self.runs):
+            lacking.append("starts, stops and faults")
+        if not lacking:
+            return []
+        return [f"The loads have no runs of {', or of '.join(lacking)}, so that damage is left out."]
+
+    @property
+    def ranking_slope(self) -> float:
+        """The slope at which two spectra are compared."""
+        return 4.0 if self.slopes == WELD else self.slopes[0]
+
+    @cached_property
+    def _by_slopes(self) -> dict[Slopes, "CycleDatabase"]:
+        return {}
+
+    def at_slopes(self, slopes: Slopes) -> "CycleDatabase":
+        """Return the database whose interpolation is exact for the damage at two slopes."""
+        if slopes != self.slopes and slopes not in self._by_slopes:
+            self._by_slopes[slopes] = replace(self, slopes=slopes)
+        return self._by_slopes.get(slopes, self)
+
+    def exposures(self, climate: Climate, sectors: int = 0) -> list[Exposure]:
+        """Return the cycles of each operating state."""
+        return [state.exposure(climate, sectors) for state in self.states]
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
-        return spectrum_of([self._production.exposure(climate.conditions(self._production.grid))])
+        return spectrum_of(self.exposures(climate))
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return how much of `climate`, and of its damage, lies outside the runs."""
-        above = self._production.exposure(climate.conditions(self._production.grid), only_above=True)
-        extrapolated = share(spectrum_of([above]))
-        below, _, beyond = climate.running_time(np.array([-1, max(self.edges[0], 0), self.edges[-1], 200]))
-        warnings = [self.caution] if self.caution else []
-        if below + beyond > 1e-6:
-            warnings.append(
-                f"The loads cover only {self.edges[0]:g} to {self.edges[-1]:g} m/s of the operating range "
-                f"{climate.cut_in:g} to {climate.cut_out:g} m/s. The missing probability is {below + beyond:.3g} "
-                f"({100 * (below + beyond):.3g} % of the year), and its damage is left out. Add runs at those speeds."
-            )
-        steps = np.diff(self.speeds)
-        if steps.size and steps.max() > 3:
-            gap = self.speeds[steps.argmax() :][:2]
-            chance = climate.running_time(gap + np.array([1, -1]))[0]
-            warnings.append(
-                f"There are no runs between {gap[0]:g} and {gap[1]:g} m/s. The neighbouring bins stand in for a "
-                f"probability of {chance:.3g}; add runs in steps of 2 m/s or less."
-            )
-        if lone := [f"{speed:g}" for speed, levels in self._production.bins.items() if len(levels) == 1]:
-            warnings.append(
-                f"At {listing(lone)} m/s there is one turbulence level only, so "
-                "load ranges are taken as proportional to σu. Add runs at a second level."
-            )
-        if extrapolated > 0.1:
-            warnings.append(
-                f"{100 * extrapolated:.0f} % of the damage comes from turbulence above the highest simulated level, "
-                "where the last power law is continued. Add runs with more turbulence."
-            )
-        return Coverage(extrapolated, float(below + beyond), tuple(warnings))
+        found = coverage_of(self.states, self.exposures(climate), climate, share)
+        return replace(found, warnings=(*self.cautions, *found.warnings))
+
+    def interpolation_errors(self, slope: float = 4.0) -> dict[str, dict[str, float]]:
+        """Return how well the production runs that are left out in turn are predicted, by what was varied.
+
+        Each entry has the ``count``, the ``rms`` and the ``largest`` of the relative errors in the equivalent load.
+        """
+        return {} if self.by_hours else left_out_errors(self._production, slope)
 
     def fit_surrogate(self, slope: float = 4.0, shape: float = 0.8, cycles_per_year: float = 1e7) -> Surrogate:
         """Return the surrogate whose α(U) gives each wind bin's damage at `slope`, in geometric mean over levels."""
         deviation = weibull_deviation(shape)
         unit_rate = cycles_per_year / SECONDS_PER_YEAR * math.gamma(1 + slope / shape) / deviation**slope
         alpha = []
-        for speed, levels in self._production.bins.items():
+        for speed, one in self._production.bins.items():
             values = [
-                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in levels
+                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in one.levels
             ]
             alpha.append((speed, math.prod(values) ** (1 / len(values))))
         return Surrogate(alpha, shape, cycles_per_year, self.unit)
@@ -141,22 +193,45 @@ class CycleDatabase:
         The levels of a wind bin are taken as fully correlated, since they often share their seeds, and the bins as
         independent. A bin with one seed takes the mean scatter of the others.
         """
+        if self.by_hours:
+            return None
         sigmas, weights = climate.turbulence.nodes(self.speeds)
         damage, variance, seeds = [], [], []
-        for levels, sigma, weight in zip(self._production.bins.values(), sigmas, weights, strict=True):
-            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in levels]
+        for one, sigma, weight in zip(self._production.bins.values(), sigmas, weights, strict=True):
+            rates = [np.array([run.moment(slope) / run.sigma_u**slope for run in level.runs]) for level in one.levels]
             damage.append(np.mean([rate.mean() for rate in rates]) * (weight @ sigma**slope))
             repeated = [rate.var(ddof=1) / rate.mean() ** 2 for rate in rates if rate.size > 1 and rate.any()]
             variance.append(np.mean(repeated) if repeated else np.nan)
             seeds.append(np.mean([rate.size for rate in rates]))
-        shares = np.array(damage) * climate.running_time(self.edges)
+        shares = np.array(damage) * climate.time_in(PRODUCTION, self.edges)
         if np.isnan(variance).all() or not shares.any():
             return None
         of_mean = np.nan_to_num(variance, nan=float(np.nanmean(variance))) / seeds
         return math.sqrt(of_mean @ shares**2) / shares.sum() / slope
 
     def __repr__(self) -> str:
-        return f"{self.name}: {len(self.runs)} sets of cycles at {self.speeds.size} wind speeds"
+        where = "with their hours" if self.by_hours else f"at {self.speeds.size} wind speeds"
+        states = [state.name for state in self.states]
+        return f"{self.name}: {len(self.runs)} sets of cycles {where}" + (f" ({', '.join(states)})" if states[1:] else "")
+
+
+def check_runs(runs: Sequence[Run]) -> None:
+    """Refuse runs that do not say together how a year is spent."""
+    timed = [run for run in runs if not run.is_event]
+    if all(run.state != PRODUCTION for run in timed):
+        states = checks.listing(dict.fromkeys(run.state for run in runs))
+        raise InputError(f"there is no run in the state production, or DLC 1.2; the states are: {states}")
+    hours = [run.hours for run in timed if run.hours is not None]
+    if hours and (lacking := [run for run in timed if run.hours is None]):
+        raise InputError(f"{lacking[0].place or 'a run'} has no hours; give them for all production and idling, or none")
+    if sum(hours) > 1.01 * HOURS_PER_YEAR:
+        raise InputError(f"the runs have {sum(hours):,.6g} hours, and a year has {HOURS_PER_YEAR:,}; give hours a year")
+    for state in (PRODUCTION, IDLING):
+        alike = [run for run in timed if run.state == state]
+        for name in ("weight", "shear", "density"):
+            lacking = [run for run in alike if getattr(run, name) is None]
+            if 0 < len(lacking) < len(alike):
+                raise InputError(f"{lacking[0].place or 'a run'} has no {name}; give it for all {state} runs, or none")
 
 
 @cache

@@ -1,23 +1,23 @@
-"""The cycles that a table of conditions causes. They add up to a spectrum, and say where the damage comes from."""
+"""The cycles that a table of conditions causes, and what a load model is."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from otwindlife._support.aliases import Array
-from otwindlife.loads.spectrum import Grouped, Spectrum
+from otwindlife.loads.spectrum import Grouped, Slopes, Spectrum
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import Conditions
-
-Damage = Callable[[Spectrum, Any], Array]
-"""Gives the damage of a spectrum, with each of several factors on its ranges."""
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """Terms that each take one of a few `shapes`, with a factor on its ranges and a weight on its counts."""
+    """Terms that each take one of a few `shapes`, with a factor on its ranges and a weight on its counts.
+
+    They add up to the spectrum of one operating state, and they say where its damage comes from.
+    """
 
     conditions: Conditions
     shapes: Sequence[Grouped]
@@ -27,24 +27,29 @@ class Exposure:
     """For each term, its place in `shapes`."""
     log_factor: Array
     weight: Array
-
-    def _by_shape(self) -> list[tuple[Grouped, Any]]:
-        if len(self.shapes) == 1:
-            return [(self.shapes[0], slice(None))]
-        order = np.argsort(self.shape, kind="stable")
-        ends = np.searchsorted(self.shape[order], np.arange(len(self.shapes) + 1))
-        return [(one, order[a:b]) for one, a, b in zip(self.shapes, ends, ends[1:], strict=False) if b > a]
+    beyond: Array | None = None
+    """For each row: -1 below the lowest simulated turbulence, 1 above the highest, and otherwise 0."""
 
     def grouped(self) -> list[Grouped]:
         """Return the annual cycles that each shape gives."""
-        return [one * Grouped.of_logs(self.log_factor[terms], self.weight[terms]) for one, terms in self._by_shape()]
+        if len(self.shapes) == 1:
+            return [self.shapes[0] * Grouped.of_logs(self.log_factor, self.weight)]
+        order = np.argsort(self.shape, kind="stable")
+        ends = np.searchsorted(self.shape[order], np.arange(len(self.shapes) + 1))
+        factors, weights = self.log_factor[order], self.weight[order]
+        spans = zip(self.shapes, ends, ends[1:], strict=False)
+        return [one * Grouped.of_logs(factors[start:end], weights[start:end]) for one, start, end in spans if end > start]
 
-    def damage(self, damage: Damage) -> Array:
-        """Return the annual damage of each row of the conditions."""
-        found = np.zeros(self.weight.size)
-        for one, terms in self._by_shape():
-            found[terms] = self.weight[terms] * damage(one.spectrum, np.exp(self.log_factor[terms]))
-        return np.bincount(self.row, found, self.conditions.speed.size).astype(float)
+    def moments(self, slope: float) -> Array:
+        """Return Σ n·range^slope of a year, for each row of the conditions."""
+        of_shapes = np.array([one.spectrum.moment(slope) for one in self.shapes])
+        terms = self.weight * np.exp(slope * self.log_factor) * of_shapes[self.shape]
+        return np.bincount(self.row, terms, self.conditions.speed.size).astype(float)
+
+    def where(self, rows: Any) -> "Exposure":
+        """Return the terms of the rows that a mask chooses."""
+        kept = rows[self.row]
+        return replace(self, **{name: getattr(self, name)[kept] for name in ("row", "shape", "log_factor", "weight")})
 
 
 def spectrum_of(exposures: Sequence[Exposure]) -> Spectrum:
@@ -57,10 +62,14 @@ class Coverage:
     """How far a load model's data support its answer for one climate."""
 
     extrapolated: float = 0.0
-    """The share of the damage from turbulence beyond the simulated levels."""
+    """The share of the damage from turbulence above or below the simulated levels."""
     missing: float = 0.0
     """The share of the year in which the turbine runs at speeds for which there are no loads."""
     warnings: tuple[str, ...] = ()
+    outside: Mapping[str, float] = field(default_factory=dict)
+    """For "shear" and "density", if the loads respond to it: how far the climate lies beyond the runs."""
+    events: tuple[str, ...] = ()
+    """The events that the loads know."""
 
 
 @runtime_checkable
@@ -76,3 +85,23 @@ class LoadModel(Protocol):
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return how far the model's data support its spectrum. `share` gives a part's share of the damage."""
+
+
+class DetailedLoads:
+    """What our own load models offer beyond a `LoadModel`."""
+
+    only_slope: float | None = None
+    """The slope of the one straight SN curve that the loads allow, if they are equivalent loads."""
+
+    def exposures(self, climate: Climate, sectors: int = 0) -> list[Exposure]:
+        """Return the cycles of each operating state, with the directions of `sectors` sectors kept apart."""
+        return []
+
+    def at_slopes(self, slopes: Slopes) -> Any:
+        """Return the model whose interpolation is exact for the damage at two slopes."""
+        return self
+
+    @property
+    def left_out(self) -> list[str]:
+        """Warnings on the operating states that a load set lacks."""
+        return []

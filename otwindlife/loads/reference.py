@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from otwindlife._support.errors import InputError
-from otwindlife.loads.exposure import Coverage
-from otwindlife.loads.spectrum import Spectrum, scale_between
+from otwindlife.loads.exposure import Coverage, DetailedLoads
+from otwindlife.loads.spectrum import WELD, Slopes, Spectrum, scale_between
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.wind.climate import Climate
 
 
 @dataclass(frozen=True, eq=False)
-class ReferenceSpectrum:
+class ReferenceSpectrum(DetailedLoads):
     """Annual cycles that hold in one climate, and follow the Weibull surrogate to any other.
 
-    Such a spectrum says nothing about the wind. So its ranges and counts are scaled until its damage at slopes 3
-    and 5 has changed as the surrogate's does.
+    Such a spectrum says nothing about the wind. So its ranges and counts are scaled until its damage at two
+    slopes has changed as the surrogate's does.
 
     Parameters
     ----------
@@ -26,12 +26,15 @@ class ReferenceSpectrum:
         The climate in which `annual` holds.
     unit : str, optional
     name : str
+    slopes : (float, float)
+        A `FatigueDesign` sets them to those of its SN curve.
     """
 
     annual: Spectrum
     climate: Climate
     unit: str | None = None
     name: str = "reference spectrum"
+    slopes: Slopes = field(default=WELD, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.annual.moment(1) or not self._reference[0]:
@@ -39,14 +42,18 @@ class ReferenceSpectrum:
 
     @cached_property
     def _reference(self) -> tuple[float, float]:
-        return _moments(self.climate)
+        return _moments(self.climate, self.slopes)
 
     def _factors(self, climate: Climate) -> tuple[float, float]:
-        moments = _moments(climate)
+        moments = _moments(climate, self.slopes)
         if not moments[0]:
             return 1.0, 0.0
-        ranges, counts = scale_between(self._reference, moments)
+        ranges, counts = scale_between(self._reference, moments, self.slopes)
         return math.exp(ranges), math.exp(counts)
+
+    def at_slopes(self, slopes: Slopes) -> "ReferenceSpectrum":
+        """Return the model that follows the surrogate's damage at two slopes."""
+        return self if slopes == self.slopes else replace(self, slopes=slopes)
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""
@@ -64,6 +71,6 @@ class ReferenceSpectrum:
         return f"{self.name}: {self.annual.counts.sum():.3g} cycles a year"
 
 
-def _moments(climate: Climate) -> tuple[float, float]:
+def _moments(climate: Climate, slopes: Slopes) -> tuple[float, float]:
     spectrum = Surrogate().spectrum(climate)
-    return float(spectrum.moment(3)), float(spectrum.moment(5))
+    return float(spectrum.moment(slopes[0])), float(spectrum.moment(slopes[1]))

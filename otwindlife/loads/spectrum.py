@@ -11,7 +11,11 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 
-SECONDS_PER_YEAR = 365 * 24 * 3600
+HOURS_PER_YEAR = 365 * 24
+SECONDS_PER_YEAR = HOURS_PER_YEAR * 3600
+Slopes = tuple[float, float]
+WELD: Slopes = (3.0, 5.0)
+"""The slopes of a welded detail."""
 
 STEP = 0.005
 """Spacing of grouped ranges, in their logarithm. Grouping keeps damage at m = 4, and within 1e-4 up to m = 10."""
@@ -117,10 +121,11 @@ class Grouped:
         return Spectrum(np.exp(STEP * (self.first + np.arange(self.weights.size))), self.weights.clip(0), grouped=True)
 
 
-def scale_between(low: tuple[float, float], high: tuple[float, float]) -> tuple[float, float]:
+def scale_between(before: tuple[float, float], after: tuple[float, float], slopes: Slopes) -> tuple[float, float]:
     """Return the logarithms of the factors on ranges and on counts that turn one spectrum into another.
 
-    Each spectrum is given by its third and fifth moments, the slopes of a welded detail. Both are matched.
+    Each spectrum is given by its moments at two slopes. Both are matched.
     """
-    third, fifth = (math.log(after / before) for before, after in zip(low, high, strict=True))
-    return (fifth - third) / 2, (5 * third - 3 * fifth) / 2
+    low, high = slopes
+    at_low, at_high = (math.log(new / old) for old, new in zip(before, after, strict=True))
+    return (at_high - at_low) / (high - low), (high * at_low - low * at_high) / (high - low)

@@ -9,7 +9,7 @@ import numpy as np
 
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError
-from otwindlife.loads.exposure import Coverage, Exposure, spectrum_of
+from otwindlife.loads.exposure import Coverage, DetailedLoads, Exposure, spectrum_of
 from otwindlife.loads.spectrum import STEP, Grouped, Spectrum
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import SpeedGrid
@@ -21,7 +21,7 @@ def weibull_deviation(shape: float) -> float:
 
 
 @dataclass(frozen=True)
-class Surrogate:
+class Surrogate(DetailedLoads):
     """Weibull load ranges whose standard deviation is α(U)·σu.
 
     Parameters
@@ -66,16 +66,16 @@ class Surrogate:
         weights[0] += 1 - weights.sum()
         return Grouped(first, weights)
 
-    def exposures(self, climate: Climate) -> list[Exposure]:
+    def exposures(self, climate: Climate, sectors: int = 0) -> list[Exposure]:
         """Return the cycles that the conditions of `climate` cause."""
         knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
-        conditions = climate.conditions(SpeedGrid(knots, binned=False))
+        conditions = climate.conditions(SpeedGrid(knots, binned=False), sectors=sectors)
         deviations = np.interp(conditions.speed, knots, values) * conditions.sigma
         row = np.flatnonzero(deviations * conditions.share)
         # Deviations far below the mean add no damage, and would lengthen the convolution.
         least = float(np.sum(deviations * conditions.share)) / max(conditions.share.sum(), 1e-300) / 12
         factors, cycles = np.log(np.maximum(deviations[row], least)), self.cycles_per_year * conditions.share[row]
-        return [Exposure(conditions, [self._unit_ranges], row, shape=0, log_factor=factors, weight=cycles)]
+        return [Exposure(conditions, [self._unit_ranges], row, shape=np.zeros_like(row), log_factor=factors, weight=cycles)]
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""

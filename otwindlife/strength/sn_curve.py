@@ -1,14 +1,14 @@
 """Characteristic SN curves and Miner's sum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
-from otwindlife.loads.spectrum import Spectrum
+from otwindlife.loads.spectrum import WELD, Slopes, Spectrum
 
 SHAPES = ("linear", "bilinear", "bilinear-cutoff")
 
@@ -116,6 +116,24 @@ class SNCurve:
         if self.cutoff_cycles is None:
             return 0.0
         return self.knee_stress * (self.knee_cycles / self.cutoff_cycles) ** (1 / (self.second_slope or self.slope))
+
+    @property
+    def straight(self) -> bool:
+        """Whether the curve has one slope and no cut-off."""
+        return self.second_slope in (None, self.slope) and self.cutoff_cycles is None
+
+    @property
+    def slopes(self) -> Slopes:
+        """The two slopes at which a load model's interpolation should be exact. The curve's own comes first."""
+        if self.second_slope not in (None, self.slope):
+            return self.slope, self.second_slope or self.slope
+        return self.slope, self.slope + 1
+
+    def with_thickness(self, thickness: float, exponent: float) -> "SNCurve":
+        """Return the curve for a plate `thickness` in mm: stress counts ``(thickness / 25)^exponent`` times, or once."""
+        checks.number("thickness", thickness, least=1, most=1000, hint="Give it in mm")
+        checks.number("thickness_exponent", exponent, least=0, most=1)
+        return replace(self, log_k=self.log_k - self.slope * exponent * math.log10(max(thickness / 25, 1)))
 
     def linear(self, slope: float) -> "SNCurve":
         """Return the straight curve through this one's knee."""

@@ -1,8 +1,8 @@
 """The wind that a turbine runs in."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -11,9 +11,10 @@ import openturns as ot
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.wind.conditions import Conditions, SpeedGrid
+from otwindlife.wind.conditions import DENSITY, PRODUCTION, SHEAR, Conditions, SpeedGrid, check_density, check_shear, state_name
+from otwindlife.wind.rose import WindRose
 from otwindlife.wind.iec import iec_class
-from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence
+from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence, edges_of, toward
 
 _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
 
@@ -22,7 +23,7 @@ _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
 class Climate:
     """Ten-minute mean wind speeds at the hub, their turbulence, and when the turbine runs in them.
 
-    Time outside the operating range does no damage, and the rest is not renormalised.
+    The turbine idles whenever it does not run. That does damage only if the loads have idling runs.
 
     Parameters
     ----------
@@ -36,6 +37,11 @@ class Climate:
         The share of the time in that range during which the turbine runs.
     stops : sequence of (float, float)
         Ranges of wind speed in which the turbine is curtailed to a stop.
+    shear, density : float
+        The shear exponent, and the air density in kg/m³.
+    events_per_year : dict, optional
+        By the name of an event, such as "start", its total in a year. It replaces the total of the load set.
+    rose : WindRose, optional
 
     Examples
     --------
@@ -49,11 +55,22 @@ class Climate:
     cut_out: float = 25.0
     availability: float = 1.0
     stops: Sequence[tuple[float, float]] = ()
+    _: KW_ONLY
+    shear: float = SHEAR
+    density: float = DENSITY
+    events_per_year: Mapping[str, float] = field(default_factory=dict, hash=False)
+    rose: WindRose | None = None
 
     def __post_init__(self) -> None:
         if checks.number("cut_in", self.cut_in, least=0) >= checks.number("cut_out", self.cut_out, most=100):
             raise InputError(f"cut_in is {self.cut_in:g} and cut_out {self.cut_out:g} m/s; cut_in must be the lower")
         checks.number("availability", self.availability, least=0, most=1, hint="Give a fraction: 0.97 for 97 %")
+        check_shear(self.shear)
+        check_density(self.density)
+        for name, count in self.events_per_year.items():
+            checks.number(f"events_per_year.{name}", count, least=0, most=1e7)
+        if len(self.events()) < len(self.events_per_year):
+            raise InputError("events_per_year names one event twice; keep one")
         for low, high in self.stops:
             checks.number("the end of a stop", high, above=checks.number("the start of a stop", low, least=0))
 
@@ -119,17 +136,53 @@ class Climate:
         shares = density * (self._running_time(edges) / (density[:, 0] + density[:, 1]))[:, None]
         return speeds.ravel(), shares.ravel()
 
-    def conditions(self, grid: SpeedGrid) -> Conditions:
-        """Return the running time of a year, at the speeds that a load model needs."""
-        speeds, shares = (grid.speeds, self.running_time(grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
-        sigma, weights = self.turbulence.nodes(speeds)
-        return Conditions(np.repeat(speeds, sigma.shape[1]), sigma.ravel(), (shares[:, None] * weights).ravel())
+    def time_in(self, state: str, edges: Array) -> Array:
+        """Return the share of the year in production, or in idling, between each two neighbouring speeds."""
+        running = self.running_time(edges)
+        if state == PRODUCTION:
+            return running
+        return np.maximum(np.diff(np.ravel(self.speeds.computeCDF(ot.Sample(edges[:, None])))) - running, 0)
+
+    def events(self) -> dict[str, float]:
+        """Return `events_per_year` by the names that load sets use."""
+        return {state_name(name): count for name, count in self.events_per_year.items()}
+
+    @property
+    def sectors(self) -> int:
+        """The sectors of the rose; 12 for wakes without a rose; and 0 if nothing depends on the direction."""
+        if self.rose is not None:
+            return len(self.rose.shares)
+        return 12 if edges_of(self.turbulence) else 0
+
+    def directions(self, sectors: int) -> tuple[Array, Array]:
+        """Return the middle and the share of arcs that each lie in one of `sectors` sectors and have one turbulence."""
+        if not sectors:
+            return np.zeros(1), np.ones(1)
+        edges = np.append((np.arange(sectors) + 0.5) * 360 / sectors, edges_of(self.turbulence))
+        starts = np.unique(edges.round(9) % 360)
+        ends = np.append(starts[1:], starts[0] + 360)
+        return (starts + ends) / 2 % 360, (self.rose or WindRose([1])).share_between(starts, ends)
+
+    def conditions(self, grid: SpeedGrid, state: str = PRODUCTION, *, sectors: int = 0) -> Conditions:
+        """Return a year's time in a state at the speeds that a load model needs, by direction if `sectors` is given."""
+        speeds, shares = (grid.speeds, self.time_in(state, grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
+        parts = []
+        for direction, chance in zip(*self.directions(sectors), strict=True):
+            sigma, weights = (toward(self.turbulence, direction) if sectors else self.turbulence).nodes(speeds)
+            time = (chance * shares[:, None] * weights).ravel()
+            parts.append((np.repeat(speeds, sigma.shape[1]), sigma.ravel(), time, np.full(time.size, direction)))
+        speed, sigma, share, directions = np.concatenate(parts, axis=1)
+        air = {"shear": self.shear, "density": self.density}
+        return Conditions(speed, sigma, share, state=state, direction=directions if sectors else None, **air)
 
     def __str__(self) -> str:
         parts = [f"mean speed {self.speeds.getMean()[0]:.3g} m/s", f"turbulence {self.turbulence}"]
         parts += [f"running from {self.cut_in:g} to {self.cut_out:g} m/s"]
         if self.availability < 1:
             parts.append(f"availability {self.availability:g}")
+        if (self.shear, self.density) != (SHEAR, DENSITY):
+            parts.append(f"shear {self.shear:.3g}; air density {self.density:.4g} kg/m³")
+        parts += [f"{count:,.6g} times {name} a year" for name, count in self.events().items()]
         return "; ".join(parts + [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops])
 
 

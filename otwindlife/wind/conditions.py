@@ -1,16 +1,42 @@
 """The conditions of a year as a table: what every source of wind gives, and every load model takes."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 
 PRODUCTION, IDLING = "production", "idling"
 SHEAR, DENSITY = 0.2, 1.225
 """The shear exponent and the air density in kg/m³, where nothing else is said."""
+_STATES = {
+    **dict.fromkeys(["dlc1.2", "powerproduction", "normalproduction", "operation", "operating"], PRODUCTION),
+    **dict.fromkeys(["dlc6.4", "idle", "parked", "standstill"], IDLING),
+    **dict.fromkeys(["dlc3.1", "starts", "startup"], "start"),
+    **dict.fromkeys(["dlc4.1", "stops", "shutdown", "normalshutdown"], "stop"),
+}
 _LONE_BIN = 2.0  # m/s, the width of a bin without neighbours
+
+
+def check_shear(value: float, name: str = "shear") -> float:
+    """Accept the exponent of a wind profile."""
+    return checks.number(name, value, least=-0.5, most=1, hint="Give the exponent of the power law, such as 0.2")
+
+
+def check_density(value: float, name: str = "density") -> float:
+    """Accept an air density."""
+    return checks.number(name, value, least=0.6, most=1.6, hint="Give it in kg/m³, such as 1.225")
+
+
+def state_name(text: str) -> str:
+    """Return the name of an operating state. The numbers of the design load cases stand for the four usual ones."""
+    name = " ".join(text.split()).casefold()
+    case = re.fullmatch(r"(?:dlc)?[ _-]?(\d)[._,p]?(\d)([a-z]?)", name)
+    name = f"dlc {case[1]}.{case[2]}" if case else name
+    return _STATES.get(re.sub(r"[ _-]", "", name), name)
 
 
 @dataclass(frozen=True, eq=False)

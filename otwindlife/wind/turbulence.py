@@ -1,7 +1,7 @@
 """Models of σu, the standard deviation of the wind speed within ten minutes."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -28,6 +28,28 @@ class Turbulence(Protocol):
 
     def characteristic(self) -> "Turbulence":
         """Return the model that a deterministic assessment uses: the 90 % quantile."""
+
+
+@runtime_checkable
+class Directional(Protocol):
+    """Turbulence that depends on where the wind comes from. Its `nodes` are those of all directions together."""
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """The directions, in degrees, at which it changes."""
+
+    def toward(self, direction: float) -> Turbulence:
+        """Return the turbulence in wind from one direction."""
+
+
+def edges_of(turbulence: Turbulence) -> tuple[float, ...]:
+    """Return the directions at which any turbulence changes."""
+    return turbulence.edges if isinstance(turbulence, Directional) else ()
+
+
+def toward(turbulence: Turbulence, direction: float) -> Turbulence:
+    """Return any turbulence in wind from one direction."""
+    return turbulence.toward(direction) if hasattr(turbulence, "toward") else turbulence
 
 
 @dataclass(frozen=True)
@@ -130,6 +152,15 @@ class ScaledTurbulence:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""
         sigma, weights = self.base.nodes(speeds)
         return self.factor * sigma, weights
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """The directions at which the other model changes."""
+        return edges_of(self.base)
+
+    def toward(self, direction: float) -> "ScaledTurbulence":
+        """Return the turbulence in wind from one direction."""
+        return replace(self, base=toward(self.base, direction))
 
     def characteristic(self) -> "ScaledTurbulence":
         """Return the scaled 90 % quantile."""

@@ -1,5 +1,6 @@
 """Added turbulence behind neighbouring turbines, by Frandsen's model (quoted second-hand)."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.rose import WindRose
-from otwindlife.wind.turbulence import Turbulence
+from otwindlife.wind.turbulence import Turbulence, edges_of, toward
 
 REACH = 10.0
 """Rotor diameters; a turbine farther away has no wake."""
@@ -30,6 +31,20 @@ class WakeTurbulence:
     distances: tuple[float, ...]
     shares: tuple[float, ...]
     thrust: Thrust = None
+    arcs: tuple[float, ...] = ()
+    """Rising directions from 0 to 360°."""
+    nearest: tuple[float, ...] = ()
+    """For each arc, the distance of the turbine whose wake it has; infinity for none."""
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """The directions at which the turbulence changes."""
+        return (*self.arcs, *edges_of(self.ambient))
+
+    def toward(self, direction: float) -> Turbulence:
+        """Return the turbulence in wind from one direction."""
+        ambient, distance = toward(self.ambient, direction), self.nearest[bisect(self.arcs, direction % 360) - 1]
+        return WakeTurbulence(ambient, (distance,), (1.0,), self.thrust) if distance < np.inf else ambient
 
     @property
     def full(self) -> bool:
@@ -81,7 +96,7 @@ def with_wakes(
     directions : array_like
         In which each neighbour stands, in degrees clockwise from north.
     rose : WindRose, optional
-        Uniform by default.
+        By default the climate's own, or else uniform.
     thrust : sequence of (speed, C_T), optional
         C_T = 7 / U by default.
 
@@ -93,7 +108,8 @@ def with_wakes(
     distance, direction = checks.array("distances", distances), checks.array("directions", directions)
     if distance.size != direction.size or np.any(distance <= 0):
         raise InputError("give one direction for each distance, and distances above 0")
-    near = distance <= REACH + 1e-9
+    climate = climate if rose is None else replace(climate, rose=rose)
+    rose, near = climate.rose, distance <= REACH + 1e-9
     if not near.any():
         return climate
     distance, direction = distance[near].round(9), direction[near]
@@ -104,9 +120,12 @@ def with_wakes(
     kinds, kind = np.unique(nearest, return_inverse=True)
     waked = np.isfinite(kinds)
     shares = np.bincount(kind, arcs)[waked]
-    return replace(
-        climate,
-        turbulence=WakeTurbulence(
-            climate.turbulence, tuple(kinds[waked].tolist()), tuple(shares.tolist()), check_thrust(thrust)
-        ),
+    turbulence = WakeTurbulence(
+        climate.turbulence,
+        distances=tuple(kinds[waked].tolist()),
+        shares=tuple(shares.tolist()),
+        thrust=check_thrust(thrust),
+        arcs=tuple(edges.tolist()),
+        nearest=tuple(nearest.tolist()),
     )
+    return replace(climate, turbulence=turbulence)
