@@ -22,12 +22,12 @@ from otwindlife.economics.appraisal import Appraisal as Appraisal
 from otwindlife.economics.cash_flow import CashFlow as CashFlow
 from otwindlife.economics.cash_flow import Economics as Economics
 from otwindlife.economics.cash_flow import cash_flow as cash_flow
-from otwindlife.io.database import load_database as load_database
-from otwindlife.io.database import save_database as save_database
+from otwindlife.io.load_sets.database import load_database as load_database
+from otwindlife.io.load_sets.database import save_database as save_database
 from otwindlife.io.layout_table import read_layout as read_layout
 from otwindlife.io.markov import CycleTable as CycleTable
 from otwindlife.io.markov import read_cycle_table as read_cycle_table
-from otwindlife.io.runs import read_runs as read_runs
+from otwindlife.io.load_sets.runs import read_runs as read_runs
 from otwindlife.io.series.reader import Series as Series
 from otwindlife.io.series.reader import read_series as read_series
 from otwindlife.io.wind_records import read_wind_records as read_wind_records
@@ -85,3 +85,10 @@ from otwindlife.wind.measured.records import measure_site as measure_site
 from otwindlife.wind.rose import WindRose as WindRose
 from otwindlife.wind.turbulence import NormalTurbulence as NormalTurbulence
 from otwindlife.wind.wakes import with_wakes as with_wakes
+from otwindlife.io.load_sets.built_in import nrel5mw_turbine as nrel5mw_turbine
+from otwindlife.io.load_sets.database import open_load_set as open_load_set
+from otwindlife.io.load_sets.equivalent_loads import read_dels as read_dels
+from otwindlife.io.load_sets.runs import read_load_set as read_load_set
+from otwindlife.loads.load_set import LoadSet as LoadSet
+from otwindlife.loads.run import Run as Run
+from otwindlife.strength.mean_stress import goodman as goodman

@@ -156,7 +156,7 @@ def _example(arguments: argparse.Namespace) -> int:
 
 
 def _loads(arguments: argparse.Namespace) -> int:
-    from otwindlife.io.runs import count_files
+    from otwindlife.io.load_sets.runs import count_files
     from otwindlife.io.series.reader import list_channels
     from otwindlife.studies.loads_command import LoadFiles
 

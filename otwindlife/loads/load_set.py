@@ -74,6 +74,12 @@ class LoadSet(Mapping[str, CycleDatabase]):
     def __len__(self) -> int:
         return len(self._channels)
 
+    def only(self) -> CycleDatabase:
+        """Return the one channel of a load set that has no others."""
+        if len(self) != 1:
+            raise InputError(f"{self.name} has {len(self)} channels; give channel as one of: {checks.listing(map(repr, self), 30)}")
+        return self[next(iter(self))]
+
     def section(self, channels: Sequence[Channel], points: int = 12, *, directional: bool = False) -> SectionLoads:
         """Return the load model of the worst of `points` points round a section that two `channels` bend.
 

@@ -9,7 +9,7 @@ import numpy as np
 from otwindlife._support.errors import InputError
 from otwindlife._support.tables import Table
 from otwindlife._support.units import convert
-from otwindlife.io.runs import Counted
+from otwindlife.io.load_sets.runs import Counted
 from otwindlife.loads import plots
 from otwindlife.loads.rainflow import Cycles
 from otwindlife.loads.spectrum import Spectrum

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import otwindlife as otw
-from otwindlife.io import runs as runs_module
+from otwindlife.io.load_sets import runs as runs_module
 
 
 def write_run(path, amplitude, unit="kN-m", seconds=60):

@@ -7,10 +7,10 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.database import load_database
+from otwindlife.io.load_sets.database import load_database
 from otwindlife.io.markov import CycleTable, read_cycle_table
 from otwindlife.io.paths import resolve
-from otwindlife.io.runs import read_runs
+from otwindlife.io.load_sets.runs import read_runs
 from otwindlife.loads.database import CycleDatabase, nrel5mw
 from otwindlife.loads.exposure import LoadModel
 from otwindlife.loads.reference import ReferenceSpectrum
