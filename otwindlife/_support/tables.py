@@ -54,13 +54,10 @@ class Table:
     def __repr__(self) -> str:
         lines = [self.headings, *self.cells()]
         widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
-        body = [
-            "  ".join(
-                cell.rjust(width) if right else cell.ljust(width)
-                for cell, width, right in zip(line, widths, self.numeric, strict=True)
-            ).rstrip()
-            for line in lines
-        ]
+        layout = "  ".join(
+            f"{{:>{width}}}" if right else f"{{:<{width}}}" for width, right in zip(widths, self.numeric, strict=True)
+        )
+        body = [layout.format(*line).rstrip() for line in lines]
         return "\n".join(filter(None, [self.title, *body, self.note]))
 
     def _repr_html_(self) -> str:
@@ -112,4 +109,4 @@ def years_text(years: float) -> str:
     if years > 1e6:
         return "over a million years"
     text = f"{years:,.1f}".removesuffix(".0")
-    return f"{text} year{'s' * (text != '1')}"
+    return "1 year" if text == "1" else f"{text} years"

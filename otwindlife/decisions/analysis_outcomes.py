@@ -53,30 +53,21 @@ class PreliminaryLives:
         marginals = [prior.getMarginal(0), prior.getMarginal(1)] if joint else checks.pair("prior", prior)
         with located("prior"):
             variables = Variables(dict(zip(("v_avg", "i_ref"), marginals, strict=True)))
-            sizes = [
-                round(_POINTS ** (1 / len(variables.random))) if name in variables.random else 1 for name in variables
-            ]
+            points = round(_POINTS ** (1 / max(len(variables.random), 1)))
+            sizes = [points if name in variables.random else 1 for name in variables]
             shares = [(np.arange(size) + 0.5) / size for size in sizes]
             speeds, intensities = (
                 value_map(variables, name)(ndtri(share)) for name, share in zip(variables, shares, strict=True)
             )
+            hint = "Narrow or bound its distribution"
             for end in (0, -1):
-                checks.number(
-                    "an end of the range of v_avg",
-                    round(speeds[end], 3),
-                    least=1,
-                    most=30,
-                    hint="Narrow or bound its distribution",
-                )
+                checks.number("an end of the range of v_avg", round(speeds[end], 3), least=1, most=30, hint=hint)
                 check_intensity("an end of the range of i_ref", round(intensities[end], 4))
         weights = np.ones((speeds.size, intensities.size))
         if joint and not prior.hasIndependentCopula() and min(sizes) > 1:
             grid = np.stack(np.meshgrid(*shares, indexing="ij"), axis=-1).reshape(-1, 2)
             weights = np.reshape(prior.getCopula().computePDF(ot.Sample(grid)), weights.shape)
-        knots = [
-            np.unique(np.geomspace(values[0], values[-1], _KNOTS if values[-1] > values[0] else 1))
-            for values in (speeds, intensities)
-        ]
+        knots = [_knots(speeds), _knots(intensities)]
         damage = np.array([[_damage(design, site_climate(design, v, i), slope) for i in knots[1]] for v in knots[0]])
         # A design with a known section does not last exactly its design life.
         as_designed = (
@@ -110,7 +101,10 @@ def site_climate(design: FatigueDesign, v_avg: float, i_ref: float, model: str =
     return replace(design.climate.with_mean_speed(v_avg), turbulence=NormalTurbulence.from_i_ref(i_ref, model))
 
 
+def _knots(values: Array) -> Array:
+    return np.unique(np.geomspace(values[0], values[-1], _KNOTS if values[-1] > values[0] else 1))
+
+
 def _damage(design: FatigueDesign, climate: Climate, slope: float) -> float:
-    return checks.number(
-        "the damage", float(design.loads.spectrum(climate).moment(slope)), above=0, hint="Check the loads"
-    )
+    damage = float(design.loads.spectrum(climate).moment(slope))
+    return checks.number("the damage", damage, above=0, hint="Check the loads")

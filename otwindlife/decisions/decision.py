@@ -13,17 +13,23 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format
+from otwindlife.decisions import plots
 from otwindlife.decisions.decision_problem import (
     DETAILED,
     INSPECT,
     PRELIMINARY,
-    PROBABILISTIC,
     VERIFIED,
     DecisionProblem,
-    path_to_inspection,
+    Payoff,
+    path_to,
 )
 from otwindlife.decisions.policy_words import in_words
 from otwindlife.decisions.tree import Path, Solution
+
+MAPPED = {
+    "inspect_from": "Inspect from this preliminary life",
+    "detailed_outcomes": "Outcomes that lead to a detailed analysis",
+}
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,10 @@ class PolicyMap:
 
     def plot(self, ax: Axes | None = None, *, quantity: str = "inspect_from") -> Axes:
         """Draw "inspect_from" or "detailed_outcomes"."""
-        from otwindlife.decisions.plots import MAPPED, policy_map
-
-        return policy_map(self, checks.choice("quantity", quantity, MAPPED), ax)
+        quantity = checks.choice("quantity", quantity, MAPPED)
+        step = self.step if self.step == INSPECT else f"{self.step} analysis"
+        values, dotted = getattr(self, quantity), ~self.make_preliminary
+        return plots.policy_map(self.benefits, self.costs, values, ax, dotted=dotted, step=step, label=MAPPED[quantity])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,13 +87,11 @@ class Policy(Tabular):
     @property
     def inspect_from(self) -> int | None:
         """The lowest whole-year preliminary life at which to inspect if that analysis is made, or None."""
-        return next(
-            (year for year in self.problem.preliminary_years if self.action((PRELIMINARY, year)) == INSPECT), None
-        )
+        return next((year for year in self.problem.preliminary_years if self.actions[year]), None)
 
     def action(self, path: Path) -> str:
         """Return the best option at the choice that these branches of the tree lead to."""
-        return next(label for label in self._solution.options[path] if self._solution.takes(path, label))
+        return self._solution.best(path)
 
     @cached_property
     def actions(self) -> dict[int | None, list[str] | None]:
@@ -94,36 +99,31 @@ class Policy(Tabular):
 
         It is "extend", "detailed" or "stop". In place of the list, None means not to inspect.
         """
-        actions: dict[int | None, list[str] | None] = {}
-        for year in self.problem.observations:
-            inspects = self.action(path_to_inspection(year)) == INSPECT
-            outcomes = range(len(self.problem.refurbishment))
-            actions[year] = (
-                [self.action((*path_to_inspection(year), INSPECT, outcome)) for outcome in outcomes]
-                if inspects
-                else None
-            )
+        actions: dict[int | None, list[str] | None] = dict.fromkeys(self.problem.observations)
+        outcomes = range(len(self.problem.refurbishment))
+        for year in actions:
+            if self.action(path_to(year)) == INSPECT:
+                actions[year] = [self.action((*path_to(year), INSPECT, outcome)) for outcome in outcomes]
         return actions
 
     @cached_property
-    def _payoffs(self) -> dict[tuple[float, float, bool], float]:
-        payoffs: dict[tuple[float, float, bool], float] = defaultdict(float)
+    def _payoffs(self) -> dict[Payoff, float]:
+        """The probability of each payoff."""
+        payoffs: dict[Payoff, float] = defaultdict(float)
         for chance, leaf in self._solution.outcomes():
-            payoffs[round(float(leaf.outcome.sure), 12), float(leaf.outcome.multiple), leaf.outcome.extends] += chance
+            found = leaf.outcome
+            payoffs[Payoff(round(float(found.sure), 12), float(found.multiple), found.extends)] += chance
         return payoffs
 
     @property
     def expected_value(self) -> float:
         """The mean outcome under this policy."""
-        return sum(
-            chance * (sure + multiple * self.problem.mean_benefit)
-            for (sure, multiple, _), chance in self._payoffs.items()
-        )
+        return sum(chance * payoff.at(self.problem.mean_benefit) for payoff, chance in self._payoffs.items())
 
     @property
     def chance_of_extension(self) -> float:
         """The probability that the policy ends in an extension."""
-        return sum(chance for (_, _, extends), chance in self._payoffs.items() if extends)
+        return sum(chance for payoff, chance in self._payoffs.items() if payoff.extends)
 
     @property
     def chance_of_loss(self) -> float:
@@ -133,39 +133,38 @@ class Policy(Tabular):
     def outcome_cdf(self, values: ArrayLike) -> Array:
         """Return the probability that the outcome is at most each of `values`."""
         x, benefit = np.ravel(values).astype(float), self.problem.benefit_distribution
-        return np.sum(
-            [
-                chance * (np.ravel(benefit.computeCDF(((x - sure) / multiple)[:, None])) if multiple else x >= sure)
-                for (sure, multiple, _), chance in self._payoffs.items()
-            ],
-            axis=0,
-        )
+        total = np.zeros(x.size)
+        for payoff, chance in self._payoffs.items():
+            if payoff.multiple:
+                total += chance * np.ravel(benefit.computeCDF(((x - payoff.sure) / payoff.multiple)[:, None]))
+            else:
+                total += chance * (x >= payoff.sure)
+        return total
 
     @cached_property
     def outcome_curve(self) -> tuple[Array, Array]:
         """The outcome's distribution function, at values that span it and straddle each of its steps."""
         ends = [self.problem.benefit_distribution.computeQuantile(share)[0] for share in (0.001, 0.999)]
-        marks = np.array([sure + multiple * end for sure, multiple, _ in self._payoffs for end in ends])
+        marks = np.array([payoff.at(end) for payoff in self._payoffs for end in ends])
         pad = 0.05 * (np.ptp(marks) or 1.0)
-        values = np.unique(
-            np.concatenate(
-                [np.linspace(marks.min() - pad, marks.max() + pad, 101), marks - 1e-6 * pad, marks + 1e-6 * pad]
-            )
-        )
+        grid = np.linspace(marks.min() - pad, marks.max() + pad, 101)
+        values = np.unique([*grid, *(marks - 1e-6 * pad), *(marks + 1e-6 * pad)])
         return values, self.outcome_cdf(values)
 
     @cached_property
     def information(self) -> dict[str, InformationValue]:
         """The value of each step. That of the inspection is of knowing its outcome before deciding to extend."""
-        problem, values = self.problem, {}
-        for step in (PRELIMINARY, INSPECT, DETAILED, *[PROBABILISTIC] * bool(problem.probabilistic)):
-            free, lacking = (
-                float(Solution(tree, problem.risk_tolerance).value)
-                for tree in (problem.tree(costs={step: 0.0}), problem.tree(without=step))
+
+        def value(**changes: Any) -> float:
+            return float(Solution(self.problem.tree(**changes), self.problem.risk_tolerance).value)
+
+        return {
+            step: InformationValue(
+                gross=value(costs={step: 0.0}) - value(costs={step: 0.0}, without=step),
+                net=self.expected_utility - value(without=step),
             )
-            blind_and_free = Solution(problem.tree(costs={step: 0.0}, without=step), problem.risk_tolerance).value
-            values[step] = InformationValue(free - float(blind_and_free), self.expected_utility - lacking)
-        return values
+            for step in self.problem.costs
+        }
 
     def map(self, costs: ArrayLike, benefits: ArrayLike, step: str = INSPECT) -> PolicyMap:
         """Return the policy over `costs` of a step ("preliminary", "inspection" or "detailed") and mean `benefits`."""
@@ -173,40 +172,35 @@ class Policy(Tabular):
         cost, benefit = checks.array("costs", costs, least=0), checks.array("benefits", benefits, least=0)
         if not problem.mean_benefit or not 0 < cost.size * benefit.size <= 10**5:
             raise InputError("a policy map needs a benefit above 0, and from 1 to 100,000 cells")
-        grid = np.meshgrid(cost, benefit, indexing="ij")
-        solution = Solution(
-            problem.tree(costs={step: grid[0]}, benefit_scale=grid[1] / problem.mean_benefit), problem.risk_tolerance
-        )
-        lowest, outcomes = np.full(grid[0].shape, np.nan), np.zeros(grid[0].shape)
+        cell_costs, cell_benefits = np.meshgrid(cost, benefit, indexing="ij")
+        tree = problem.tree(costs={step: cell_costs}, benefit_scale=cell_benefits / problem.mean_benefit)
+        solution = Solution(tree, problem.risk_tolerance)
+        lowest, outcomes = np.full(cell_costs.shape, np.nan), np.zeros(cell_costs.shape)
         for year in reversed(problem.preliminary_years):
             lowest[solution.takes((PRELIMINARY, year), INSPECT)] = year
-        for year in [year for year in problem.preliminary_years if year < problem.required_life][-1:]:
-            outcomes += sum(
-                solution.takes((PRELIMINARY, year, INSPECT, outcome), DETAILED)
-                for outcome in range(len(problem.refurbishment))
-            )
-        return PolicyMap(step, cost, benefit, solution.value, solution.takes((), PRELIMINARY), lowest, outcomes)
+        if short := [year for year in problem.preliminary_years if year < problem.required_life]:
+            for outcome in range(len(problem.refurbishment)):
+                outcomes += solution.takes((PRELIMINARY, max(short), INSPECT, outcome), DETAILED)
+        first = solution.takes((), PRELIMINARY)
+        return PolicyMap(
+            step, cost, benefit, solution.value, make_preliminary=first, inspect_from=lowest, detailed_outcomes=outcomes
+        )
 
     def label(self, year: int | None) -> str:
         """Return a preliminary life as the policy names it."""
-        return "no analysis" if year is None else f"{year}" + " or more" * (year >= self.problem.required_life)
+        if year is None:
+            return "no analysis"
+        return f"{year} or more" if year >= self.problem.required_life else str(year)
 
     @cached_property
     def words(self) -> list[str]:
         """The policy in plain words."""
-        return in_words(self)
+        return in_words(self.problem, self._solution, self.actions)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the policy and its values."""
-        names = (
-            "expected_utility",
-            "expected_value",
-            "first_step",
-            "make_preliminary",
-            "inspect_from",
-            "chance_of_loss",
-            "chance_of_extension",
-        )
+        names = ["expected_utility", "expected_value", "first_step", "make_preliminary", "inspect_from"]
+        names += ["chance_of_loss", "chance_of_extension"]
         lives = [
             {"life": year, "probability": chance, "detailed_verifies": found[VERIFIED], "actions": self.actions[year]}
             for year, (chance, found) in self.problem.observations.items()
@@ -237,22 +231,19 @@ class Policy(Tabular):
             "What each step adds to the whole. An extension needs the inspection anyway, "
             "so its value is that of knowing the outcome in time."
         )
+        steps = [[step, value.gross, value.net] for step, value in self.information.items()]
         return [
             Table("Policy", [("Step", "d"), ("What to do", "")], list(enumerate(self.words, 1))),
             Table("Outcome", columns, [figures]),
             Table(
-                "Value of information",
-                [("Step", ""), ("If it were free", money), ("At its cost", money)],
-                [[step, v.gross, v.net] for step, v in self.information.items()],
-                note,
+                "Value of information", [("Step", ""), ("If it were free", money), ("At its cost", money)], steps, note
             ),
         ]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the action for each preliminary life and each outcome of the inspection."""
-        from otwindlife.decisions.plots import policy
-
-        return policy(self, ax)
+        names = ["none" if year is None else self.label(year).replace(" or more", "+") for year in self.actions]
+        return plots.policy(dict(zip(names, self.actions.values(), strict=True)), self.problem.refurbishment, ax)
 
 
 def decide(problem: DecisionProblem) -> Policy:

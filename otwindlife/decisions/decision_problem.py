@@ -24,7 +24,7 @@ STOP, EXTEND, VERIFIED = "stop", "extend", "verified"
 PRELIMINARY, INSPECT, DETAILED, PROBABILISTIC = "preliminary", "inspection", "detailed", "probabilistic"
 
 
-def path_to_inspection(year: int | None) -> Path:
+def path_to(year: int | None) -> Path:
     """Return the branches that lead to the choice of whether to inspect, after a preliminary life or no analysis."""
     return () if year is None else (PRELIMINARY, year)
 
@@ -36,6 +36,10 @@ class Payoff:
     sure: Any
     multiple: Any = 0.0
     extends: bool = False
+
+    def at(self, benefit: float) -> float:
+        """Return the sum that this benefit gives."""
+        return self.sure + self.multiple * benefit
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +102,8 @@ class DecisionProblem:
         checks.number("the mean benefit", self.mean_benefit, least=0)
         if self.risk_tolerance is not None:
             checks.number("risk_tolerance", self.risk_tolerance, above=0)
-        count = checks.whole(
-            "the number of inspection outcomes",
-            checks.array("refurbishment", self.refurbishment, least=0).size,
-            most=100,
-        )
+        count = checks.array("refurbishment", self.refurbishment, least=0).size
+        checks.whole("the number of inspection outcomes", count, most=100)
         checks.number("a share in refurbishment", max(self.refurbishment), most=5, hint="Give fractions of the benefit")
         for name in ("probabilities", "benefit_factors"):
             if getattr(self, name) is not None and checks.array(name, getattr(self, name), least=0).size != count:
@@ -127,12 +128,14 @@ class DecisionProblem:
     @cached_property
     def outcome_chances(self) -> Array:
         """The probability of each outcome of the inspection."""
-        chances = (
-            np.ones(len(self.refurbishment))
-            if self.probabilities is None
-            else np.array(self.probabilities, dtype=float)
-        )
+        chances = np.ones(len(self.refurbishment)) if self.probabilities is None else np.array(self.probabilities)
         return chances / chances.sum()
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The cost of each step that there is."""
+        costs = {PRELIMINARY: self.preliminary.cost, INSPECT: self.inspection_cost, DETAILED: self.detailed.cost}
+        return costs | {PROBABILISTIC: self.probabilistic.cost} if self.probabilistic else costs
 
     @cached_property
     def lives(self) -> PreliminaryLives:
@@ -144,10 +147,8 @@ class DecisionProblem:
         """The fourth step's plan for each detailed life at which one holds the target."""
         if self.probabilistic is None:
             return {}
-        reference = self.design.climate
-        site = site_climate(
-            self.design, reference.speeds.getMean()[0], getattr(reference.turbulence, "i_ref", 0.14), "weibull"
-        )
+        wind = self.design.climate
+        site = site_climate(self.design, wind.speeds.getMean()[0], getattr(wind.turbulence, "i_ref", 0.14), "weibull")
         plans = self.probabilistic.plans(self.design, site, self.detailed, self.slope, self.required_life)
         return {life: plan for life, plan in plans.items() if plan.feasible}
 
@@ -163,13 +164,11 @@ class DecisionProblem:
         )
         outcomes, chances = np.diff(reach, axis=1, prepend=0, append=1), self.lives.chances
         groups: dict[Any, Any] = {None: slice(None), **self.lives.by_year(self.required_life)}
-        return {
-            year: (
-                float(chances[group].sum()),
-                dict(zip(labels, np.average(outcomes[group], 0, chances[group]).tolist(), strict=True)),
-            )
-            for year, group in groups.items()
-        }
+        observations = {}
+        for year, group in groups.items():
+            found = np.average(outcomes[group], axis=0, weights=chances[group]).tolist()
+            observations[year] = float(chances[group].sum()), dict(zip(labels, found, strict=True))
+        return observations
 
     @property
     def preliminary_years(self) -> list[int]:
@@ -181,10 +180,8 @@ class DecisionProblem:
         if self.risk_tolerance is None or not self._benefit.random:
             return np.multiply(multiple, self.mean_benefit)
         if self.benefit_distribution.isDiscrete():
-            values, weights = (
-                np.ravel(self.benefit_distribution.getSupport()),
-                np.array(self.benefit_distribution.getProbabilities()),
-            )
+            values = np.ravel(self.benefit_distribution.getSupport())
+            weights = np.array(self.benefit_distribution.getProbabilities())
         else:
             scores = np.linspace(-30, 8, 761)  # a cautious owner weighs the far lower tail
             values, weights = value_map(self._benefit, "benefit")(scores), np.exp(-(scores**2) / 2)
@@ -197,34 +194,26 @@ class DecisionProblem:
 
         `without` leaves out one analysis. The inspection cannot be left out, so its outcome is then learnt too late.
         """
-        price = {PRELIMINARY: self.preliminary.cost, INSPECT: self.inspection_cost, DETAILED: self.detailed.cost}
-        price |= {PROBABILISTIC: self.probabilistic.cost if self.probabilistic else 0.0} | (costs or {})
-        multiples = [
-            np.multiply(factor, benefit_scale)
-            for factor in (np.ones(self.outcome_chances.size) if self.benefit_factors is None else self.benefit_factors)
-        ]
+        price = self.costs | (costs or {})
+        factors = np.ones(len(self.refurbishment)) if self.benefit_factors is None else self.benefit_factors
+        multiples = [np.multiply(factor, benefit_scale) for factor in factors]
         worths = [self._worth(multiple) for multiple in multiples]
 
         def offer(paid: Any, **options: Node | None) -> Choice:
             stop = Leaf(self.alternative - paid, Payoff(self.alternative - paid))
-            return Choice(
-                {STOP: stop}
-                | {name: node for name, node in options.items() if node and (name != without or name == INSPECT)}
-            )
+            allowed = {name: node for name, node in options.items() if node and (name != without or name == INSPECT)}
+            return Choice({STOP: stop} | allowed)
 
         def extend(outcome: int | None, paid: Any) -> Node:
             if outcome is None:
-                return Chance(
-                    {index: (chance, extend(index, paid)) for index, chance in enumerate(self.outcome_chances)}
-                )
+                return Chance({one: (chance, extend(one, paid)) for one, chance in enumerate(self.outcome_chances)})
             sure = -paid - self.refurbishment[outcome] * self.mean_benefit * np.asarray(benefit_scale)
-            return Leaf(sure + worths[outcome], Payoff(sure, multiples[outcome], True))
+            return Leaf(sure + worths[outcome], Payoff(sure, multiples[outcome], extends=True))
 
         def after_detailed(found: Any, outcome: int | None, paid: Any) -> Node:
             if found in self.plans:
-                return offer(
-                    paid, probabilistic=extend(outcome, paid + price[PROBABILISTIC] + self.plans[found].expected_cost)
-                )
+                with_plan = paid + price[PROBABILISTIC] + self.plans[found].expected_cost
+                return offer(paid, probabilistic=extend(outcome, with_plan))
             return offer(paid, extend=extend(outcome, paid) if found == VERIFIED else None)
 
         def after_inspection(year: int | None, outcome: int | None, paid: Any) -> Node:
@@ -238,9 +227,8 @@ class DecisionProblem:
 
         def inspection(year: int | None, paid: Any) -> Node:
             seen: Any = [(None, 1.0)] if without == INSPECT else enumerate(self.outcome_chances)
-            return Chance(
-                {outcome: (chance, after_inspection(year, outcome, paid + price[INSPECT])) for outcome, chance in seen}
-            )
+            paid = paid + price[INSPECT]
+            return Chance({outcome: (chance, after_inspection(year, outcome, paid)) for outcome, chance in seen})
 
         first = price[PRELIMINARY]
         years = {

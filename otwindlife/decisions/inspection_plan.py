@@ -48,11 +48,10 @@ class InspectionPlan(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         """A warning if the plan ends early."""
-        text = (
-            f"Even with an inspection just before it, year {self.holds_until + 1} falls below {self.target:g}; "
-            "the plan ends there."
-        )
-        return (text,) * (not self.feasible)
+        if self.feasible:
+            return ()
+        falls = f"year {self.holds_until + 1} falls below {self.target:g}"
+        return (f"Even with an inspection just before it, {falls}; the plan ends there.",)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the plan."""
@@ -66,22 +65,22 @@ class InspectionPlan(Tabular):
             for year, chance in zip(self.years, self.detection, strict=True)
         ]
         columns = [("End of year", "d"), ("Chance of finding a crack", ".1%"), ("Index in the next year", ".2f")]
-        costs = [*self.costs.items(), ("total", sum(self.costs.values()))]
+        total = sum(self.costs.values())
+        money = [("Part", ""), ("Present value", money_format(total))]
         note = (
             f"Up to year {self.holds_until}. A repaired detail is taken to go on like one in which nothing was found."
         )
         return [
             Table("Inspection plan", columns, rows, "" if rows else "No inspection is planned."),
-            Table(
-                "Expected cost of the plan", [("Part", ""), ("Present value", money_format(costs[-1][1]))], costs, note
-            ),
+            Table("Expected cost of the plan", money, [*self.costs.items(), ("total", total)], note),
         ]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the annual index with and without the plan."""
-        from otwindlife.reliability.plots import indices
-
-        return indices({"Without inspections": self.prior, "With the plan": self.lifetime}, ax, targets=[self.target])
+        ax = self.prior.plot(ax, label="Without inspections")
+        self.lifetime.plot(ax, label="With the plan", targets=[self.target])
+        ax.set_ylim(bottom=max(min(ax.get_ylim()[0], self.prior.beta() - 0.15), -10))
+        return ax
 
 
 def plan_inspections(
@@ -118,11 +117,9 @@ def plan_inspections(
         As for `update`.
     """
     checks.number("target", target, least=-2, most=8, hint="Give an index, such as 3.3")
-    prices = [
-        checks.number(name, cost, least=0)
-        for name, cost in (("inspection_cost", inspection_cost), ("repair_cost", repair_cost))
-    ]
-    economics = Economics(discount_rate, 0.0, 0.0, failure_cost=failure_cost)
+    checks.number("inspection_cost", inspection_cost, least=0)
+    checks.number("repair_cost", repair_cost, least=0)
+    economics = Economics(discount_rate, annual_energy=0.0, power_price=0.0, failure_cost=failure_cost)
     cracks = Cracks.draw(model, years, samples, seed)
     start, horizon = max([checks.whole("age", age, least=0), *(one.year for one in done)]), cracks.prior.horizon
     if start >= horizon:
@@ -146,14 +143,13 @@ def plan_inspections(
         hazards[year] = masses[year] / alive if alive else 1.0
     with np.errstate(divide="ignore"):
         exponent = np.cumsum(np.log1p(-hazards))
-    life = Lifetime(
-        -np.expm1(exponent) + 0.0, np.exp(exponent), "planned", start, seed=cracks.seed, samples=likelihood.size
-    )
+    failure, survival = -np.expm1(exponent) + 0.0, np.exp(exponent)
+    life = Lifetime(failure, survival, method="planned", start=start, seed=cracks.seed, samples=likelihood.size)
     reached = life.survival[planned] * np.exp(-discount_rate * (np.array(planned) - start))
     loss = cash_flow(economics, holds - start, life, age=start).failure_cost if holds > start else 0.0
     costs = {
-        "inspections": prices[0] * float(reached.sum()),
-        "repairs": prices[1] * float(reached @ detection),
+        "inspections": inspection_cost * float(reached.sum()),
+        "repairs": repair_cost * float(reached @ detection),
         "failure": loss,
     }
-    return InspectionPlan(planned, detection, holds, target, life, cracks.prior, costs)
+    return InspectionPlan(planned, detection, holds, target, lifetime=life, prior=cracks.prior, costs=costs)

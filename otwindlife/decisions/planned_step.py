@@ -51,26 +51,20 @@ class ProbabilisticAnalysis:
     ) -> dict[int, InspectionPlan]:
         """Return the plan for each whole year of detailed life below the required one, down to the first that fails."""
         horizon, top = math.ceil(required), math.ceil(required) - 1
+        factor, curve = detailed.fdf ** (1 / slope), design.curve.linear(slope)
         sized = FatigueDesign(
-            site.characteristic(),
-            design.loads,
-            top,
-            detailed.fdf ** (1 / slope),
-            design.curve.linear(slope),
-            variables=design.variables,
+            site.characteristic(), design.loads, life=top, safety_factor=factor, curve=curve, variables=design.variables
         )
         state = sized.limit_state(site)
         # On a straight SN curve a shorter life is the same structure on a faster clock, so one calibration serves all.
         fit = calibrate_crack(state, min(3 * horizon, 1000), **self.crack)
-        prices = {
-            name: getattr(self, name) for name in ("inspection_cost", "repair_cost", "failure_cost", "discount_rate")
-        }
+        names = ("inspection_cost", "repair_cost", "failure_cost", "discount_rate")
+        prices = {name: getattr(self, name) for name in names}
         plans = {}
         for life in range(top, 0, -1):
             crack = replace(fit.state, cycles_per_year=fit.state.cycles_per_year * top / life)
-            model = replace(
-                fit, state=crack, fatigue=lifetime(state.with_z(state.z * (life / top) ** (1 / slope)), horizon)
-            )
+            fatigue = lifetime(state.with_z(state.z * (life / top) ** (1 / slope)), horizon)
+            model = replace(fit, state=crack, fatigue=fatigue)
             plans[life] = plan_inspections(
                 model, self.pod, self.target, age=min(int(design.life), top), samples=2**16, seed=self.seed, **prices
             )

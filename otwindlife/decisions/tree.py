@@ -66,9 +66,8 @@ class Solution:
         if isinstance(node, Choice):
             self.options[path] = {label: self._solve(child, (*path, label)) for label, child in node.options.items()}
             return np.max(np.broadcast_arrays(*self.options[path].values()), axis=0)
-        values = np.array(
-            np.broadcast_arrays(*(self._solve(child, (*path, label)) for label, (_, child) in node.branches.items()))
-        )
+        solved = [self._solve(child, (*path, label)) for label, (_, child) in node.branches.items()]
+        values = np.array(np.broadcast_arrays(*solved))
         chances = np.array([chance for chance, _ in node.branches.values()])
         return certainty_equivalent(chances[chances > 0], values[chances > 0], self.risk_tolerance)
 
@@ -81,13 +80,17 @@ class Solution:
         best = stacked >= stacked.max(axis=0) - 1e-12 * np.abs(stacked).max(axis=0)  # rounding must not break a tie
         return best.argmax(axis=0) == list(values).index(label)
 
+    def best(self, path: Path) -> Any:
+        """Return the best option at the choice that these branches lead to. The tree must have one variant."""
+        return next(label for label in self.options[path] if self.takes(path, label))
+
     def outcomes(self, node: Node | None = None, path: Path = (), chance: float = 1.0) -> Iterator[tuple[float, Leaf]]:
         """Yield each end that the best policy reaches, with its probability. The tree must have one variant."""
         node = self.tree if node is None else node
         if isinstance(node, Leaf):
             yield chance, node
         elif isinstance(node, Choice):
-            label = next(label for label in node.options if self.takes(path, label))
+            label = self.best(path)
             yield from self.outcomes(node.options[label], (*path, label), chance)
         else:
             for label, (probability, child) in node.branches.items():

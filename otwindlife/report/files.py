@@ -22,9 +22,8 @@ RESULTS, REPORT = "results.json", "report.html"
 def to_json(results: Mapping[str, Any]) -> str:
     """Return plain values as strict JSON."""
     compact = json.dumps(results, allow_nan=False)
-    return (
-        compact if len(compact) > 2**22 else json.dumps(results, indent=1)
-    )  # indenting is slow, and nobody reads that much
+    # Indenting is slow, and nobody reads that much.
+    return compact if len(compact) > 2**22 else json.dumps(results, indent=1)
 
 
 def to_csv(table: Table) -> bytes:
@@ -50,11 +49,7 @@ def write_results(folder: Path, results: Mapping[str, Any], document: Document, 
 
     files = {REPORT: render(document).encode()}
     for table in (table for chapter in document.chapters for table in chapter.tables):
-        stem = re.sub(r"[^a-z0-9]+", "-", table.title.lower().replace("α", "alpha").replace("β", "beta"))[:60].strip(
-            "-"
-        )
-        names = (f"{stem or 'table'}{f'-{count}' * (count > 1)}.csv" for count in range(1, len(files) + 2))
-        files[next(name for name in names if name not in files)] = to_csv(table)
+        files[_unused_name(table.title, files)] = to_csv(table)
     files[RESULTS] = to_json({**results, "outputs": {name: _hash(content) for name, content in files.items()}}).encode()
     earlier, read = _earlier(folder), {path.resolve() for path in inputs}
     for name in files:
@@ -67,6 +62,13 @@ def write_results(folder: Path, results: Mapping[str, Any], document: Document, 
             if _hash((folder / name).read_bytes()) == earlier[name] and (folder / name).resolve() not in read:
                 (folder / name).unlink()
     return folder / REPORT
+
+
+def _unused_name(title: str, used: Mapping[str, bytes]) -> str:
+    spelt = title.lower().replace("α", "alpha").replace("β", "beta")
+    stem = re.sub(r"[^a-z0-9]+", "-", spelt)[:60].strip("-") or "table"
+    names = [f"{stem}.csv", *(f"{stem}-{count}.csv" for count in range(2, len(used) + 2))]
+    return next(name for name in names if name not in used)
 
 
 def _earlier(folder: Path) -> dict[str, str]:

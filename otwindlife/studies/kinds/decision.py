@@ -9,8 +9,9 @@ from pydantic import BeforeValidator
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.tables import Table, money_format
+from otwindlife.decisions import plots
 from otwindlife.decisions.analysis_outcomes import Analysis
-from otwindlife.decisions.decision import Policy, PolicyMap, decide
+from otwindlife.decisions.decision import MAPPED, Policy, PolicyMap, decide
 from otwindlife.decisions.decision_problem import DETAILED, INSPECT, VERIFIED, DecisionProblem
 from otwindlife.decisions.planned_step import ProbabilisticAnalysis
 from otwindlife.limit_states.variables import Variable, Variables
@@ -25,15 +26,14 @@ from otwindlife.studies.study import Context, Outcome, Study
 _ASSUMPTIONS = (
     "The decisions come in the order of Nielsen, Dimitrov & Sørensen (2019). The life is verified if either analysis "
     "reaches the requirement, and an extension needs the inspection. A verified life has no risk of failure.",
-    "The SN curve is straight. The preliminary life shares the design's model error, "
-    "and is seen in whole years, rounded "
-    "down. The detailed analysis has an error of its own.",
+    "The SN curve is straight. The preliminary life shares the design's model error, and is seen in whole years, "
+    "rounded down. The detailed analysis has an error of its own.",
 )
 _FOURTH_STEP = (
-    "The fourth step's plan enters at its expected cost, failures included, "
-    "for the detailed life rounded down. Its load "
-    "uncertainty is that of probabilistic.variables, by default a COV of 0.175, and not detailed.cov."
+    "The fourth step's plan enters at its expected cost, failures included, for the detailed life rounded down. Its "
+    "load uncertainty is that of probabilistic.variables, by default a COV of 0.175, and not detailed.cov."
 )
+_NO_FACTOR = "here, where preliminary.fdf is the design's factor"
 
 
 def _uniform(given: Any) -> Any:
@@ -63,10 +63,9 @@ class Preliminary(Section):
     fdf: float = key(3.0, "The fatigue design factor on life.", gt=0)
 
 
-class Detailed(Section):
+class Detailed(Preliminary):
     """The analysis with the turbine's own model."""
 
-    cost: float = key(REQUIRED, "Its cost.", ge=0)
     cov: float = key(0.10, "The COV of its load model.", ge=0, le=1)
     fdf: float = key(2.0, "The fatigue design factor on life.", gt=0)
 
@@ -88,6 +87,11 @@ class Probabilistic(PlanCosts):
     cost: float = key(REQUIRED, "Of the analysis.", ge=0)
     crack: Crack = key(Crack, "The crack, which is calibrated to the fatigue model.")
     variables: dict[str, Marginal] = key(dict, "Changes to the fatigue variables.")
+
+    def analysis(self, seed: int) -> ProbabilisticAnalysis:
+        """Return the step for the Python interface."""
+        with located("probabilistic.crack"):
+            return ProbabilisticAnalysis(self.cost, crack=self.crack.arguments(), seed=seed, **self.arguments())
 
 
 class Decision(Study):
@@ -126,121 +130,94 @@ class Decision(Study):
     def run(self, context: Context) -> Outcome:
         """Run the study."""
         with located("design"):
-            self.design.refuse(["annual_beta"], "here, where preliminary.fdf is the design's factor")
+            self.design.refuse(["annual_beta"], _NO_FACTOR)
         step = self.probabilistic
         tower = TowerKeys(design=self.design, loads=self.loads, variables=step.variables if step else {}).tower(context)
         stated = {"prior.v_avg": self.prior.v_avg, "prior.i_ref": self.prior.i_ref, "benefit": self.benefit}
         v_avg, i_ref, benefit = Variables(
             {name: one.variable().over(Variable("LogNormal")) for name, one in stated.items()}
         ).values()
-        with located("probabilistic.crack"):
-            fourth = (
-                None
-                if step is None
-                else ProbabilisticAnalysis(step.cost, crack=step.crack.arguments(), seed=self.seed, **step.arguments())
-            )
-        outcomes = self.inspection.model_dump(exclude={"cost"})
-        analyses = {name: Analysis(**getattr(self, name).model_dump()) for name in ("preliminary", "detailed")}
-        rest: dict[str, Any] = (
-            self.model_dump(include={"required_life", "slope", "alternative", "risk_tolerance"}) | analyses | outcomes
-        )
         problem = DecisionProblem(
             tower.design,
             (v_avg, i_ref),
             benefit=benefit,
+            preliminary=Analysis(**self.preliminary.model_dump()),
+            detailed=Analysis(**self.detailed.model_dump()),
             inspection_cost=self.inspection.cost,
-            probabilistic=fourth,
-            **rest,
+            probabilistic=step.analysis(self.seed) if step else None,
+            **self.inspection.model_dump(exclude={"cost"}),
+            **self.model_dump(include={"required_life", "slope", "alternative", "risk_tolerance"}),
         )
         policy = decide(problem)
         maps = cache(partial(_maps, policy))
-        first = policy.words[0].removesuffix(".")
-        if policy.make_preliminary:
-            always = all(actions for year, actions in policy.actions.items() if year is not None)
-            first += (
-                ", and inspect whatever it gives"
-                if always
-                else f", and inspect if it gives {policy.inspect_from} years or more"
-            )
         warnings = [*tower.warnings, *tower.design.warnings_on(tower.design.climate)]
-        warnings += self.design.idle(["safety_factor"], "design", "here, where preliminary.fdf is the design's factor")
+        warnings += self.design.idle(["safety_factor"], "design", _NO_FACTOR)
         if self.required_life <= tower.design.life:
             warnings.append("required_life is not above the design life. It counts from commissioning, not from now.")
         inputs = {name: tower.inputs[name] for name in ("design", "loads")} | describe({"benefit": benefit})
         inputs["design"] = inputs["design"] | {"safety_factor": None}
         return Outcome(
-            policy,
-            f"{first}; the expected outcome is {float(f'{policy.expected_value:.3g}'):,.10g}, "
-            f"with a {policy.chance_of_loss:.0%} chance of a loss.",
-            policy.tables(),
-            lambda: policy.as_dict() | {"policy_maps": maps()},
-            lambda: _chapters(policy, maps()),
-            [*_ASSUMPTIONS, _FOURTH_STEP] if step else _ASSUMPTIONS,
-            warnings,
-            inputs | {"prior": describe({"v_avg": v_avg, "i_ref": i_ref})},
+            analysis=policy,
+            headline=_headline(policy),
+            summary=policy.tables(),
+            results=lambda: policy.as_dict() | {"policy_maps": maps()},
+            chapters=lambda: _chapters(policy, maps()),
+            assumptions=[*_ASSUMPTIONS, _FOURTH_STEP] if step else _ASSUMPTIONS,
+            warnings=warnings,
+            inputs=inputs | {"prior": describe({"v_avg": v_avg, "i_ref": i_ref})},
         )
+
+
+def _headline(policy: Policy) -> str:
+    first = policy.words[0].removesuffix(".")
+    if policy.make_preliminary and all(policy.actions[year] for year in policy.problem.preliminary_years):
+        first += ", and inspect whatever it gives"
+    elif policy.make_preliminary:
+        first += f", and inspect if it gives {policy.inspect_from} years or more"
+    rounded = float(f"{policy.expected_value:.3g}")
+    return f"{first}; the expected outcome is {rounded:,.10g}, with a {policy.chance_of_loss:.0%} chance of a loss."
 
 
 def _maps(policy: Policy) -> list[PolicyMap]:
-    problem, spread = policy.problem, np.linspace(0.5, 2.5, 21)
-    costs = {INSPECT: problem.inspection_cost, DETAILED: problem.detailed.cost}
-    return [
-        policy.map(spread * (cost or problem.mean_benefit / 10), spread * problem.mean_benefit, step)
-        for step, cost in costs.items()
-        if problem.mean_benefit
-    ]
+    costs, benefit, spread = policy.problem.costs, policy.problem.mean_benefit, np.linspace(0.5, 2.5, 21)
+    if not benefit:
+        return []
+    return [policy.map(spread * (costs[step] or benefit / 10), spread * benefit, step) for step in (INSPECT, DETAILED)]
 
 
 def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
-    from otwindlife.decisions import plots
-
-    problem = policy.problem
     figures = [
         Figure("What to do, by what the first two steps show.", policy.plot),
-        Figure("What the policy may bring.", partial(plots.outcome, policy)),
+        Figure("What the policy may bring.", partial(plots.outcome, *policy.outcome_curve, policy.expected_value)),
     ]
-    rows = [[policy.label(year), chance, found[VERIFIED]] for year, (chance, found) in problem.observations.items()]
-    tables = [
-        Table(
-            "What the analyses may find",
-            [("Preliminary life", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")],
-            rows,
-        )
-    ]
-    if problem.probabilistic:
-        rows = [
-            [life, ", ".join(map(str, plan.years)) or "none", plan.expected_cost]
-            for life, plan in problem.plans.items()
-        ]
-        note = "For a shorter life, no plan holds the target."
-        tables.append(
-            Table(
-                "Plans of the fourth step",
-                [
-                    ("Detailed life", "d"),
-                    ("Inspect after year", ""),
-                    ("Expected cost", money_format(problem.mean_benefit)),
-                ],
-                rows,
-                note,
-            )
-        )
     drawn = [
         Figure(f"{label}.", partial(found.plot, quantity=name))
         for found in maps
-        for name, label in plots.MAPPED.items()
+        for name, label in MAPPED.items()
         if np.unique(getattr(found, name)).size > 1 or np.unique(found.make_preliminary).size > 1
     ]
-    text = [
-        "Each cost and the benefit run from half to 2.5 times their values; "
-        "a map on which nothing changes is left out. "
-        "Grey: never inspect. Dots: make no preliminary analysis. "
-        "The detailed analysis is shown for the best preliminary life that falls short."
-    ]
+    text = (
+        "Each cost and the benefit run from half to 2.5 times their values; a map on which nothing changes is left "
+        "out. Grey: never inspect. Dots: make no preliminary analysis. The detailed analysis is shown for the best "
+        "preliminary life that falls short."
+    )
     return [
-        Chapter("Result", [], figures, policy.tables()),
-        Chapter(
-            "Probabilities", [], [Figure("The preliminary life, over the prior.", partial(plots.lives, policy))], tables
-        ),
-        Chapter("The policy at other costs and benefits", text, drawn),
+        Chapter("Result", figures=figures, tables=policy.tables()),
+        _probabilities(policy),
+        Chapter("The policy at other costs and benefits", [text], drawn),
     ]
+
+
+def _probabilities(policy: Policy) -> Chapter:
+    problem, lives = policy.problem, policy.problem.lives
+    chances = {year: lives.chances[group].sum() for year, group in lives.by_year(4 * problem.required_life).items()}
+    figure = Figure("The preliminary life, over the prior.", partial(plots.lives, chances, problem.required_life))
+    columns = [("Preliminary life", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")]
+    rows = [[policy.label(year), chance, found[VERIFIED]] for year, (chance, found) in problem.observations.items()]
+    tables = [Table("What the analyses may find", columns, rows)]
+    if problem.probabilistic:
+        money, plans = money_format(problem.mean_benefit), problem.plans
+        columns = [("Detailed life", "d"), ("Inspect after year", ""), ("Expected cost", money)]
+        rows = [[life, ", ".join(map(str, plan.years)) or "none", plan.expected_cost] for life, plan in plans.items()]
+        tables.append(Table("Plans of the fourth step", columns, rows, "For a shorter life, no plan holds the target."))
+    return Chapter("Probabilities", figures=[figure], tables=tables)

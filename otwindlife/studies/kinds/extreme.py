@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from otwindlife._support import limits
 from otwindlife._support.errors import AnalysisError, located
+from otwindlife._support.plot_style import Axes, legend, target_lines
 from otwindlife._support.tables import Table, years_text
 from otwindlife.limit_states.extreme import ExtremeLimitState
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
@@ -50,9 +51,6 @@ class CaseResult:
 
     def results(self) -> dict[str, Any]:
         """Return the case for the JSON."""
-        exact, approximate = (
-            {f"{m}_beta": life.beta(m) for m in ("cumulative", "average")} for life in (self.lifetime, self.bernoulli)
-        )
         return {
             "name": self.name,
             "z": self.state.z,
@@ -60,12 +58,16 @@ class CaseResult:
             "beta": self.beta,
             "rho": self.alpha.rho,
             "alpha": self.alpha.alpha,
-            **exact,
-            "bernoulli": approximate,
+            **_over_life(self.lifetime),
+            "bernoulli": _over_life(self.bernoulli),
             "by_year": self.lifetime.as_dict(),
             "beta_sensitivity": self.sensitivity and self.sensitivity.effects,
             **self.comparison.results(),
         }
+
+
+def _over_life(life: Lifetime) -> dict[str, float]:
+    return {"cumulative_beta": life.beta("cumulative"), "average_beta": life.beta("average")}
 
 
 class Extreme(ComparingStudy):
@@ -103,86 +105,60 @@ class Extreme(ComparingStudy):
         warnings = [
             f"{case.name}: {text}" for case in found for text in (*case.lifetime.warnings, *case.comparison.warnings)
         ]
+        summary = [self._table(found)]
+        for case in found:
+            if case.comparison.check:
+                summary.append(replace(case.comparison.check.tables()[0], title=f"Cross-check: {case.name}"))
         return Outcome(
-            found,
-            self._headline(found),
-            [
-                self._table(found),
-                *(
-                    replace(c.comparison.check.tables()[0], title=f"Cross-check: {c.name}")
-                    for c in found
-                    if c.comparison.check
-                ),
-            ],
-            lambda: {"years": self.years, "cases": [case.results() for case in found]},
-            lambda: self._chapters(found),
-            ASSUMPTIONS,
-            warnings,
-            case_inputs(self.cases, states),
+            analysis=found,
+            headline=self._headline(found),
+            summary=summary,
+            results=lambda: {"years": self.years, "cases": [case.results() for case in found]},
+            chapters=lambda: self._chapters(found),
+            assumptions=ASSUMPTIONS,
+            warnings=warnings,
+            inputs=case_inputs(self.cases, states),
         )
 
     def _headline(self, found: list[CaseResult]) -> str:
         worst, target = min(found, key=lambda case: case.beta), self.targets[0]
-        indices = (
-            f"{worst.beta:.2f} in year 1 and {worst.lifetime.beta('cumulative'):.2f} over {years_text(self.years)}"
-        )
+        cumulative = worst.lifetime.beta("cumulative")
+        indices = f"{worst.beta:.2f} in year 1 and {cumulative:.2f} over {years_text(self.years)}"
         if len(found) == 1:
-            return (
-                f"{worst.name} has an index of {indices}; "
-                f"year 1 is {'below' if worst.beta < target else 'not below'} the target of {target:g}."
-            )
-        below = sum(case.beta < target for case in found)
-        return (
-            f"Cases below the annual target of {target:g}: {below} of {len(found)}; "
-            f"the lowest is {worst.name}, with {indices}."
-        )
+            verdict = "below" if worst.beta < target else "not below"
+            return f"{worst.name} has an index of {indices}; year 1 is {verdict} the target of {target:g}."
+        below = f"{sum(case.beta < target for case in found)} of {len(found)}"
+        return f"Cases below the annual target of {target:g}: {below}; the lowest is {worst.name}, with {indices}."
 
     def _table(self, found: list[CaseResult]) -> Table:
-        headings = [
-            "z",
-            "β, year 1",
-            "ρ",
-            "Cumulative β",
-            "Average β",
-            "Cumulative β, Bernoulli",
-            "Average β, Bernoulli",
-        ]
-        rows = [
-            [case.name, case.state.z, case.beta, case.alpha.rho]
-            + [life.beta(measure) for life in (case.lifetime, case.bernoulli) for measure in ("cumulative", "average")]
-            for case in found
-        ]
-        note = (
-            f"Over {years_text(self.years)}. The correlated Bernoulli model is an approximation, "
-            "and can overstate the index."
-        )
-        return Table(
-            "Reliability of each case", [("Case", ""), *((heading, ".3f") for heading in headings)], rows, note
-        )
+        over_life = ["Cumulative β", "Average β"]
+        headings = ["z", "β, year 1", "ρ", *over_life, *(f"{heading}, Bernoulli" for heading in over_life)]
+        rows = []
+        for case in found:
+            indices = [*_over_life(case.lifetime).values(), *_over_life(case.bernoulli).values()]
+            rows.append([case.name, case.state.z, case.beta, case.alpha.rho, *indices])
+        note = "The correlated Bernoulli model is an approximation, and can overstate the index."
+        columns = [("Case", ""), *((heading, ".3f") for heading in headings)]
+        return Table("Reliability of each case", columns, rows, f"Over {years_text(self.years)}. {note}")
 
     def _chapters(self, found: list[CaseResult]) -> list[Chapter]:
-        from otwindlife.reliability import plots as reliability
+        def draw(measure: str, targets: list[float], ax: Axes) -> None:
+            for case in found[:16]:
+                case.lifetime.plot(ax, measure=measure, label=case.name)
+            target_lines(ax, targets)
+            legend(ax)
 
-        lives, wide = {case.name: case.lifetime for case in found[:16]}, len(found) > 7
         figures = [
-            Figure("The annual index.", partial(reliability.indices, lives, targets=self.targets), wide),
-            Figure("The cumulative index.", partial(reliability.indices, lives, measure="cumulative"), wide),
+            Figure("The annual index.", partial(draw, "annual", self.targets), wide=len(found) > 7),
+            Figure("The cumulative index.", partial(draw, "cumulative", []), wide=len(found) > 7),
         ]
-        chapters = [Chapter("Reliability", [], figures, [self._table(found)])]
+        chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)])]
         for case in found:
             tables = [*case.state.tables(), *(case.sensitivity.tables() if case.sensitivity else [])]
+            tables = [replace(table, title=f"{table.title}: {case.name}") for table in tables]
             figure = Figure("The α-vector in year 1, from the mean of the failure domain.", case.alpha.plot)
-            chapters.append(
-                Chapter(
-                    case.name, [], [figure], [replace(table, title=f"{table.title}: {case.name}") for table in tables]
-                )
-            )
+            chapters.append(Chapter(case.name, figures=[figure], tables=tables))
             chapters += case.comparison.chapters(f"Cross-check: {case.name}", case.lifetime, self.targets)
+        columns = [("Case", ""), *found[0].lifetime.tables()[0].columns[:5]]
         rows = [[case.name, *row[:5]] for case in found for row in case.lifetime.tables()[0].rows]
-        return [
-            *chapters,
-            Chapter(
-                "Year by year",
-                tables=[Table("Reliability by year", [("Case", ""), *found[0].lifetime.tables()[0].columns[:5]], rows)],
-            ),
-        ]
+        return [*chapters, Chapter("Year by year", tables=[Table("Reliability by year", columns, rows)])]

@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 from otwindlife._support import limits
 from otwindlife._support.tables import Table
 from otwindlife.decisions.inspection_plan import InspectionPlan, plan_inspections
-from otwindlife.reliability.updating.crack_fit import CrackFit
 from otwindlife.reliability.updating.update import SAMPLES, Updated, update
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import Target, Whole, key
@@ -61,79 +60,67 @@ class InspectionStudy(TowerKeys, Study):
         if self.plan is not None:
             start = self.plan.start if self.plan.start is not None else int(tower.age) if tower else 0
             plan = plan_inspections(model, age=start, done=done, **self.plan.arguments(), **sampling)
-        lives = [
-            [target, life.prior.probabilistic_life(target), life.probabilistic_life(target)] for target in self.targets
+        before, after = ([one.probabilistic_life(target) for target in self.targets] for one in (life.prior, life))
+        rows = [
+            [f"> {self.horizon}" if value is None else value for value in row]
+            for row in zip(self.targets, before, after, strict=True)
         ]
-        rows = [[f"> {self.horizon}" if value is None else value for value in row] for row in lives]
         table = Table("Probabilistic life", [("Target", "g"), ("Before", ".1f"), ("With the inspections", ".1f")], rows)
+        state = fit.state if fit else self.crack.explicit()
 
         def results() -> dict[str, Any]:
-            found = {
-                name: one.as_dict() | {"probabilistic_life": [row[column] for row in lives]}
-                for column, (name, one) in enumerate({"prior": life.prior, "updated": life}.items(), 1)
+            return {
+                "prior": life.prior.as_dict() | {"probabilistic_life": before},
+                "updated": life.as_dict() | {"probabilistic_life": after},
+                "plan": plan and plan.as_dict(),
+                "calibration": fit and fit.as_dict(),
+                **(tower.results() if tower else {}),
             }
-            return (
-                found
-                | {"plan": plan and plan.as_dict(), "calibration": fit and fit.as_dict()}
-                | (tower.results() if tower else {})
-            )
 
-        state = model.state if isinstance(model, CrackFit) else model
+        crack = Chapter(
+            "Crack", tables=(fit or state).tables(), figures=[Figure("The calibration.", fit.plot)] if fit else []
+        )
         return Outcome(
-            plan or life,
-            self._headline(lives[0], plan),
-            [table, *(plan.tables() if plan else [])],
-            results,
-            lambda: self._chapters(life, table, plan, fit, state.tables()) + (tower.chapters() if tower else []),
-            [*ASSUMPTIONS, *(tower.assumptions if tower else [])],
-            [*life.warnings, *(plan.warnings if plan else ()), *(tower.all_warnings() if tower else ())],
-            (tower.inputs if tower else dict.fromkeys(TowerKeys.model_fields)) | crack_inputs(state),
+            analysis=plan or life,
+            headline=self._headline(before[0], after[0], plan),
+            summary=[table, *(plan.tables() if plan else [])],
+            results=results,
+            chapters=lambda: self._chapters(life, table, plan, crack) + (tower.chapters() if tower else []),
+            assumptions=[*ASSUMPTIONS, *(tower.assumptions if tower else [])],
+            warnings=[*life.warnings, *(plan.warnings if plan else ()), *(tower.all_warnings() if tower else ())],
+            inputs=(tower.inputs if tower else dict.fromkeys(TowerKeys.model_fields)) | crack_inputs(state),
         )
 
-    def _headline(self, lives: list[Any], plan: InspectionPlan | None) -> str:
-        target, before, after = lives
-        holds, held = (
-            f"beyond year {self.horizon}" if life is None else f"until year {life:.1f}" for life in (after, before)
-        )
-        last = max((one.year for one in self.inspections), default=0)
-        text = (
-            f"The annual index stays at or above {target:g} {holds}"
-            if after != last
-            else f"The annual index is below {target:g} in year {last + 1}"
-        )
+    def _headline(self, before: float | None, after: float | None, plan: InspectionPlan | None) -> str:
+        def until(life: float | None) -> str:
+            return f"beyond year {self.horizon}" if life is None else f"until year {life:.1f}"
+
+        target, last = self.targets[0], max((one.year for one in self.inspections), default=0)
+        if after == last:
+            text = f"The annual index is below {target:g} in year {last + 1}"
+        else:
+            text = f"The annual index stays at or above {target:g} {until(after)}"
         if self.inspections:
-            text += f" with what the inspections found; without them, {held}"
-        if plan is not None:
-            years = ", ".join(map(str, plan.years[:8])) + " and more" * (len(plan.years) > 8)
-            text += (
-                f"; inspecting after year {years} holds {plan.target:g} to year {plan.holds_until}"
-                if plan.years
-                else "; no inspection is planned"
-            )
-        return text + "."
+            text += f" with what the inspections found; without them, {until(before)}"
+        if plan is None:
+            return f"{text}."
+        if not plan.years:
+            return f"{text}; no inspection is planned."
+        years = ", ".join(map(str, plan.years[:8]))
+        if len(plan.years) > 8:
+            years += " and more"
+        return f"{text}; inspecting after year {years} holds {plan.target:g} to year {plan.holds_until}."
 
-    def _chapters(
-        self, life: Updated, table: Table, plan: InspectionPlan | None, fit: CrackFit | None, model: list[Table]
-    ) -> list[Chapter]:
+    def _chapters(self, life: Updated, table: Table, plan: InspectionPlan | None, crack: Chapter) -> list[Chapter]:
+        annual = "The annual index, with the 95 % band of the updating."
+        cumulative = "The cumulative index. Once updated, it assumes survival to the last inspection, and no further."
         figures = [
-            Figure(
-                "The annual index, with the 95 % band of the updating.", partial(life.plot, targets=tuple(self.targets))
-            ),
-            Figure(
-                "The cumulative index. Once updated, it assumes survival to the last inspection, and no further.",
-                partial(life.plot, measure="cumulative"),
-            ),
+            Figure(annual, partial(life.plot, targets=self.targets)),
+            Figure(cumulative, partial(life.plot, measure="cumulative")),
         ]
-        chapters = [
-            Chapter("Result", [], figures, [table, *[inspection_table(self.inspections)] * bool(self.inspections)])
-        ]
+        tables = [table, inspection_table(self.inspections)] if self.inspections else [table]
+        chapters = [Chapter("Result", figures=figures, tables=tables)]
         if plan:
-            chapters.append(
-                Chapter("Plan", [], [Figure("The annual index, if nothing is found.", plan.plot)], plan.tables())
-            )
-        chapters.append(
-            Chapter("Crack", [], [Figure("The calibration.", fit.plot)], fit.tables())
-            if fit
-            else Chapter("Crack", tables=model)
-        )
-        return [*chapters, Chapter("Year by year", tables=life.tables())]
+            figure = Figure("The annual index, if nothing is found.", plan.plot)
+            chapters.append(Chapter("Plan", figures=[figure], tables=plan.tables()))
+        return [*chapters, crack, Chapter("Year by year", tables=life.tables())]
