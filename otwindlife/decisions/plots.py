@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.plot_style import Axes, axes, colour, legend, plain_axis
@@ -53,7 +53,7 @@ def outcome(values: Array, chances: Array, mean: float, ax: Axes | None = None) 
 
 
 def policy_map(
-    benefits: Array, costs: Array, values: Array, ax: Axes | None = None, *, dotted: ArrayLike, step: str, label: str
+    benefits: Array, costs: Array, values: Array, ax: Axes | None = None, *, dotted: NDArray, step: str, label: str
 ) -> Axes:
     """Draw whole numbers over the benefit and the cost of a step. NaN is grey."""
     from matplotlib.colors import BoundaryNorm
@@ -68,6 +68,6 @@ def policy_map(
     mesh = ax.pcolormesh(benefits, costs, known, norm=norm, shading="nearest", rasterized=True)
     ticks = [tick for tick in MaxNLocator(integer=True).tick_values(low, max(high, low + 1)) if low <= tick <= high]
     ax.figure.colorbar(mesh, ax=ax, label=label, ticks=ticks).minorticks_off()
-    rows, columns = np.nonzero(np.asarray(dotted))
+    rows, columns = np.nonzero(dotted)
     ax.scatter(benefits[columns], costs[rows], s=9, color="white", edgecolors="0.2", linewidths=0.5)
     return ax
