@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from otwindlife._support import checks
 from otwindlife._support.errors import AnalysisError, InputError, located
@@ -19,9 +19,29 @@ from otwindlife.report import terminal
 from otwindlife.report.document import Chapter, Document
 from otwindlife.report.files import to_json, write_results
 from otwindlife.studies.kinds import EXAMPLES, KINDS
-from otwindlife.version import __version__
+from otwindlife.version import FORMAT, __version__
 
 DONE, NO_ANSWER, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+class _Answer(NamedTuple):
+    """What a command found."""
+
+    title: str
+    headline: str
+    tables: Iterable[Table]
+    warnings: Sequence[str]
+    results: Mapping[str, Any]
+
+
+class _Once(argparse.Action):
+    """Stores an option, and warns if it was given before with another value."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        seen = vars(namespace).setdefault("seen", {})
+        if seen.setdefault(self.dest, values) != values:
+            terminal.warn([f"{option} is given more than once, and only its last value counts: {values}."])
+        setattr(namespace, self.dest, values)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,6 +78,7 @@ def parser() -> argparse.ArgumentParser:
 
     def command(name: str, action: Callable[[argparse.Namespace], int], text: str, out: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.register("action", None, _Once)
         sub.set_defaults(command=action, workers=None, scheduler=None)
         sub.add_argument("--out", type=Path, metavar="FILE" if name == "example" else "DIR", help=out)
         if name != "example":
@@ -86,12 +107,28 @@ def parser() -> argparse.ArgumentParser:
     )
     example.add_argument("name", nargs="?", metavar="NAME")
     loads = command("loads", _loads, "Count the cycles of load files, and give damage-equivalent loads.", files)
-    loads.add_argument("files", nargs="+", metavar="FILE")
+    loads.add_argument("files", nargs="+", metavar="FILE", help="load files; or, with a wind, one table of runs")
     loads.add_argument(
-        "--channel", metavar="NAME", help="a name, or a number from 1; without it the channels are listed"
+        "--channel",
+        action="append",
+        metavar="NAME",
+        help="a name, or a number from 1; repeat it for more. Without it they are listed",
     )
-    loads.add_argument("--slope", type=float, default=4.0, metavar="M", help="of the SN curve; 4")
-    loads.add_argument("--cycles", type=float, metavar="N", help="reference cycles; by default the duration in seconds")
+    loads.add_argument(
+        "--slope", type=float, action="append", metavar="M", help="of the SN curve; 4. Repeat it for more"
+    )
+    loads.add_argument(
+        "--cycles",
+        type=float,
+        metavar="N",
+        help="reference cycles; by default the duration in seconds, or 1e7 for a life",
+    )
+    loads.add_argument(
+        "--iec-class", "--class", metavar="CLASS", help="such as IIB: weight a table of runs by this wind"
+    )
+    loads.add_argument("--v-avg", type=float, metavar="M/S", help="the mean wind speed, in place of the class's")
+    loads.add_argument("--i-ref", type=float, metavar="I", help="the turbulence intensity, in place of the class's")
+    loads.add_argument("--life", type=float, metavar="YEARS", help="that the weighted loads stand for; 20")
     loads.add_argument("--skip", type=float, default=0.0, metavar="SECONDS", help="of start-up transient to drop")
     loads.add_argument("--unit", help="of the channel, where the file gives none")
     loads.add_argument("--time-step", type=float, metavar="SECONDS", help="for a file without times")
@@ -121,7 +158,7 @@ def _run(arguments: argparse.Namespace) -> int:
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
         result = run_study(study, executor=executor, progress=progress)
         results, report = result.results, folder and result.write(folder)
-    _show(arguments, result.headline, result.tables(), result.warnings, results, report)
+    _show(arguments, _Answer("", result.headline, result.tables(), result.warnings, results), report)
     return DONE if result.complete else NO_ANSWER
 
 
@@ -156,8 +193,8 @@ def _example(arguments: argparse.Namespace) -> int:
 
 
 def _loads(arguments: argparse.Namespace) -> int:
-    from otwindlife.io.load_sets.runs import count_files
-    from otwindlife.io.series.reader import list_channels
+    from otwindlife.io.load_sets.counting import count_files, file_warnings, short_run
+    from otwindlife.io.series import list_channels
     from otwindlife.studies.loads_command import LoadFiles
 
     # Windows shells leave wildcards to the program.
@@ -166,28 +203,66 @@ def _loads(arguments: argparse.Namespace) -> int:
         for given in arguments.files
         for name in ([] if os.path.exists(given) else sorted(glob.glob(given))) or [given]
     ]
-    if arguments.channel is None:
-        rows = [[channel.index, channel.name, channel.unit, channel.detail] for channel in list_channels(paths[0])]
-        terminal.show(
-            [Table(f"Channels of {paths[0]}", [("Number", "d"), ("Name", ""), ("Unit", ""), ("Detail", "")], rows)],
-            whole=True,
-        )
-        raise InputError("choose a channel with --channel")
-    checks.number("--slope", arguments.slope, least=1, most=50)
+    slopes = list(dict.fromkeys(checks.number("--slope", one, least=1, most=50) for one in arguments.slope or [4.0]))
     checks.whole("--bins", arguments.bins, most=1000)
     if arguments.cycles is not None:
         checks.number("--cycles", arguments.cycles, above=0)
     options = {name: getattr(arguments, name) for name in ("skip", "unit", "time", "time_step", "decimal")}
+    if any(getattr(arguments, name) is not None for name in ("iec_class", "v_avg", "i_ref", "life")):
+        return _lifetime_loads(arguments, paths, slopes, options)
+    if arguments.channel is None:
+        rows = [[channel.index, channel.name, channel.unit, channel.detail] for channel in list_channels(paths[0])]
+        columns = [("Number", "d"), ("Name", ""), ("Unit", ""), ("Detail", "")]
+        terminal.show([Table(f"Channels of {paths[0]}", columns, rows)], whole=True)
+        raise InputError("choose a channel with --channel")
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
-        counted = count_files(paths, arguments.channel, options, executor, progress)
-    found = LoadFiles(counted, arguments.slope, arguments.cycles, arguments.bins)
-    headline = (
-        f"{sum(row['cycles'] for row in found.rows):,.1f} cycles of {counted[0].channel} "
-        f"in {len(paths)} file{'s' * (len(paths) > 1)}."
+        counted = count_files(
+            paths, list(dict.fromkeys(arguments.channel)), options, executor=executor, progress=progress
+        )
+    found = LoadFiles(files=counted, slopes=slopes, reference_cycles=arguments.cycles, bins=arguments.bins)
+    total, names = (
+        sum(one.cycles.total for file in counted for one in file.channels),
+        [one.name for one in counted[0].channels],
     )
-    results = {"slope": arguments.slope, "reference_cycles": arguments.cycles, "files": found.rows}
+    headline = f"{total:,.1f} cycles of {', '.join(names)} in {len(paths)} {'files' if paths[1:] else 'file'}."
+    results = {"slope": slopes[0], "slopes": slopes, "reference_cycles": arguments.cycles, "files": found.rows}
+    warnings = [*file_warnings(counted), *filter(None, [short_run(counted)])]
+    if len({path.resolve() for path in paths}) < len(paths):
+        warnings.append("A file is given twice, and is counted twice.")
     hashes = {path: value for one in counted for path, value in one.hashes.items()}
-    return _finish(arguments, "Load files", headline, [found.table()], [], results, found.chapters, hashes)
+    return _finish(
+        arguments, _Answer("Load files", headline, [found.table()], warnings, results), found.chapters, hashes
+    )
+
+
+def _lifetime_loads(
+    arguments: argparse.Namespace, paths: list[Path], slopes: list[float], options: dict[str, Any]
+) -> int:
+    from otwindlife.io.load_sets.runs import read_load_set
+    from otwindlife.io.tables.text import sha256
+    from otwindlife.studies.loads_command import LifetimeLoads
+    from otwindlife.wind.climate import Climate
+    from otwindlife.wind.iec import iec_class
+
+    v_avg, line = iec_class(arguments.iec_class) if arguments.iec_class else (None, None)
+    v_avg = v_avg if arguments.v_avg is None else arguments.v_avg
+    i_ref = line.i_ref if line and arguments.i_ref is None else arguments.i_ref
+    if v_avg is None or i_ref is None or paths[1:] or not arguments.channel:
+        raise InputError(
+            "lifetime loads need one table of runs, a --channel, and --iec-class or both --v-avg and --i-ref"
+        )
+    climate = Climate.weibull(v_avg, i_ref, "quantile")
+    years = checks.number("--life", 20 if arguments.life is None else arguments.life, above=0, most=1000)
+    hashes = {paths[0]: sha256(paths[0])}
+    with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
+        loads = read_load_set(
+            paths[0], arguments.channel, **options, executor=executor, progress=progress, hashes=hashes
+        )
+    found = LifetimeLoads(loads=loads, climate=climate, slopes=slopes, years=years, cycles=arguments.cycles or 1e7)
+    headline = f"Equivalent loads of {years:g} years at a mean speed of {v_avg:g} m/s and an I_ref of {i_ref:.3g}."
+    results = {"life": years, "v_avg": v_avg, "i_ref": i_ref, "reference_cycles": found.cycles, "lifetime": found.rows}
+    answer = _Answer("Lifetime loads", headline, [found.table()], found.warnings, results)
+    return _finish(arguments, answer, found.chapters, hashes)
 
 
 def _site(arguments: argparse.Namespace) -> int:
@@ -205,9 +280,8 @@ def _site(arguments: argparse.Namespace) -> int:
         f"k {site.weibull_k:.2f}), and turbulence like I_ref = {site.i_ref:.3f}."
     )
     title, hashes = f"Site: {arguments.file.name}", {arguments.file: sha256(arguments.file)}
-    return _finish(
-        arguments, title, headline, site.tables(), site.warnings, site.as_dict(), lambda: [site_chapter(site)], hashes
-    )
+    answer = _Answer(title, headline, site.tables(), site.warnings, site.as_dict())
+    return _finish(arguments, answer, lambda: [site_chapter(site)], hashes)
 
 
 def _validate(arguments: argparse.Namespace) -> int:
@@ -216,42 +290,29 @@ def _validate(arguments: argparse.Namespace) -> int:
     with terminal.progress() as progress:
         found = validate(progress)
     chapters = [Chapter("Published figures", tables=found.tables())]
-    _finish(arguments, "Validation", found.headline, found.tables(), [], found.as_dict(), lambda: chapters, {})
+    _finish(arguments, _Answer("Validation", found.headline, found.tables(), [], found.as_dict()), lambda: chapters, {})
     return NO_ANSWER if found.unexplained else DONE
 
 
 def _finish(
-    arguments: argparse.Namespace,
-    title: str,
-    headline: str,
-    tables: list[Table],
-    warnings: Sequence[str],
-    results: dict[str, Any],
-    chapters: Callable[[], list[Chapter]],
-    hashes: Mapping[Path, str],
+    arguments: argparse.Namespace, answer: _Answer, chapters: Callable[[], list[Chapter]], hashes: Mapping[Path, str]
 ) -> int:
     """Show the result of a command that needs no study file, and write it if --out is given."""
-    results = plain({"format": 1, **results, "versions": {"otwindlife": __version__}, "input_files": hashes})
-    report = arguments.out and write_results(
-        arguments.out, results, Document(title, headline, warnings, chapters(), f"otwindlife {__version__}"), hashes
-    )
-    _show(arguments, headline, tables, warnings, results, report, whole=True)
+    provenance = {"versions": {"otwindlife": __version__}, "input_files": hashes}
+    results = plain({"format": FORMAT, "warnings": answer.warnings, **answer.results, **provenance})
+    report = None
+    if arguments.out:
+        document = Document(answer.title, answer.headline, answer.warnings, chapters(), f"otwindlife {__version__}")
+        report = write_results(arguments.out, results, document, hashes)
+    _show(arguments, answer._replace(results=results), report, whole=True)
     return DONE
 
 
-def _show(
-    arguments: argparse.Namespace,
-    headline: str,
-    tables: Iterable[Table],
-    warnings: Iterable[str],
-    results: Mapping[str, Any],
-    report: Path | None,
-    whole: bool = False,
-) -> None:
+def _show(arguments: argparse.Namespace, answer: _Answer, report: Path | None, whole: bool = False) -> None:
     if arguments.json:
-        print(to_json(results))
+        print(to_json(answer.results))
     else:
-        terminal.say(headline, style="bold")
-        terminal.show(tables, whole=whole)
+        terminal.say(answer.headline, style="bold")
+        terminal.show(answer.tables, whole=whole)
         terminal.say(f"\nReport: {report}" if report else "")
-    terminal.warn(warnings)
+    terminal.warn(answer.warnings)

@@ -1,7 +1,7 @@
 """One component of a turbine, and its lives on a site."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,10 @@ from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.history import Past
+from otwindlife._support.tables import years_text
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
+from otwindlife.loads.breakdown import CYCLES, Breakdown, equivalent_load
 from otwindlife.loads.exposure import Coverage
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.updating.crack_fit import CrackFit, calibrate_crack
@@ -31,14 +33,32 @@ class Component:
         Its loads, SN curve, size and variables.
     crack : dict, optional
         The crack that inspections look for, as keyword arguments of `calibrate_crack`.
+    replacement_cost : float, optional
+        If it can be replaced when the extension starts.
+    part : str, optional
+        Components with the same part are replaced together, and their costs add up.
+
+    See Also
+    --------
+    assess : Takes components by name.
+    replacements : Says which of them are worth replacing.
+
+    Examples
+    --------
+    >>> Component(FatigueDesign(Climate.iec("IIB")), replacement_cost=2e5).design.life
+    25
     """
 
     design: FatigueDesign
     _: KW_ONLY
     crack: Mapping[str, Any] = field(default_factory=dict)
+    replacement_cost: float | None = None
+    part: str | None = None
 
     def __post_init__(self) -> None:
         checks.instance("design", self.design, FatigueDesign)
+        if self.replacement_cost is not None:
+            checks.number("replacement_cost", self.replacement_cost, least=0)
 
 
 Components = FatigueDesign | Component | Mapping[str, FatigueDesign | Component]
@@ -115,6 +135,35 @@ class ComponentResult:
             crack=crack,
         )
 
+    def renewed(self) -> "ComponentResult":
+        """Return the lives of a new component that takes this one's place at the present age."""
+        setting, ranges = self.setting, self.state.history.last
+        state = replace(self.state, past=[(setting.age, ranges.scaled(counts=0))], future=ranges)
+        life = setting.method(state, setting.horizon)
+        lasts = self.design.deterministic_life(
+            setting.future or setting.site, full_distribution=setting.full_distribution
+        )
+        lives: dict[str, Any] = {"deterministic_life": setting.age + lasts, "prior": life, "lifetime": life}
+        return ComponentResult(component=self.component, setting=setting, state=state, **lives)
+
+    @property
+    def cracked(self) -> bool:
+        """Whether an inspection found a crack. The deterministic life does not hold then."""
+        return any(one.detected for one in self.inspections)
+
+    @cached_property
+    def equivalent_loads(self) -> dict[str, Any]:
+        """The ranges of 1e7 cycles with the damage of the design life, as designed and on the site."""
+        design, site = self.design, self.setting.site.characteristic()
+        on_site = equivalent_load(design.loads, site, design.curve.slope, design.life)
+        about = {"slope": design.curve.slope, "cycles": CYCLES, "unit": design.loads.unit}
+        return {"design": design.equivalent_load, "site": on_site, **about}
+
+    @cached_property
+    def breakdown(self) -> Breakdown:
+        """Where the damage on the site comes from, at the slope of the curve and with 90 % turbulence."""
+        return Breakdown.of(self.design.loads, self.setting.site.characteristic(), self.design.curve.slope)
+
     @property
     def design(self) -> FatigueDesign:
         """Its loads, SN curve, size and variables."""
@@ -139,7 +188,15 @@ class ComponentResult:
     def warnings(self) -> list[str]:
         """What a reader should know before relying on the lives."""
         setting, target, life = self.setting, self.setting.targets[0], self.probabilistic_life[0]
-        found = [*self.design.warnings_on(setting.site, setting.future, self.coverage), *self.lifetime.warnings]
+        found = [*self.design.warnings_on(setting.site, setting.future, self.coverage), *self.prior.warnings]
+        found += [*self.lifetime.warnings, *getattr(self.design.loads, "left_out", ())]
+        if getattr(self.design.loads, "directional", False) and setting.site.rose is None:
+            found.append("directional has no effect without a wind rose: all wind is taken to come from one direction.")
+        if self.cracked:
+            found.append(
+                f"A crack was found, so the deterministic life of {years_text(self.deterministic_life)} does not hold. "
+                "It assumes a sound detail. Use the probabilistic life, or repair the crack."
+            )
         if (life is None or life > setting.age) and np.any(self.lifetime.annual_beta[: int(setting.age)] < target):
             found.append(f"The annual index was below {target:g} in past years. The life rests on the milder future.")
         designed_in_full = self.design.climate.turbulence.full
@@ -156,6 +213,23 @@ class ComponentResult:
             )
         return found
 
-    def as_dict(self) -> dict[str, Any]:
-        """Return the two lives."""
-        return {"deterministic_life": self.deterministic_life, "probabilistic_life": self.probabilistic_life}
+    def as_dict(self, details: bool = True) -> dict[str, Any]:
+        """Return the lives, the equivalent loads and the damage by state. `details` adds what a farm leaves out."""
+        found: dict[str, Any] = {name: getattr(self, name) for name in ("deterministic_life", "probabilistic_life")}
+        found["del"] = self.equivalent_loads
+        if not details:
+            site = self.setting.site.characteristic()
+            return found | {
+                "damage_share": Breakdown.of(self.design.loads, site, self.design.curve.slope, sectors=0).state
+            }
+        return found | {
+            "z": self.design.z,
+            "safety_factor": self.design.safety_factor,
+            "fatigue_factor": self.design.fatigue_factor,
+            "annual_beta": self.lifetime.annual_beta,
+            "damage_share": self.breakdown.state,
+            "damage_by_speed": {f"{speed:g}": share for speed, share in self.breakdown.speed.items()},
+            "damage_by_sector": {f"{centre:g}": share for centre, share in self.breakdown.sector.items()},
+            "extrapolated_damage_share": self.coverage.extrapolated,
+            "outside_runs": self.coverage.outside,
+        }

@@ -57,7 +57,7 @@ class TurbineResult:
         names = ("age", "lifetime", "deterministic_life", "probabilistic_life", "appraisal", "governing")
         return cls(
             turbine=turbine,
-            components={name: part.as_dict() for name, part in found.components.items()},
+            components={name: part.as_dict(details=False) for name, part in found.components.items()},
             wake_share=sum(getattr(found.site.turbulence, "shares", ())),
             damage=[DamageTable.of(part) for part in found.components.values()],
             **{name: getattr(found, name) for name in names},

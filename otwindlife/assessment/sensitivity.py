@@ -94,9 +94,18 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
 
     All start from the fatigue model alone, without what inspections found.
     """
-    structural = {
-        name: [_structural(assessment, name, factor) for factor in factors] for name, factors in _FACTORS.items()
-    }
+    by_hours = any(getattr(part.design.loads, "by_hours", False) for part in assessment.components.values())
+    names = ("z", "cycles") if by_hours else _FACTORS
+    parts = list(assessment.components.values())
+    base = [_States.of(part, {}) for part in parts]
+    unchanged = _structural(assessment, base, 1.0)
+
+    def structural_point(name: str, factor: float) -> StructuralPoint:
+        if factor == 1:
+            return unchanged
+        return _structural(assessment, [one.varied(name, factor) for one in base], factor)
+
+    structural = {name: [structural_point(name, factor) for factor in _FACTORS[name]] for name in names}
     economics = assessment.economics
     if economics is None:
         return Sensitivities(assessment, structural, {})
@@ -128,25 +137,42 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
     return Sensitivities(assessment, structural, economic)
 
 
-def _structural(assessment: Assessment, name: str, factor: float) -> StructuralPoint:
-    def varied(part: ComponentResult, view: Callable[[Climate], Climate]) -> FatigueLimitState:
-        scale = {"v_avg": {"speed": factor}, "i_ref": {"turbulence": factor}}.get(name, {})
-        site = History(part.setting.past, assessment.site).map(lambda climate: view(climate).scaled(**scale))
-        future = assessment.future and view(assessment.future).scaled(**scale)
-        state = part.design.limit_state(site.last, future, assessment.age, past=site.past)
-        if name == "cycles":
-            return state.with_spectra(lambda spectrum: spectrum.scaled(counts=factor))
-        return state.with_z(state.z * factor) if name == "z" else state
+@dataclass(frozen=True)
+class _States:
+    """A component's limit state, and the one of its deterministic life."""
 
-    parts, horizon = list(assessment.components.values()), assessment.lifetime.horizon
-    states = [varied(part, lambda climate: climate) for part in parts]
-    coded = states if assessment.full_distribution else [varied(part, Climate.characteristic) for part in parts]
+    part: ComponentResult
+    full: FatigueLimitState
+    coded: FatigueLimitState
+
+    @classmethod
+    def of(cls, part: ComponentResult, scale: dict[str, float]) -> "_States":
+        def state(view: Callable[[Climate], Climate]) -> FatigueLimitState:
+            site = History(setting.past, setting.site).map(lambda climate: view(climate).scaled(**scale))
+            future = setting.future and view(setting.future).scaled(**scale)
+            return part.design.limit_state(site.last, future, setting.age, past=site.past)
+
+        setting = part.setting
+        full = state(lambda climate: climate) if scale else part.state
+        return cls(part, full, full if setting.full_distribution else state(lambda climate: climate.characteristic()))
+
+    def varied(self, name: str, factor: float) -> "_States":
+        if name == "z":
+            return _States(self.part, *(state.with_z(state.z * factor) for state in (self.full, self.coded)))
+        if name == "cycles":
+            more = (state.with_spectra(lambda one: one.scaled(counts=factor)) for state in (self.full, self.coded))
+            return _States(self.part, *more)
+        return _States.of(self.part, {{"v_avg": "speed", "i_ref": "turbulence"}[name]: factor})
+
+
+def _structural(assessment: Assessment, parts: list[_States], factor: float) -> StructuralPoint:
+    states, horizon = [one.full for one in parts], assessment.horizon
     lives = [lifetime(state, horizon) for state in states]
     periods = assessment.economics.periods if assessment.economics else ()
     system = series_lifetime(states, horizon) if periods and len(states) > 1 else lives[0]
     return StructuralPoint(
         factor,
-        min(part.design.life_of(state) for part, state in zip(parts, coded, strict=True)),
+        min(one.part.design.life_of(one.coded) for one in parts),
         probabilistic_life=[first_life(lives, target) for target in assessment.targets],
         final_beta=[min(life.beta_at(assessment.age + period) for life in lives) for period in periods],
         profit=[_profit(assessment, system, period) for period in periods],

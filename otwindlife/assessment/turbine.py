@@ -55,6 +55,11 @@ class Assessment(Tabular):
     economics: Economics | None
     full_distribution: bool
 
+    @property
+    def horizon(self) -> int:
+        """The last year that is computed."""
+        return next(iter(self.components.values())).setting.horizon
+
     @cached_property
     def lifetime(self) -> Lifetime:
         """The time to the first failure of any component."""
@@ -62,7 +67,7 @@ class Assessment(Tabular):
         if len(parts) == 1:
             return parts[0].lifetime
         states = [part.crack.model if part.crack else part.state for part in parts]
-        return series_lifetime(states, parts[0].setting.horizon, likelihoods=[part.likelihood for part in parts])
+        return series_lifetime(states, self.horizon, likelihoods=[part.likelihood for part in parts])
 
     @cached_property
     def governing(self) -> str:
@@ -99,7 +104,7 @@ class Assessment(Tabular):
 
     @property
     def probabilistic_life(self) -> list[float | None]:
-        """For each target, when a component's annual index first drops below it; None if not within the horizon."""
+        """For each target, when a component first drops below it; None if not within the horizon."""
         by_target = zip(*(part.probabilistic_life for part in self.components.values()), strict=True)
         return [min((life for life in lives if life is not None), default=None) for lives in by_target]
 
@@ -119,6 +124,12 @@ class Assessment(Tabular):
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
         found = by_component({name: part.warnings for name, part in self.components.items()})
+        if self.economics and self.age < (life := min(part.design.life for part in self.components.values())) - 0.5:
+            found.append(
+                f"The age is {self.age:g}, within the design life of {life:g} years. The periods and "
+                "profits count from "
+                "that age, so they include years that need no extension."
+            )
         return (*found, *(self.appraisal.cautions(min(self.targets)) if self.appraisal else ()))
 
     def with_lifetime(self, life: Lifetime) -> "Assessment":
@@ -146,7 +157,7 @@ class Assessment(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the lives and, with economics, the comparison of the assessments."""
-        horizon = self.lifetime.horizon
+        horizon = self.horizon
         rows = [
             [name, f"> {horizon}", f"> {horizon - self.age:g}"]
             if life is None
@@ -154,7 +165,36 @@ class Assessment(Tabular):
             for name, life in self._lives.items()
         ]
         columns = [("Assessment", ""), ("Life, years", ".1f"), (f"Left at age {self.age:g}", ".1f")]
-        return [Table("Fatigue life", columns, rows), *(self.appraisal.tables()[:1] if self.appraisal else [])]
+        cracked = any(part.cracked for part in self.components.values())
+        tables = [
+            Table(
+                "Fatigue life",
+                columns,
+                rows,
+                "A crack was found: the deterministic life does not hold." if cracked else "",
+            )
+        ]
+        if len(self.components) > 1:
+            tables.append(self.component_table())
+        return tables + (self.appraisal.tables()[:1] if self.appraisal else [])
+
+    def component_table(self) -> Table:
+        """Return each component's lives and equivalent loads."""
+        columns = [("Component", ""), ("Slope", "g"), ("Safety factor", ".3g"), ("Deterministic life", ".1f")]
+        columns += [(f"Life at β ≥ {target:g}", ".1f") for target in self.targets]
+        columns += [("DEL, design", ",.5g"), ("DEL, site", ",.5g"), ("Unit", "")]
+        rows = []
+        for name, part in self.components.items():
+            lives = [f"> {self.horizon}" if life is None else life for life in part.probabilistic_life]
+            loads = [part.equivalent_loads[key] for key in ("design", "site", "unit")]
+            rows.append(
+                [name, part.design.curve.slope, part.design.safety_factor, part.deterministic_life, *lives, *loads]
+            )
+        note = (
+            f"The {self.governing} governs. Lives are in years from commissioning. A damage-equivalent load (DEL) is "
+            "the range of which 1e7 cycles do the damage of the design life."
+        )
+        return Table("Components", columns, rows, note)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the annual index against time, with the targets and the present age."""

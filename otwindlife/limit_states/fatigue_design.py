@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
 from otwindlife._support.history import History, Past
@@ -14,13 +16,13 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import variable_table
 from otwindlife.limit_states.fatigue import KNEES, FatigueLimitState, fatigue_variables
 from otwindlife.limit_states.variables import Given, moments
-import numpy as np
-from otwindlife.wind.conditions import DENSITY, SHEAR, state_name
+from otwindlife.loads.breakdown import equivalent_load
 from otwindlife.loads.exposure import Coverage, DetailedLoads, LoadModel
 from otwindlife.loads.spectrum import Spectrum
 from otwindlife.loads.surrogate import Surrogate
 from otwindlife.strength.sn_curve import SNCurve
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.conditions import DENSITY, SHEAR, state_name
 
 SAFETY_FACTORS = {1: 1.4375, 2: 1.265, 3: 1.265, 4: 1.25}
 """γf·γm·γn for fatigue in each edition of IEC 61400-1, for component class 2 (IEA Wind Task 42, 2022, Table 1)."""
@@ -79,7 +81,9 @@ class FatigueDesign(Tabular):
         if isinstance(self.loads, DetailedLoads):
             only = self.loads.only_slope
             if only is not None and not (self.curve.straight and self.curve.slope == only):
-                raise InputError(f"equivalent loads at a slope of {only:g} hold for a straight SN curve of that slope only")
+                raise InputError(
+                    f"equivalent loads at a slope of {only:g} hold for a straight SN curve of that slope only"
+                )
             object.__setattr__(self, "loads", self.loads.at_slopes(self.curve.slopes))
         if self.section is not None:
             checks.number("section", self.section, above=0)
@@ -99,7 +103,7 @@ class FatigueDesign(Tabular):
 
     def z_for(self, safety_factor: float) -> float:
         """Return the design parameter that the design equation gives with `safety_factor`."""
-        moment = float(self._spectrum.moment(4))
+        moment = self._spectrum.total(4)
         if moment == 0:
             raise InputError("the design climate gives no load cycles; check its operating range and the loads")
         guess = math.log(safety_factor * (self.life * moment / self.curve.knee_cycles) ** 0.25 / self.curve.knee_stress)
@@ -115,6 +119,11 @@ class FatigueDesign(Tabular):
     def z(self) -> float:
         """The design parameter: load per MPa of stress."""
         return self.section or self.z_for(self.safety_factor)
+
+    @cached_property
+    def equivalent_load(self) -> float:
+        """The range of 1e7 cycles with the damage of the design life, with 90 % turbulence and no safety factor."""
+        return equivalent_load(self.loads, self.climate.characteristic(), self.curve.slope, self.life)
 
     @property
     def implied_safety_factor(self) -> float | None:
@@ -166,6 +175,11 @@ class FatigueDesign(Tabular):
         """Return the life that the design equation gives a limit state."""
         return state.deterministic_life(self.safety_factor, fatigue_factor=self.fatigue_factor)
 
+    @property
+    def allows_weld_curves(self) -> bool:
+        """Whether `lives_by_curve` means something: the detail may be a weld, and its loads allow any curve."""
+        return self.curve.slope <= 5 and getattr(self.loads, "only_slope", None) is None
+
     def lives_by_curve(self, site: Climate, **options: Any) -> dict[str, float]:
         """Return the deterministic life that a relative assessment gives with each common SN curve.
 
@@ -215,7 +229,8 @@ class FatigueDesign(Tabular):
         found = []
         if kept:
             found.append(
-                f"The scatter of {' and '.join(kept)} is that of a steel weld, but the SN slope is {self.curve.slope:g}. "
+                f"The scatter of {' and '.join(kept)} is that of a steel weld, but the SN slope is "
+                f"{self.curve.slope:g}. "
                 "Give the material's own scatter in variables."
             )
         if self.safety_factor in SAFETY_FACTORS.values() and self.fatigue_factor == 1:
@@ -230,8 +245,12 @@ class FatigueDesign(Tabular):
         climates, found = [self.climate, site, future or site], []
         for name, usual in (("shear", SHEAR), ("density", DENSITY)):
             if name not in coverage.outside and any(np.any(getattr(one, name) != usual) for one in climates):
-                found.append(f"The loads cannot respond to {name}, so it has no effect. That needs runs at a second {name}.")
-        if unknown := sorted({name for one in climates for name in one.events_per_year if state_name(name) not in coverage.events}):
+                found.append(
+                    f"The loads cannot respond to {name}, so it has no effect. That needs runs at a second {name}."
+                )
+        if unknown := sorted(
+            {name for one in climates for name in one.events_per_year if state_name(name) not in coverage.events}
+        ):
             known = f"Their events are: {', '.join(coverage.events)}" if coverage.events else "They have no events"
             found.append(f"events_per_year has no effect for {', '.join(unknown)}, which the loads lack. {known}.")
         return found

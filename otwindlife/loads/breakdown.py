@@ -24,9 +24,9 @@ class Breakdown:
     sector: dict[float, float]
 
     @classmethod
-    def of(cls, loads: LoadModel, climate: Climate, slope: float) -> "Breakdown":
-        """Return the shares in a climate. There are sectors if it has a rose or wakes."""
-        sectors = climate.sectors
+    def of(cls, loads: LoadModel, climate: Climate, slope: float, sectors: int | None = None) -> "Breakdown":
+        """Return the shares in a climate. By default there are sectors if it has a rose or wakes."""
+        sectors = climate.sectors if sectors is None else sectors
         found = cls({}, {}, {})
         exposures = loads.exposures(climate, sectors) if isinstance(loads, DetailedLoads) else []
         moments = [one.moments(slope) for one in exposures]
@@ -36,7 +36,11 @@ class Breakdown:
             found.state[conditions.state] = found.state.get(conditions.state, 0.0) + float(moment.sum() / whole)
             _add(found.speed, np.floor(conditions.speed / _BAND + 0.5) * _BAND, moment / whole)
             if conditions.direction is not None and sectors:
-                _add(found.sector, np.round(conditions.direction * sectors / 360) % sectors * 360 / sectors, moment / whole)
+                _add(
+                    found.sector,
+                    np.round(conditions.direction * sectors / 360) % sectors * 360 / sectors,
+                    moment / whole,
+                )
         return cls(found.state, dict(sorted(found.speed.items())), dict(sorted(found.sector.items())))
 
 
@@ -49,6 +53,4 @@ def _add(shares: dict[float, float], labels: np.ndarray, parts: np.ndarray) -> N
 
 def equivalent_load(loads: LoadModel, climate: Climate, slope: float, years: float, cycles: float = CYCLES) -> float:
     """Return the range of which `cycles` cycles do the damage of `years` in `climate`, at one slope."""
-    exposures = loads.exposures(climate) if isinstance(loads, DetailedLoads) else []
-    moment = sum(one.moments(slope).sum() for one in exposures) if exposures else loads.spectrum(climate).moment(slope)
-    return float((years * moment / cycles) ** (1 / slope))
+    return float((years * loads.spectrum(climate).total(slope) / cycles) ** (1 / slope))

@@ -16,9 +16,12 @@ State = BinnedState | CountedState
 _AXES = {"shear": "shears", "density": "densities"}
 
 
-def coverage_of(states: Sequence[State], exposures: Sequence[Exposure], climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
+def coverage_of(
+    states: Sequence[State], exposures: Sequence[Exposure], climate: Climate, share: Callable[[Spectrum], float]
+) -> Coverage:
     """Return how much of `climate`, and of the damage in its `exposures`, lies outside the runs."""
-    warnings, missing, outside = [], 0.0, {}
+    warnings: list[str] = []
+    missing, outside = 0.0, {}
     for state in states:
         if isinstance(state, CountedState):
             warnings += _count_warnings(state)
@@ -64,7 +67,8 @@ def _speed_warnings(state: BinnedState, climate: Climate, missing: float) -> Ite
         )
     if (idle := (grid.edges[1:] <= climate.cut_in) | (grid.edges[:-1] >= climate.cut_out)).any():
         yield (
-            f"The production runs at {listing(f'{speed:g}' for speed in grid.speeds[idle])} m/s get no time, since they "
+            f"The production runs at {listing(f'{speed:g}' for speed in grid.speeds[idle])} m/s get "
+            "no time, since they "
             f"lie outside the operating range of {running}. Change cut_in or cut_out, or give them the state idling."
         )
     steps = np.diff(grid.speeds)
@@ -126,6 +130,8 @@ def _count_warnings(state: CountedState) -> Iterator[str]:
             f"{state.repeats.sum():,.6g} a year in all. If per_year is the total for that speed, divide it among them."
         )
     hours = sum(run.hours or 0 for run in state.runs)
+    if state.name == PRODUCTION:
+        yield "The runs have their hours, so they hold for one climate. No wind, wake or availability changes them."
     if state.name == PRODUCTION and hours < 0.5 * HOURS_PER_YEAR:
         yield f"The production runs have {hours:,.6g} hours a year in all. Check that hours is not a share of the time."
 

@@ -182,7 +182,8 @@ class CycleDatabase(DetailedLoads):
         alpha = []
         for speed, one in self._production.bins.items():
             values = [
-                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma for level in one.levels
+                (level.mean(lambda run: run.moment(slope)) / unit_rate) ** (1 / slope) / level.sigma
+                for level in one.levels
             ]
             alpha.append((speed, math.prod(values) ** (1 / len(values))))
         return Surrogate(alpha, shape, cycles_per_year, self.unit)
@@ -212,7 +213,9 @@ class CycleDatabase(DetailedLoads):
     def __repr__(self) -> str:
         where = "with their hours" if self.by_hours else f"at {self.speeds.size} wind speeds"
         states = [state.name for state in self.states]
-        return f"{self.name}: {len(self.runs)} sets of cycles {where}" + (f" ({', '.join(states)})" if states[1:] else "")
+        return f"{self.name}: {len(self.runs)} sets of cycles {where}" + (
+            f" ({', '.join(states)})" if states[1:] else ""
+        )
 
 
 def check_runs(runs: Sequence[Run]) -> None:
@@ -223,7 +226,9 @@ def check_runs(runs: Sequence[Run]) -> None:
         raise InputError(f"there is no run in the state production, or DLC 1.2; the states are: {states}")
     hours = [run.hours for run in timed if run.hours is not None]
     if hours and (lacking := [run for run in timed if run.hours is None]):
-        raise InputError(f"{lacking[0].place or 'a run'} has no hours; give them for all production and idling, or none")
+        raise InputError(
+            f"{lacking[0].place or 'a run'} has no hours; give them for all production and idling, or none"
+        )
     if sum(hours) > 1.01 * HOURS_PER_YEAR:
         raise InputError(f"the runs have {sum(hours):,.6g} hours, and a year has {HOURS_PER_YEAR:,}; give hours a year")
     for state in (PRODUCTION, IDLING):

@@ -38,11 +38,13 @@ class Exposure:
         ends = np.searchsorted(self.shape[order], np.arange(len(self.shapes) + 1))
         factors, weights = self.log_factor[order], self.weight[order]
         spans = zip(self.shapes, ends, ends[1:], strict=False)
-        return [one * Grouped.of_logs(factors[start:end], weights[start:end]) for one, start, end in spans if end > start]
+        return [
+            one * Grouped.of_logs(factors[start:end], weights[start:end]) for one, start, end in spans if end > start
+        ]
 
     def moments(self, slope: float) -> Array:
         """Return Σ n·range^slope of a year, for each row of the conditions."""
-        of_shapes = np.array([one.spectrum.moment(slope) for one in self.shapes])
+        of_shapes = np.array([one.total_at(slope) for one in self.shapes])
         terms = self.weight * np.exp(slope * self.log_factor) * of_shapes[self.shape]
         return np.bincount(self.row, terms, self.conditions.speed.size).astype(float)
 
@@ -52,9 +54,31 @@ class Exposure:
         return replace(self, **{name: getattr(self, name)[kept] for name in ("row", "shape", "log_factor", "weight")})
 
 
+class _Summed(Spectrum):
+    """The spectrum of some exposures. Its ranges are worked out when they are needed: a straight curve needs none."""
+
+    _exposures: Sequence[Exposure]
+    _totals: dict[float, float]
+
+    def __init__(self, exposures: Sequence[Exposure]) -> None:
+        vars(self).update(_exposures=exposures, _totals={}, _sums={}, grouped=True)
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in ("ranges", "counts"):
+            raise AttributeError(name)
+        whole = Grouped.total([part for exposure in self._exposures for part in exposure.grouped()]).spectrum
+        vars(self).update(ranges=whole.ranges, counts=whole.counts)
+        return getattr(whole, name)
+
+    def total(self, slope: float) -> float:
+        if slope not in self._totals:
+            self._totals[slope] = float(sum(exposure.moments(slope).sum() for exposure in self._exposures))
+        return self._totals[slope]
+
+
 def spectrum_of(exposures: Sequence[Exposure]) -> Spectrum:
     """Return the ranges of one year."""
-    return Grouped.total([part for exposure in exposures for part in exposure.grouped()]).spectrum
+    return _Summed(exposures)
 
 
 @dataclass(frozen=True)

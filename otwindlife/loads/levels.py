@@ -46,7 +46,9 @@ class Level:
     @cached_property
     def annual(self) -> Grouped:
         """The cycles of a year at this level."""
-        return grouped(self.runs, [s * SECONDS_PER_YEAR / run.duration for run, s in zip(self.runs, self._shares, strict=True)])
+        return grouped(
+            self.runs, [s * SECONDS_PER_YEAR / run.duration for run, s in zip(self.runs, self._shares, strict=True)]
+        )
 
     def scales(self, other: "Level") -> Array | None:
         """Return the logarithms of the factors on ranges and on counts that give `other`, if both have cycles."""
@@ -90,4 +92,6 @@ def _outer_powers(levels: list[Level]) -> Array:
     # Levels close together give the power of their noise, so look for one at least 10 % away.
     other = next((level for level in levels if abs(math.log(level.sigma / outer.sigma)) > 0.1), outer)
     ranges, counts = powers = outer.powers(other)
-    return powers if np.mean(outer.slopes) * ranges + counts > 0 else np.zeros(2)  # more turbulence is never less damage
+    return (
+        powers if np.mean(outer.slopes) * ranges + counts > 0 else np.zeros(2)
+    )  # more turbulence is never less damage

@@ -55,7 +55,9 @@ class LoadSet(Mapping[str, CycleDatabase]):
     'kN·m'
     """
 
-    def __init__(self, channels: Mapping[str, CycleDatabase | Callable[[], CycleDatabase]], name: str = "load set") -> None:
+    def __init__(
+        self, channels: Mapping[str, CycleDatabase | Callable[[], CycleDatabase]], name: str = "load set"
+    ) -> None:
         self._channels, self.name = dict(channels), name
 
     def __getitem__(self, channel: Channel | Combined) -> CycleDatabase:
@@ -77,7 +79,9 @@ class LoadSet(Mapping[str, CycleDatabase]):
     def only(self) -> CycleDatabase:
         """Return the one channel of a load set that has no others."""
         if len(self) != 1:
-            raise InputError(f"{self.name} has {len(self)} channels; give channel as one of: {checks.listing(map(repr, self), 30)}")
+            raise InputError(
+                f"{self.name} has {len(self)} channels; give channel as one of: {checks.listing(map(repr, self), 30)}"
+            )
         return self[next(iter(self))]
 
     def section(self, channels: Sequence[Channel], points: int = 12, *, directional: bool = False) -> SectionLoads:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from otwindlife.loads.exposure import Exposure
 from otwindlife.loads.levels import grouped, power_laws
 from otwindlife.loads.run import Run
 from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Grouped, Slopes
-from otwindlife.loads.wind_bin import Response, WindBin
+from otwindlife.loads.wind_bin import Air, Response, WindBin
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import Conditions, SpeedGrid
 
@@ -81,9 +82,24 @@ class BinnedState:
             beyond=beyond,
         )
 
-    def _air_scales(self, conditions: Conditions, row: Array, place: Array, height: Array) -> Array:
-        scales = np.zeros((2, row.size))
-        shear, density = (np.broadcast_to(air, conditions.speed.shape)[row] for air in (conditions.shear, conditions.density))
+    @cached_property
+    def _constant_scales(self) -> dict[Air, Array]:
+        return {}
+
+    def _air_scales(self, conditions: Conditions, row: Any, place: Any, height: Array) -> Array:
+        """Return the logarithms of the factors on ranges and on counts that shear and density give each row."""
+        shear, density = conditions.shear, conditions.density
+        if np.ndim(shear) == np.ndim(density) == 0 and all(one.heights.size == 1 for one in self.responses):
+            air, bins = (float(shear), float(density)), np.arange(len(self.bins))
+            if air not in self._constant_scales:  # the usual case: one value for each bin
+                self._constant_scales[air] = self._scales(bins, np.zeros(bins.size), *np.outer(air, np.ones(bins.size)))
+            return self._constant_scales[air][:, place]
+        return self._scales(
+            place, height, *(np.broadcast_to(one, conditions.speed.shape)[row] for one in (shear, density))
+        )
+
+    def _scales(self, place: Any, height: Array, shear: Array, density: Array) -> Array:
+        scales = np.zeros((2, place.size))
         for index, (one, response) in enumerate(zip(self.bins.values(), self.responses, strict=False)):
             own = np.flatnonzero(place == index)
             if not np.all((shear[own] == one.base[0]) & (density[own] == one.base[1])):
@@ -127,4 +143,6 @@ class CountedState:
         direction = np.repeat(directions, speed.size) if sectors else None
         time, row = weight * duration[run] / SECONDS_PER_YEAR, np.flatnonzero(weight)
         conditions = Conditions(speed[run], sigma[run], time, state=self.name, direction=direction)
-        return Exposure(conditions, self._shapes, row, shape=run[row], log_factor=np.zeros(row.size), weight=weight[row])
+        return Exposure(
+            conditions, self._shapes, row, shape=run[row], log_factor=np.zeros(row.size), weight=weight[row]
+        )

@@ -40,3 +40,14 @@ def alpha(table: Sequence[Sequence[float]], unit: str | None, ax: Axes | None = 
     ax.plot(*np.transpose(table), marker="o", color=colour(0))
     ax.set_ylim(bottom=0)
     return ax
+
+
+def shares(named: Mapping[str, Mapping[float, float]], xlabel: str, ax: Axes | None = None) -> Axes:
+    """Draw each component's share of the damage against a condition."""
+    ax = axes(ax, xlabel, "Share of the damage, %")
+    for index, (name, parts) in enumerate(named.items()):
+        ax.plot(list(parts), 100 * np.array(list(parts.values())), marker=".", label=literal(name), **line(index))
+    ax.set_ylim(bottom=0)
+    if len(named) > 1:
+        legend(ax)
+    return ax

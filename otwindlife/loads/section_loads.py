@@ -34,6 +34,11 @@ class SectionLoads(DetailedLoads):
         """Warnings on the operating states that the runs lack."""
         return self.points[0].left_out
 
+    @property
+    def by_hours(self) -> bool:
+        """Whether the runs have their hours, so that they hold for one climate."""
+        return self.points[0].by_hours
+
     def changed(self, change: Callable[[CycleDatabase], CycleDatabase]) -> "SectionLoads":
         """Return the section with each point's cycles changed. Opposite points share theirs."""
         found = {point: change(point) for point in set(self.points)}
@@ -47,7 +52,7 @@ class SectionLoads(DetailedLoads):
         """Return the point with the most damage if all wind comes from one direction."""
 
         def moment(point: CycleDatabase) -> float:
-            return sum(one.moments(point.ranking_slope).sum() for one in point.exposures(climate))
+            return point.spectrum(climate).total(point.ranking_slope)
 
         return max(dict.fromkeys(self.points), key=moment)
 
@@ -56,7 +61,10 @@ class SectionLoads(DetailedLoads):
         if not self.directional or climate.rose is None:
             return self.worst_point(climate).exposures(climate, sectors)
         count = len(self.points)
-        found = {point: point.exposures(climate, np.lcm(count, sectors or 1) * (2 if sectors else 1)) for point in set(self.points)}
+        found = {
+            point: point.exposures(climate, np.lcm(count, sectors or 1) * (2 if sectors else 1))
+            for point in set(self.points)
+        }
 
         def sector(one: Exposure) -> np.ndarray:
             return np.round(np.asarray(one.conditions.direction) * count / 360).astype(int) % count
@@ -68,7 +76,7 @@ class SectionLoads(DetailedLoads):
         choices = [sense * (place - winds) % count for place in range(count) for sense in (1, -1)]
         seen = max(choices, key=lambda points: table[points, winds].sum())
         return [
-            one.where(np.array([self.points[index] is point for index in seen])[sector(one)])
+            one.where(np.array([self.points[index] is point for index in seen.tolist()])[sector(one)])
             for point in dict.fromkeys(self.points)
             for one in found[point]
         ]

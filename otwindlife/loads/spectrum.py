@@ -64,6 +64,10 @@ class Spectrum:
         index = np.minimum(place.astype(np.intp), self.ranges.size - 1)
         return sums[index] + (place - index) * (sums[index + 1] - sums[index])
 
+    def total(self, slope: float) -> float:
+        """Return Σ n·range^slope over all ranges."""
+        return float(self.moment(slope))
+
     def exceedance(self) -> tuple[Array, Array]:
         """Return the ranges, and the number of cycles that reach each. A continuous tail ends at 0.01 cycles."""
         reaching = self.moment(0, self.ranges)
@@ -111,6 +115,17 @@ class Grouped:
         for part in parts:
             weights[part.first - first :][: part.weights.size] += part.weights
         return cls(first, weights)
+
+    @cached_property
+    def _totals(self) -> dict[float, float]:
+        return {}
+
+    def total_at(self, slope: float) -> float:
+        """Return Σ weight·value^slope."""
+        if slope not in self._totals:
+            values = np.exp(slope * STEP * (self.first + np.arange(self.weights.size)))
+            self._totals[slope] = float(self.weights.clip(0) @ values)
+        return self._totals[slope]
 
     def __mul__(self, other: "Grouped") -> "Grouped":
         return Grouped(self.first + other.first, np.convolve(self.weights, other.weights))

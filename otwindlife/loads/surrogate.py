@@ -75,7 +75,9 @@ class Surrogate(DetailedLoads):
         # Deviations far below the mean add no damage, and would lengthen the convolution.
         least = float(np.sum(deviations * conditions.share)) / max(conditions.share.sum(), 1e-300) / 12
         factors, cycles = np.log(np.maximum(deviations[row], least)), self.cycles_per_year * conditions.share[row]
-        return [Exposure(conditions, [self._unit_ranges], row, shape=np.zeros_like(row), log_factor=factors, weight=cycles)]
+        return [
+            Exposure(conditions, [self._unit_ranges], row, shape=np.zeros_like(row), log_factor=factors, weight=cycles)
+        ]
 
     def spectrum(self, climate: Climate) -> Spectrum:
         """Return the ranges of one year in `climate`."""

@@ -65,7 +65,7 @@ class WindBin:
             by_air.setdefault(air_of(run), []).append(run)
         cells = {air: levels_of(alike, slopes) for air, alike in by_air.items()}
         if len(cells) == 1:
-            return cls(*cells.values(), base=air_of(runs[0]))
+            return cls(cells[air_of(runs[0])], air_of(runs[0]))
 
         def centrality(air: Air) -> tuple[float, ...]:
             in_line = sum(air[0] == shear or air[1] == density for shear, density in cells)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -39,15 +40,16 @@ def series_lifetime(
         raise InputError("give at least one component")
     years, parts = checks.whole("years", years, most=limits.YEARS), [_log_survival(state) for state in components]
     change = next((state.change for state in components if state.change is not None), None)
+    warnings = tuple(dict.fromkeys(text for state in components for text in state.warnings))
     if any(one is not None for one in likelihoods):
-        return _updated(parts, likelihoods, years, change)
+        return replace(_updated(parts, likelihoods, years, change), warnings=warnings)
     lost = 1 - math.prod(1 - state.initial_failure for state in components)
 
     def curve(times: Array) -> tuple[Array, Array]:
         failure, survival = probabilities(lambda row, u: -ndtri_exp(sum(p(times[row], u) for p in parts)), times.size)
         return lost + (1 - lost) * np.where(times > 0, failure, 0), (1 - lost) * np.where(times > 0, survival, 1)
 
-    return Lifetime.integrated(curve, years, change)
+    return Lifetime.integrated(curve, years, change, warnings)
 
 
 def _log_survival(state: LimitState) -> LogSurvival:

@@ -13,13 +13,14 @@ from otwindlife.loads.run import Run
 from otwindlife.loads.section_loads import SectionLoads
 
 Counted = TypeVar("Counted", CycleDatabase, SectionLoads)
+_NO_MEANS = "ultimate_load needs the mean of each cycle, which these loads lack; count load files, or remove it"
 
 
 def corrected_ranges(ranges: Array, means: Array | None, ultimate_load: float) -> Array:
     """Return the ranges at a mean of 0 that do the same damage."""
     checks.number("ultimate_load", ultimate_load, above=0)
     if means is None:
-        raise InputError("ultimate_load needs the mean of each cycle, which these loads lack; count the load files")
+        raise InputError(_NO_MEANS)
     sizes = np.abs(means, dtype=float)
     if sizes.max(initial=0) >= ultimate_load:
         raise InputError(
@@ -57,7 +58,8 @@ def goodman(loads: Counted, ultimate_load: float) -> Counted:
     """
     if isinstance(loads, SectionLoads):
         return loads.changed(lambda point: goodman(point, ultimate_load))
-    checks.instance("loads", loads, CycleDatabase, "counted cycles with their means")
+    if not isinstance(loads, CycleDatabase):
+        raise InputError(_NO_MEANS)
 
     def corrected(run: Run) -> Run:
         with located(run.place or loads.name):

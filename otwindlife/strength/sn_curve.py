@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
-from otwindlife.loads.spectrum import WELD, Slopes, Spectrum
+from otwindlife.loads.spectrum import Slopes, Spectrum
 
 SHAPES = ("linear", "bilinear", "bilinear-cutoff")
 
@@ -130,7 +130,7 @@ class SNCurve:
         return self.slope, self.slope + 1
 
     def with_thickness(self, thickness: float, exponent: float) -> "SNCurve":
-        """Return the curve for a plate `thickness` in mm: stress counts ``(thickness / 25)^exponent`` times, or once."""
+        """Return the curve for a `thickness` in mm. Above 25 mm, stress counts ``(thickness / 25)^exponent`` times."""
         checks.number("thickness", thickness, least=1, most=1000, hint="Give it in mm")
         checks.number("thickness_exponent", exponent, least=0, most=1)
         return replace(self, log_k=self.log_k - self.slope * exponent * math.log10(max(thickness / 25, 1)))
@@ -153,6 +153,8 @@ class SNCurve:
         Each range's branch is chosen at `branch_scale` times the range, by default at its stress.
         """
         ratio = np.asarray(scale, dtype=float) / self.knee_stress
+        if self.straight:
+            return spectrum.total(self.slope) * ratio**self.slope / self.knee_cycles
         branch = np.maximum(scale if branch_scale is None else branch_scale, 1e-300)
         second = self.second_slope or self.slope
         counted = spectrum.moment(second, self.cutoff_stress / branch if self.cutoff_cycles else 0.0)

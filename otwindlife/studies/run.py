@@ -25,10 +25,11 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.io.tables.text import read_text, sha256
 from otwindlife.report.document import Chapter, Document
 from otwindlife.report.files import write_results
+from otwindlife.studies.key_use import idle_warnings, track
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.schema import explain
-from otwindlife.studies.study import FORMAT, Context, Outcome, Study
-from otwindlife.version import __version__
+from otwindlife.studies.study import Context, Outcome, Study
+from otwindlife.version import FORMAT, __version__
 
 VERSIONS = {"otwindlife": __version__, "python": platform.python_version()} | {
     module.__name__: module.__version__ for module in (openturns, numpy, scipy)
@@ -79,7 +80,7 @@ class StudyResult(Tabular):
         provenance = {
             "versions": VERSIONS,
             "seed": self._study.seed,
-            "inputs": self._study.model_dump() | self._outcome.inputs,
+            "inputs": self._study.record() | self._outcome.inputs,
             "input_files": {_relative(path, self.path.parent): value for path, value in self._hashes.items()},
         }
         return dict(plain(record | found | provenance))
@@ -127,8 +128,10 @@ def run_study(
     with located(path):
         study = parse(text)
         context = Context(path.parent, executor, progress, {path: sha256(path)})
+        uses = [use for use in track(study) if use.place not in Study.model_fields]
         outcome = study.run(context)
-    return StudyResult(path, study, replace(outcome, warnings=[*context.warnings, *outcome.warnings]), context.hashes)
+    warnings = [*context.warnings, *outcome.warnings, *idle_warnings(uses)]
+    return StudyResult(path, study, replace(outcome, warnings=warnings), context.hashes)
 
 
 def schema_of(kind: str) -> type[Study]:

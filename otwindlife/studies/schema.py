@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self, get_args
 
 import openturns as ot
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -23,6 +22,7 @@ from pydantic_core import core_schema
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
 from otwindlife.limit_states.variables import Variable, family, moments
+from otwindlife.studies.key_use import Tracked
 
 REQUIRED: Any = ...
 
@@ -104,7 +104,7 @@ def spelt(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     return table
 
 
-class Section(BaseModel):
+class Section(Tracked):
     """A table of a study file. Keys may be in any letter case; an unknown one is refused."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
@@ -131,15 +131,16 @@ class Section(BaseModel):
 
     def given(self, *names: str) -> list[str]:
         """Return those of `names` that the file states."""
-        return [name for name in names if name in self.model_fields_set and getattr(self, name) is not None]
+        return [name for name in names if name in self.model_fields_set and self.peek(name) is not None]
 
     def one_of(self, *names: str) -> None:
         """Refuse more than one of these keys."""
         if len(found := self.given(*names)) > 1:
             raise InputError(f"{' and '.join(found)} say the same thing in two ways; keep one")
 
-    def idle(self, names: Iterable[str], table: str, reason: str) -> list[str]:
+    def idle(self, names: Sequence[str], table: str, reason: str) -> list[str]:
         """Return a warning for each stated key that changes nothing, and does no harm."""
+        self.no_effect(*names, reason="")
         return [f"{table}.{name} has no effect {reason}.".lstrip(".") for name in self.given(*names)]
 
     def refuse(self, names: Iterable[str], reason: str) -> None:

@@ -1,11 +1,11 @@
 """What every kind of study has: its common keys, its surroundings, and what it hands back."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from otwindlife._support import limits
 from otwindlife._support.aliases import Progress
@@ -14,9 +14,9 @@ from otwindlife.io.paths import resolve
 from otwindlife.io.tables.text import sha256
 from otwindlife.report.document import Chapter
 from otwindlife.studies.schema import REQUIRED, Section, Whole, key
+from otwindlife.version import FORMAT
 
-FORMAT = 1
-"""The version of study files and of results."""
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -28,11 +28,21 @@ class Context:
     progress: Progress | None = None
     hashes: dict[Path, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    wanted: dict[Any, dict[Any, Any]] = field(default_factory=dict)
+    """By source of loads, the channels that the study's components need."""
+    known: dict[Any, Any] = field(default_factory=dict)
+    """What was read or worked out already. Studies of the same files may share it."""
+
+    def once(self, key: Hashable, make: Callable[[], Result]) -> Result:
+        """Return ``make()``, or what it gave before under the same key."""
+        if key not in self.known:
+            self.known[key] = make()
+        return self.known[key]
 
     def file(self, name: str) -> Path:
         """Return the path of an input file, and record its hash."""
         path = resolve(self.folder, name)
-        self.hashes[path] = sha256(path)
+        self.hashes[path] = self.once(("hash", path), lambda: sha256(path))
         return path
 
 

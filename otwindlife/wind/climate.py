@@ -11,9 +11,18 @@ import openturns as ot
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.wind.conditions import DENSITY, PRODUCTION, SHEAR, Conditions, SpeedGrid, check_density, check_shear, state_name
-from otwindlife.wind.rose import WindRose
+from otwindlife.wind.conditions import (
+    DENSITY,
+    PRODUCTION,
+    SHEAR,
+    Conditions,
+    SpeedGrid,
+    check_density,
+    check_shear,
+    state_name,
+)
 from otwindlife.wind.iec import iec_class
+from otwindlife.wind.rose import WindRose
 from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence, edges_of, toward
 
 _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
@@ -141,7 +150,8 @@ class Climate:
         running = self.running_time(edges)
         if state == PRODUCTION:
             return running
-        return np.maximum(np.diff(np.ravel(self.speeds.computeCDF(ot.Sample(edges[:, None])))) - running, 0)
+        below = np.array(self.speeds.computeCDF(ot.Sample(edges[:, None])))[:, 0]
+        return np.maximum(np.diff(below) - running, 0)
 
     def events(self) -> dict[str, float]:
         """Return `events_per_year` by the names that load sets use."""
@@ -165,7 +175,9 @@ class Climate:
 
     def conditions(self, grid: SpeedGrid, state: str = PRODUCTION, *, sectors: int = 0) -> Conditions:
         """Return a year's time in a state at the speeds that a load model needs, by direction if `sectors` is given."""
-        speeds, shares = (grid.speeds, self.time_in(state, grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
+        speeds, shares = (
+            (grid.speeds, self.time_in(state, grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
+        )
         parts = []
         for direction, chance in zip(*self.directions(sectors), strict=True):
             sigma, weights = (toward(self.turbulence, direction) if sectors else self.turbulence).nodes(speeds)

@@ -60,7 +60,9 @@ def count_files(
     """Count many files, on threads unless an executor is given. `options` go to `read_channels`."""
     with nullcontext(executor) if executor else ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         work = partial(_count_file, channels=channels, wind_channel=wind_channel, options=dict(options))
-        files = run_all(work, [path.absolute() if executor else path for path in paths], pool, progress, "Counting cycles")
+        files = run_all(
+            work, [path.absolute() if executor else path for path in paths], pool, progress, "Counting cycles"
+        )
     for file in files:
         for wanted, first, own in zip(channels, files[0].channels, file.channels, strict=True):
             if _by_number(wanted) and checks.fold(own.name) != checks.fold(first.name):
@@ -79,7 +81,9 @@ def _parts(channel: Channel | Combined) -> tuple[Channel, ...]:
     return (channel.first, channel.second) if isinstance(channel, Combined) else (channel,)
 
 
-def _count_file(path: Path, channels: Sequence[Channel | Combined], wind_channel: Channel | None, options: dict[str, Any]) -> CountedFile:
+def _count_file(
+    path: Path, channels: Sequence[Channel | Combined], wind_channel: Channel | None, options: dict[str, Any]
+) -> CountedFile:
     wanted = list(dict.fromkeys(part for channel in channels for part in _parts(channel)))
     stated = options.get("unit")
     options = options | {"unit": stated if isinstance(stated, Mapping) else dict.fromkeys(wanted, stated)}
@@ -132,4 +136,6 @@ def short_run(files: Sequence[CountedFile]) -> str:
     shortest, usual = min(files, key=lambda one: one.duration), np.median([one.duration for one in files])
     if shortest.duration >= _SAME_LENGTH * usual:
         return ""
-    return f"{shortest.path.name} lasts {shortest.duration:g} s, and most runs {usual:g} s; check that it is not cut off."
+    return (
+        f"{shortest.path.name} lasts {shortest.duration:g} s, and most runs {usual:g} s; check that it is not cut off."
+    )

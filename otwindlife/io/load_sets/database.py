@@ -38,7 +38,7 @@ _ABOUT = ("name", "unit", "caution", "notes", "only_slope")
 def save_database(
     database: CycleDatabase | LoadSet, path: str | os.PathLike[str], *, source: dict[str, Any] | None = None
 ) -> None:
-    """Save counted cycles, with their means, extremes and conditions. It replaces an earlier database, and no other file.
+    """Save counted cycles with their conditions. It replaces an earlier database, and no other file.
 
     Parameters
     ----------
@@ -163,9 +163,13 @@ def read_stored(path: str | os.PathLike[str]) -> tuple[LoadSet, dict[str, Any]]:
         header = json.loads(_array(archive, "header").tobytes())
         source = dict(header["source"] or {})
         if header["format"] == 1:
-            return LoadSet({source.get("channel") or header["name"]: _format_1(archive, header)}, header["name"]), source
+            return LoadSet(
+                {source.get("channel") or header["name"]: _format_1(archive, header)}, header["name"]
+            ), source
         if header["format"] != FORMAT:
-            raise InputError(f"it has format {header['format']}, and this release reads up to {FORMAT}; upgrade otwindlife")
+            raise InputError(
+                f"it has format {header['format']}, and this release reads up to {FORMAT}; upgrade otwindlife"
+            )
         listed = enumerate(header["channels"])
         channels = {str(about["key"]): partial(_channel, path, archive, header, index) for index, about in listed}
         return LoadSet(channels, str(header["name"])), source
@@ -189,7 +193,9 @@ def _format_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> CycleDatabase
     return CycleDatabase(runs, header["unit"] and str(header["unit"]), str(header["name"]), str(header["caution"]))
 
 
-def _channel(path: str | os.PathLike[str], archive: zipfile.ZipFile, header: dict[str, Any], index: int) -> CycleDatabase:
+def _channel(
+    path: str | os.PathLike[str], archive: zipfile.ZipFile, header: dict[str, Any], index: int
+) -> CycleDatabase:
     def member(name: str) -> Any:
         return _array(archive, f"{name}_{index}")
 
@@ -200,7 +206,9 @@ def _channel(path: str | os.PathLike[str], archive: zipfile.ZipFile, header: dic
             parts["means"] = _split(member("means"), cycles)
         if f"extremes_{index}.npy" in archive.namelist():
             local = _split(member("peaks").astype(float), peaks), _split(member("valleys").astype(float), valleys)
-            parts["extremes"] = [Extremes(*row, *own) for row, *own in zip(member("extremes").tolist(), *local, strict=True)]
+            parts["extremes"] = [
+                Extremes(*row, *own) for row, *own in zip(member("extremes").tolist(), *local, strict=True)
+            ]
         runs = [
             Run(**{"wind_speed": math.nan, "sigma_u": math.nan} | conditions, **dict(zip(parts, own, strict=True)))
             for conditions, *own in zip(header["runs"], *parts.values(), strict=True)

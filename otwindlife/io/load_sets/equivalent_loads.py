@@ -62,8 +62,12 @@ def read_dels(
     heading = table.header[column] if table.header else f"column {channel}"
     if any(table.has(name) and table.find(name) == column for name in COLUMNS):
         raise InputError(f"{path}: {heading} is a condition, and no load; give the column of equivalent loads")
-    if (stated := _SLOPE.search(table.names[column]) or re.search(r"\bm ?= ?(\d+\.?\d*)", heading)) and float(stated[1]) != slope:
-        raise InputError(f"{path}: {heading} is for a slope of {stated[1]}, and the SN curve has {slope:g}; use one slope")
+    if (stated := _SLOPE.search(table.names[column]) or re.search(r"\bm ?= ?(\d+\.?\d*)", heading)) and float(
+        stated[1]
+    ) != slope:
+        raise InputError(
+            f"{path}: {heading} is for a slope of {stated[1]}, and the SN curve has {slope:g}; use one slope"
+        )
     durations = table.numbers("duration", gaps=True) if table.has("duration") else np.full(len(table), np.nan)
     runs = []
     for row, load, duration in zip(conditions_of(table), table.numbers(channel), durations.tolist(), strict=True):
@@ -71,7 +75,9 @@ def read_dels(
             if np.isnan(duration) and row.get("per_year") is not None:
                 raise InputError("an event needs its duration in seconds; give that column")
             seconds, size = 600.0 if np.isnan(duration) else duration, checks.number(heading, load, least=0)
-            runs.append(Run(duration=seconds, ranges=np.array([size]), counts=np.array([frequency * seconds]), **with_wind(row)))
+            runs.append(
+                Run(duration=seconds, ranges=np.array([size]), counts=np.array([frequency * seconds]), **with_wind(row))
+            )
     with located(path):
         own_unit = "" if _SLOPE.search(table.units[column]) else table.units[column]
         name = f"{table.names[column] or heading} from {Path(path).name}"

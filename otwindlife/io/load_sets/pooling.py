@@ -20,7 +20,9 @@ def pool_by_width(rows: Rows, width: float) -> None:
     """Put runs at the centre of their wind bin, and at the fourth-power mean σu of a level of enough records."""
     centres = np.maximum(np.floor(_column(rows, "wind_speed") / width + 0.5), 1) * width
     for centre in np.unique(centres):
-        ordered = sorted((rows[index] for index in np.flatnonzero(centres == centre)), key=lambda row: row["sigma_u"])
+        ordered = sorted(
+            (rows[index] for index in np.flatnonzero(centres == centre).tolist()), key=lambda row: row["sigma_u"]
+        )
         for places in np.array_split(np.arange(len(ordered)), min(max(len(ordered) // _PER_LEVEL, 1), 4)):
             _settle([ordered[place] for place in places], float(centre))
 
@@ -47,7 +49,9 @@ def _column(rows: Rows, name: str) -> Array:
 
 def _clusters(rows: Rows, values: Array, gap: float) -> list[Rows]:
     order = np.argsort(values)
-    return [[rows[index] for index in part] for part in np.split(order, np.flatnonzero(np.diff(values[order]) > gap) + 1)]
+    return [
+        [rows[index] for index in part] for part in np.split(order, np.flatnonzero(np.diff(values[order]) > gap) + 1)
+    ]
 
 
 def _settle(level: Rows, speed: float) -> None:

@@ -68,7 +68,7 @@ def read_runs(
     --------
     >>> read_runs("runs.csv", "TwrBsMyt", skip=60)  # doctest: +SKIP
     """
-    reading = {"skip": skip, "unit": unit, "time": time, "time_step": time_step, "decimal": decimal}
+    reading: dict[str, Any] = {"skip": skip, "unit": unit, "time": time, "time_step": time_step, "decimal": decimal}
     running: dict[str, Any] = {"executor": executor, "progress": progress, "hashes": hashes}
     return read_load_set(table, [channel], bin_width=bin_width, save=save, **reading | running)[channel]
 
@@ -131,7 +131,7 @@ def read_load_set(
     checks.instance("channels", channels, list | tuple, "a list of names or numbers")
     wanted = _distinct([*channels, *(point for section in sections for point in section_points(*section))])
     checks.whole("the number of channels", len(wanted), most=limits.ENTRIES)
-    options = dict.fromkeys(("unit", "time", "time_step", "decimal")) | {"skip": 0.0}
+    options: dict[str, Any] = dict.fromkeys(("unit", "time", "time_step", "decimal")) | {"skip": 0.0}
     options |= {checks.choice("an argument", name, options): value for name, value in reading.items()}
     if bin_width is not None:
         checks.number("bin_width", bin_width, least=0.25, most=5)
@@ -170,7 +170,8 @@ def _distinct(channels: Sequence[Channel | Combined]) -> list[Channel | Combined
 def _listed(table: Path, wind_channel: Channel | None, decimal: str | None) -> tuple[list[Path], list[Row], list[str]]:
     """Return each row's file and conditions, and warnings. Every row is checked before any file is read."""
     cells = read_delimited(table, columns=("file", *COLUMNS), decimal=decimal)
-    rows, lines, paths, trials = conditions_of(cells), {}, [], []
+    rows, paths, trials = conditions_of(cells), [], []
+    lines: dict[tuple[Path, str], int] = {}
     for line, name, row in zip(cells.lines, cells.text("file"), rows, strict=True):
         with located(f"{table}, line {line}"):
             paths.append(resolve(table.parent, name))
@@ -222,7 +223,9 @@ def _saved(
     try:
         stored, earlier = read_stored(save)
     except InputError:
-        raise InputError(f"{save} is no database of this release, and cannot be replaced; save under another name") from None
+        raise InputError(
+            f"{save} is no database of this release, and cannot be replaced; save under another name"
+        ) from None
     if earlier.get("table") != source["table"] or not any(one in stored for one in wanted):
         raise InputError(f"{save} holds the cycles of another table or channel; save these under another name")
     known = {origin.parent / name: value for name, value in earlier.pop("files", {}).items()}
@@ -258,7 +261,9 @@ def _settle_wind(rows: list[Row], files: Sequence[CountedFile], bin_width: float
     return doubts[:3]
 
 
-def _channel(files: Sequence[CountedFile], rows: Sequence[Row], origin: str, caution: str, notes: list[str]) -> CycleDatabase:
+def _channel(
+    files: Sequence[CountedFile], rows: Sequence[Row], origin: str, caution: str, notes: list[str]
+) -> CycleDatabase:
     """Take the next channel out of every file. The runs keep a copy, so that memory holds the cycles only once."""
     name, unit, runs = files[0].channels[0].name, files[0].channels[0].unit, []
     for file, row in zip(files, rows, strict=True):
@@ -267,7 +272,11 @@ def _channel(files: Sequence[CountedFile], rows: Sequence[Row], origin: str, cau
             with located(f"{file.path} is in {own.unit or 'no stated unit'}, and {files[0].path} in {unit or 'none'}"):
                 factor = float(convert(1.0, own.unit, unit))
         extremes = Extremes(*(factor * value for value in astuple(own.extremes)))
-        cycles = {"ranges": factor * own.cycles.ranges, "counts": own.cycles.counts, "means": factor * own.cycles.means}
+        cycles: dict[str, Any] = {
+            "ranges": factor * own.cycles.ranges,
+            "counts": own.cycles.counts,
+            "means": factor * own.cycles.means,
+        }
         with located(file.path):
             runs.append(Run(**with_wind(row), **cycles, extremes=extremes))
     return CycleDatabase(runs, unit or None, f"{name} from {origin}", caution, notes=tuple(notes))

@@ -35,7 +35,7 @@ class CrackFit(Tabular):
     """The largest difference between the two annual indices, from `first_year` on."""
     first_year: int
     model: FatigueLimitState
-    """The limit state of `fatigue`."""
+    """The limit state of `fatigue`. Under changed loads its damage goes on at the rate of the crack."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -44,7 +44,7 @@ class CrackFit(Tabular):
             f"The crack model misses the fatigue model's annual index by up to {self.misfit:.2f}; "
             "check its slope and depths."
         )
-        return (text,) if self.misfit > 0.1 else ()
+        return (*self.fatigue.warnings, text) if self.misfit > 0.1 else self.fatigue.warnings
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fitted parameters and the misfit."""
@@ -98,6 +98,12 @@ def calibrate_crack(
         raise InputError("a crack is calibrated to a FatigueLimitState")
     years = checks.whole("years", years, least=3, most=limits.YEARS)
     checks.number("slope", slope, least=1, most=10)
+    usual = float(fatigue.spectrum.moment(slope))
+    if not usual:
+        raise AnalysisError("the loads so far have no cycles, so no crack fits them; check the site")
+    ratios = fatigue.history.map(lambda spectrum: float(spectrum.moment(slope)) / usual)
+    if fatigue.future is not None:  # under other loads a crack grows by its own slope, and not by the SN curve's
+        fatigue = replace(fatigue, future=fatigue.spectrum.scaled(counts=ratios.last))
     curve = lifetime(fatigue, years, "quadrature")
     wanted = curve.given_survival(0)  # no crack has the atom at time 0 of a normal Miner sum
     usable = np.isfinite(wanted.annual_beta) & (wanted.survival[1:] > 1e-3)
@@ -111,9 +117,6 @@ def calibrate_crack(
     given: dict[str, Given] = {"stress_range": {"mean": stress * math.prod(mean for mean, _ in factors), "cov": cov}}
     given |= {"critical_depth": checks.number("critical_depth", critical_depth, above=0)}
     given |= {} if initial_depth is None else {"initial_depth": initial_depth}
-    typical = math.exp(2 * cov)  # failures come with high loads
-    usual = fatigue.annual_damage(fatigue.spectrum, typical)
-    ratios = fatigue.history.map(lambda spectrum: float(fatigue.annual_damage(spectrum, typical) / usual))
 
     def crack(mean: float, std: float) -> CrackLimitState:
         variables = crack_variables(given | {"ln_c": {"mean": mean, "std": std}})

@@ -16,6 +16,7 @@ from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import REQUIRED, Decimal, OneOf, Section, key
 from otwindlife.studies.sections import tower as tower_keys
 from otwindlife.studies.sections.assessment import AssessmentKeys
+from otwindlife.studies.sections.site_wind import GivenByHours
 from otwindlife.studies.study import Context, Outcome, Study
 
 _ASSUMPTIONS = (
@@ -67,7 +68,9 @@ class Farm(AssessmentKeys, Study):
         "turbines[].annual_beta, turbines[].cumulative_beta, turbines[].average_beta": "For years 1 to the horizon.",
         "turbines[].failure_probability": "For the same years.",
         "turbines[].periods, turbines[].profit, turbines[].comparison": "With economics; without IRRs and parts.",
-        "turbines[].components, turbines[].governing": "Each component's lives, and the one that governs.",
+        "turbines[].components, turbines[].governing": (
+            "Each component's lives, del and damage_share, and the one that governs."
+        ),
         "turbines[].wake_share": "The share of the time in a wake.",
         "ranking": "The names, from the least remaining life.",
         "strategies": "By level and limit: common_period, common_profit and own_profit.",
@@ -90,6 +93,10 @@ class Farm(AssessmentKeys, Study):
         unused: list[str] = []
         turbines, parts = self._turbines(context, unused), self.parts(context)
         first = parts.first
+        if isinstance(first.wind.ambient, GivenByHours):
+            raise InputError("runs with their hours hold for one climate, and each turbine has its own; give wind bins")
+        for one in self.components:
+            one.no_effect("replacement_cost", "part", reason="in a farm; study one turbine for its replacements")
         result = assess_farm(
             parts.components,
             turbines,

@@ -8,19 +8,23 @@ from typing import Any, ClassVar
 from otwindlife._support import limits
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.tables import Table, years_text
+from otwindlife.assessment.replacement import Replacement, replacement_table, replacements
 from otwindlife.assessment.sensitivity import Sensitivities, sensitivities
 from otwindlife.assessment.turbine import Assessment, assess
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
 from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.chapters.damage import damage_chapter
+from otwindlife.studies.chapters.sensitivity import sensitivity_figures
 from otwindlife.studies.schema import Whole, key
 from otwindlife.studies.sections import comparison
 from otwindlife.studies.sections import tower as tower_keys
 from otwindlife.studies.sections.assessment import AssessmentKeys, Parts
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
 from otwindlife.studies.sections.inspections import Finding, crack_inputs, inspection_table
-from otwindlife.studies.sensitivity_chapter import sensitivity_figures
+from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.study import Context, Outcome
+from otwindlife.wind.turbulence import edges_of
 
 
 class LifeExtension(AssessmentKeys, ComparingStudy):
@@ -38,11 +42,22 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             "age, targets, periods": "As used.",
             "deterministic_life": "In years from commissioning.",
             "deterministic_life_by_curve": "The same with other SN curves, in a relative assessment.",
-            "governing, components": "The component that reaches the first target first, and each one's lives by name.",
+            "governing": "The component that reaches the first target first. The lives above are the shortest of any.",
+            "components": (
+                "By name: both lives, annual_beta, z, safety_factor, fatigue_factor; del with design, "
+                "site, slope, cycles "
+                "and unit; damage_share by state, damage_by_speed and damage_by_sector; extrapolated_damage_share, "
+                "outside_runs for shear and density, and loads."
+            ),
+            "replacements": (
+                "For each choice: parts, cost, deterministic_life, life, governing, period, profit, gain, pays."
+            ),
             "probabilistic_life": "One for each target; null if beyond the horizon.",
-            "annual_beta, cumulative_beta, average_beta, failure_probability": "For years 1 to the horizon.",
+            (
+                "annual_beta, cumulative_beta, average_beta, failure_probability"
+            ): "For years 1 to the horizon, of all components in series.",
             "extrapolated_damage_share, missing_probability": (
-                "Damage from above the highest turbulence level; time without loads."
+                "Damage from beyond the simulated turbulence levels; time without loads."
             ),
             "profit": (
                 "By level: best_period, and without_risk, with_risk, irr_without_risk, "
@@ -76,16 +91,17 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             full_distribution=self.site.deterministic == "full",
             method=partial(self.life, context=context),
             inspections=[one.inspection() for one in self.inspections],
-            samples=self.samples if self.given("samples") else SAMPLES,
+            samples=self.peek("samples") if self.given("samples") else SAMPLES,
             seed=self.seed,
         )
         year = self.check_year or math.ceil(tower.age or tower.design.life)
         details = _Details(result, parts, self.compare(result.state, year, self.horizon, context), self.inspections)
+        self._note_idle_keys(result, tower)
         check, fit = details.comparison.check, result.components[result.governing].crack
         return Outcome(
             analysis=result,
-            headline=self._headline(result),
-            summary=result.tables() + (check.tables() if check else []),
+            headline=self._headline(result, details.replacements),
+            summary=details.summary + (check.tables() if check else []),
             results=details.results,
             chapters=details.chapters,
             assumptions=parts.assumptions,
@@ -93,7 +109,36 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             inputs=parts.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {}),
         )
 
-    def _headline(self, result: Assessment) -> str:
+    def _note_idle_keys(self, result: Assessment, tower: Tower) -> None:
+        parts = result.components.values()
+        if self.inspections or "monte-carlo" in self.over_time or any(part.prior.samples for part in parts):
+            _ = self.samples
+        else:
+            self.no_effect("samples", reason="where nothing is simulated")
+        if not self.methods and not self.over_time:
+            self.no_effect("budget", reason="without methods")
+        waked = any(edges_of(climate.turbulence) for climate in (result.site, result.future) if climate)
+        if not waked:
+            for table in filter(None, (self.site, self.future)):
+                table.no_effect("thrust", "neighbours", reason="without a neighbour within 10 rotor diameters")
+            if not any(getattr(part.design.loads, "directional", False) for part in parts):
+                self.site.no_effect("rose", reason="on the lives without neighbours or a directional section")
+
+    def _headline(self, result: Assessment, choices: list[Replacement]) -> str:
+        text = self._verdict(result)
+        if len(result.components) > 1:
+            text = f"The {result.governing} governs. {text}"
+        if choices[1:] and choices[1].pays and self.economics:
+            best, gain = choices[1], self.economics.money(choices[1].gain or 0)
+            text += (
+                f" Replacing the {' and the '.join(best.parts)} pays: {years_text(best.period or 0)} "
+                f"then earn {gain} more."
+            )
+        if any(part.cracked for part in result.components.values()):
+            text += " A crack was found, so the deterministic life does not hold."
+        return text
+
+    def _verdict(self, result: Assessment) -> str:
         life, target = result.probabilistic_life[0], self.targets[0]
         if life is None:
             text = f"The annual index stays at or above {target:g} up to year {self.horizon}, the last computed"
@@ -109,6 +154,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                 f"to year {life:.1f}"
             )
         if result.appraisal is None or self.economics is None:
+            if any(part.cracked for part in result.components.values()):
+                return f"{text}."
             return f"{text}; the deterministic life is {years_text(result.deterministic_life)}."
         level = next(iter(self.economics.refurbishment))
         best = result.appraisal.best(level, target)
@@ -132,6 +179,15 @@ class _Details:
     inspections: list[Finding]
 
     @cached_property
+    def replacements(self) -> list[Replacement]:
+        return replacements(self.result)
+
+    @property
+    def summary(self) -> list[Table]:
+        choices = [replacement_table(self.replacements, self.result)] if self.replacements else []
+        return self.result.tables() + choices
+
+    @cached_property
     def importance(self) -> tuple[AlphaVector, BetaSensitivity] | None:
         state, years = self.result.state, self.comparison.years
         try:
@@ -145,7 +201,7 @@ class _Details:
 
     @cached_property
     def by_curve(self) -> dict[str, float]:
-        if self.parts.towers[self.result.governing].inputs["section"] is not None:
+        if self.parts.towers[self.result.governing].absolute or not self.result.design.allows_weld_curves:
             return {}
         options = {name: getattr(self.result, name) for name in ("future", "age", "full_distribution")}
         return self.result.design.lives_by_curve(self.result.site, **options)
@@ -153,6 +209,12 @@ class _Details:
     def results(self) -> dict[str, Any]:
         part = self.result.components[self.result.governing]
         found = self.result.as_dict() | self.parts.towers[self.result.governing].results() | self.comparison.results()
+        for name, tower in self.parts.towers.items():
+            found["components"][name]["loads"] = tower.loads
+            if not tower.design_wind_known:
+                found["components"][name]["del"] = found["components"][name]["del"] | {"design": None}
+        if self.replacements:
+            found["replacements"] = self.replacements
         if self.importance and self.varied:
             found |= {"alpha": self.importance[0].alpha, "beta_sensitivity": self.importance[1].effects}
             found["sensitivities"] = self.varied.structural | self.varied.economic
@@ -169,7 +231,7 @@ class _Details:
         figures = [Figure("The annual index against time, with the targets.", result.plot)]
         if result.appraisal:
             figures.append(Figure("The profit of an extension, at each level of refurbishment.", result.appraisal.plot))
-        chapters = [Chapter("Result", [], figures, result.tables())]
+        chapters = [Chapter("Result", [], figures, self.summary), *damage_chapter(result)]
         if result.appraisal:
             chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
         if self.inspections:

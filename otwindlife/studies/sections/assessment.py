@@ -1,9 +1,11 @@
 """The keys of an assessment, of one turbine or of a farm, and the components that they describe."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import reduce
+from typing import Any, cast
 
-from otwindlife._support import limits
+from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.assessment.component import Component
 from otwindlife.assessment.turbine import by_component
@@ -14,7 +16,9 @@ from otwindlife.studies.sections import inspections as inspection_keys
 from otwindlife.studies.sections.components import ComponentKeys
 from otwindlife.studies.sections.economics import EconomicsKeys
 from otwindlife.studies.sections.inspections import Crack, Finding
-from otwindlife.studies.sections.tower import Tower, TowerKeys
+from otwindlife.studies.sections.site_wind import GivenByHours
+from otwindlife.studies.sections.sized_tower import Tower
+from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.sections.wind import Future
 from otwindlife.studies.study import Context
 
@@ -58,20 +62,46 @@ class AssessmentKeys(TowerKeys):
     crack: Crack = key(Crack, "The crack that inspections look for. It is calibrated to the fatigue model.")
     inspections: list[Finding] = key([], "What inspections for cracks have found.")
 
+    def _listed(self) -> dict[str, list[ComponentKeys]]:
+        """Return by name each component's changes: those that the load model has for that name, and then its own."""
+        defaults = {one["name"]: ComponentKeys.model_validate(one) for one in self.loads.default_components()}
+        if not self.components:
+            return {} if self.loads.given("channel", "channels") else {name: [one] for name, one in defaults.items()}
+        listed = {}
+        for index, one in enumerate(self.components, 1):
+            if one.name in listed:
+                raise InputError(
+                    f"components[{index}]: the name {one.name!r} is used twice; give each component its own"
+                )
+            default = None if "model" in one.peek("loads") else defaults.get(one.name.strip().lower())
+            listed[one.name] = [default, one] if default else [one]
+        return listed
+
     def parts(self, context: Context) -> Parts:
         """Read the files, and size each component."""
-        towers: dict[str, Tower] = {} if self.components else {"tower": self.tower(context, self.future)}
-        for index, component in enumerate(self.components, 1):
-            with located(f"components[{index}]"):
-                if component.name in towers:
-                    raise InputError(f"the name {component.name!r} is used twice; give each component its own")
+        listed = self._listed()
+        keys: dict[str, TowerKeys] = {} if listed else {"tower": self}
+        places = {name: f"components[{index}]" if self.components else name for index, name in enumerate(listed, 1)}
+        for name, changes in listed.items():
+            with located(places[name]):
+                keys[name] = reduce(lambda common, one: one.over(common), changes, cast(TowerKeys, self))
+                keys[name].loads.announce(context)
+        towers: dict[str, Tower] = {}
+        for name, one in keys.items():
+            with located(places[name]) if listed else nullcontext():
                 wind = next((tower.wind for tower in towers.values()), None)
-                towers[component.name] = component.over(self).tower(context, self.future, wind)
+                towers[name] = one.tower(context, self.future, wind, self.targets[0])
+        if len({isinstance(one.design.climate, GivenByHours) for one in towers.values()}) > 1:
+            raise InputError("some components have runs with their hours, and some do not; assess them in two studies")
         assumptions = list(dict.fromkeys(text for tower in towers.values() for text in tower.assumptions))
         inputs = next(iter(towers.values())).inputs
-        if self.components:
-            listed = [{"name": name} | tower.inputs | {"site": None} for name, tower in towers.items()]
-            inputs = dict.fromkeys(inputs) | {"site": inputs["site"], "components": listed}
+        components = {name: self._component(name, tower, listed.get(name, [])) for name, tower in towers.items()}
+        if listed:
+            own = {
+                name: {"replacement_cost": one.replacement_cost, "part": one.part} for name, one in components.items()
+            }
+            rows = [{"name": name} | tower.inputs | {"site": None} | own[name] for name, tower in towers.items()]
+            inputs = dict.fromkeys(inputs) | {"site": inputs["site"], "components": rows}
         if self.economics:
             assumptions += economics_keys.ASSUMPTIONS
         if self.inspections:
@@ -79,8 +109,14 @@ class AssessmentKeys(TowerKeys):
         else:
             self.refuse(["crack"], "without [[inspections]]")
             inputs = inputs | {"crack": None}
-        with located("crack"):
-            crack = self.crack.arguments()
-        return Parts(
-            towers, {name: Component(one.design, crack=crack) for name, one in towers.items()}, assumptions, inputs
-        )
+        return Parts(towers, components, assumptions, inputs)
+
+    def _component(self, name: str, tower: Tower, changes: list[ComponentKeys]) -> Component:
+        def stated(key: str) -> Any:
+            return next((getattr(one, key) for one in reversed(changes) if one.given(key)), None)
+
+        crack: dict[str, Any] = {}
+        if any(checks.fold(one.component or name) == checks.fold(name) for one in self.inspections):
+            with located("crack"):
+                crack = (stated("crack") or self.crack).arguments()
+        return Component(tower.design, crack=crack, replacement_cost=stated("replacement_cost"), part=stated("part"))

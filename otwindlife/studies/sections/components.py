@@ -5,13 +5,15 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, WrapValidator
 
 from otwindlife._support import checks
+from otwindlife.studies.key_use import Changes
 from otwindlife.studies.schema import REQUIRED, Idle, Marginal, Section, key, spelt, tables_in
+from otwindlife.studies.sections.inspections import Crack
 from otwindlife.studies.sections.loads import Loads
 from otwindlife.studies.sections.strength import CrossSection, Fatigue
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.sections.wind import Design
 
-_OWN_DESIGN = ("safety_factor", "annual_beta", "turbulence")
+_OWN_DESIGN = ("safety_factor", "fatigue_factor", "annual_beta", "turbulence")
 
 
 def _changes(table: Any) -> Any:
@@ -19,7 +21,7 @@ def _changes(table: Any) -> Any:
 
     def spell(given: Any, _: Any) -> dict[str, Any]:
         checks.instance("it", given, dict, "a table, such as { key = value }")
-        return spelt(given, dict.fromkeys(name for one in tables_in(table) for name in one.model_fields))
+        return Changes(spelt(given, dict.fromkeys(name for one in tables_in(table) for name in one.model_fields)))
 
     return Annotated[table, WrapValidator(spell), PlainSerializer(dict)]
 
@@ -33,9 +35,14 @@ class ComponentKeys(Section):
     fatigue: _changes(Fatigue) = key(dict, "Its SN curve.")  # type: ignore[valid-type]
     section: _changes(CrossSection) = key(dict, "Its cross-section.")  # type: ignore[valid-type]
     variables: dict[str, Marginal] = key(dict, "Its variables.")
+    crack: Crack | None = key(None, "The crack that its inspections look for, in place of the study's [crack].")
+    replacement_cost: float | None = key(None, "If it can be replaced when the extension starts: the cost.", ge=0)
+    part: str | None = key(
+        None, "Components with the same part are replaced together. Their costs add up.", max_length=200
+    )
 
     def over(self, common: TowerKeys) -> TowerKeys:
         """Return the study's tables with this component's changes."""
-        if foreign := [name for name in self.design if name not in _OWN_DESIGN]:
+        if foreign := [name for name in self.peek("design") if name not in _OWN_DESIGN]:
             raise Idle(f"design.{foreign[0]}", "on one component")
         return common.changed_by(self)

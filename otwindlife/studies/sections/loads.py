@@ -1,34 +1,24 @@
 """The [loads] table. Its key ``model`` chooses one of the classes here, and each has its own keys."""
 
-from abc import abstractmethod
 from typing import Annotated, Any, Union
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.load_sets.database import load_database
+from otwindlife.io.load_sets.equivalent_loads import other_columns, read_dels
 from otwindlife.io.markov import CycleTable, read_cycle_table
-from otwindlife.io.paths import resolve
-from otwindlife.io.load_sets.runs import read_runs
 from otwindlife.loads.database import CycleDatabase, nrel5mw
 from otwindlife.loads.exposure import LoadModel
 from otwindlife.loads.reference import ReferenceSpectrum
 from otwindlife.loads.spectrum import Spectrum
 from otwindlife.loads.surrogate import Surrogate
-from otwindlife.studies.schema import REQUIRED, Column, Decimal, Idle, OneOf, Pairs, Section, key, spelt
+from otwindlife.strength.mean_stress import corrected_ranges
+from otwindlife.studies.schema import REQUIRED, Column, Decimal, Idle, OneOf, Pairs, key, spelt
+from otwindlife.studies.sections.load_set_keys import HoldsFor, LoadKeys, RunLoads, StoredLoads, TurbineExample
+from otwindlife.studies.sections.strength import Fatigue
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate
-
-
-class LoadKeys(Section):
-    """A load model."""
-
-    model: str = key("surrogate", "Where the load ranges come from. The title of this table gives its value.")
-
-    @abstractmethod
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
-        """Return the load model, as it was counted."""
 
 
 class SurrogateLoads(LoadKeys):
@@ -38,8 +28,8 @@ class SurrogateLoads(LoadKeys):
     shape: float = key(0.8, "The Weibull shape of the ranges.", ge=0.4, le=5)
     cycles_per_year: float = key(1e7, "Cycles in a year.", gt=0, le=1e12)
 
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
-        return Surrogate(self.alpha, self.shape, self.cycles_per_year)
+    def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
+        return fatigue.corrected(Surrogate(self.alpha, self.shape, self.cycles_per_year))
 
 
 class TowerExample(LoadKeys):
@@ -47,41 +37,8 @@ class TowerExample(LoadKeys):
 
     fit_alpha: bool = key(False, "Use the surrogate, with α(U) fitted to the cycles.")
 
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
-        return nrel5mw()
-
-
-class StoredLoads(TowerExample):
-    """A saved cycle database."""
-
-    file: str = key(REQUIRED, "The saved file.")
-    seed_uncertainty: bool = key(False, "Add the scatter between seeds as the variable X_stat.")
-
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
-        return load_database(context.file(self.file))
-
-
-class RunLoads(TowerExample):
-    """Load files, whose cycles are counted."""
-
-    table: str = key(REQUIRED, "A table with the columns file, wind_speed and sigma_u.")
-    channel: Column | None = key(None, "The channel's name, or its number from 1. Required, here or in each component.")
-    skip: float = key(0.0, "Seconds of start-up transient to drop.", ge=0)
-    unit: str | None = key(None, "The loads' unit, where the files give none.")
-    time: Column | None = key(None, "The column of times in delimited text, if its heading does not show it.")
-    time_step: float | None = key(None, "Seconds between samples, for files without times.", gt=0)
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
-    bin_width: float | None = key(None, "Pools measured records in wind bins of this width, m/s.")
-    save: str | None = key(None, "A database file that keeps the counts, so that counting happens once.")
-    seed_uncertainty: bool = key(False, "Add the scatter between seeds as the variable X_stat.")
-
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
-        if self.channel is None:
-            raise InputError("model = 'runs' needs channel; add it")
-        options = self.model_dump(include={"skip", "unit", "time", "time_step", "decimal", "bin_width"})
-        options |= {"executor": context.executor, "progress": context.progress, "hashes": context.hashes}
-        save = None if self.save is None else resolve(context.folder, self.save)
-        return read_runs(context.file(self.table), self.channel, save=save, **options)
+    def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
+        return fatigue.corrected(nrel5mw())
 
 
 class TableLoads(LoadKeys):
@@ -94,6 +51,7 @@ class TableLoads(LoadKeys):
     def cycle_table(self, context: Context, rows: str | None = None) -> CycleTable:
         """Read the table."""
         table = read_cycle_table(context.file(self.file), unit=self.unit, rows=rows, decimal=self.decimal)
+        context.warnings += getattr(table, "warnings", ())
         if table.ignored:
             unused = ", ".join(table.ignored)
             context.warnings.append(f"{self.file}: the columns {unused} are not read; all rows are added up.")
@@ -105,7 +63,7 @@ class BinnedLoads(TableLoads, TowerExample):
 
     duration: float = key(600.0, "The seconds that each bin's counts stand for.", gt=0)
 
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
+    def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
         table = self.cycle_table(context)
         with located(self.file):
             if table.wind_speed is None or table.sigma_u is None:
@@ -113,32 +71,76 @@ class BinnedLoads(TableLoads, TowerExample):
                     'it needs the columns wind_speed and sigma_u; for long-term counts use model = "markov"'
                 )
             columns = (table.wind_speed, table.sigma_u, table.ranges, table.counts)
-            return CycleDatabase.from_table(*columns, duration=self.duration, unit=table.unit or None, name=self.file)
+            about: dict[str, Any] = {"duration": self.duration, "unit": table.unit or None, "name": self.file}
+            return fatigue.corrected(CycleDatabase.from_table(*columns, **about, means=table.means))
 
 
 class MarkovLoads(TableLoads):
     """A long-term table of cycles, such as a Markov matrix."""
 
     years: float = key(REQUIRED, "The years that the counts stand for.", gt=0, le=limits.YEARS)
-    holds_for: Annotated[str, OneOf(("design", "site"))] = key("design", "The climate that the table holds for.")
+    holds_for: HoldsFor = key("design", "The climate that the table holds for.")
     rows: Annotated[str, OneOf(("range", "mean"))] | None = key(None, "What a matrix's rows are, if it does not say.")
 
-    def read(self, context: Context, design: Climate, site: Climate) -> LoadModel:
+    def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
         table = self.cycle_table(context, self.rows)
         with located(self.file):
             if table.sigma_u is not None:
                 raise InputError('it has counts for each wind and turbulence bin; use model = "cycles"')
-            annual, climate = Spectrum(table.ranges, table.counts / self.years), {"design": design, "site": site}
-            return ReferenceSpectrum(annual, climate[self.holds_for], table.unit or None, self.file)
+            ultimate = fatigue.ultimate_load
+            ranges = table.ranges if ultimate is None else corrected_ranges(table.ranges, table.means, ultimate)
+            annual = Spectrum(ranges, table.counts / self.years)
+            return ReferenceSpectrum(annual, climates[self.holds_for], table.unit or None, self.file)
+
+    @property
+    def needs_design_wind(self) -> bool:
+        return self.holds_for == "design"
+
+
+class EquivalentLoads(TableLoads):
+    """A table of damage-equivalent ranges, at the slope of each component's straight SN curve."""
+
+    channel: Column | None = key(None, "The column of the loads. Give it here or in each component.")
+    frequency: float = key(1.0, "Their equivalent cycles per second. It matters only with a [section].", gt=0)
+    holds_for: HoldsFor = key("design", "For rows that have their hours: the climate that they hold for.")
+
+    def announce(self, context: Context) -> None:
+        context.wanted.setdefault(("dels", self.file), {})[self.channel] = None
+
+    def _table(self, context: Context, fatigue: Fatigue) -> CycleDatabase:
+        if self.channel is None:
+            raise InputError("model = 'dels' needs channel, the column of the loads; add it")
+        curve, path = fatigue.sn_curve(), context.file(self.file)
+        if not curve.straight or not (fatigue.given("slope") or isinstance(fatigue.detail, str)):
+            raise InputError(
+                'equivalent loads hold for one slope; under [fatigue], give curve = "linear" and the slope of the table'
+            )
+        options: dict[str, Any] = self.model_dump(include={"channel", "frequency", "unit", "decimal"}) | {
+            "slope": curve.slope
+        }
+        return context.once(("dels", path, *options.values()), lambda: read_dels(path, **options))
+
+    def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
+        loads = self._table(context, fatigue)
+        self.announce(context)
+        channels = [one for one in context.wanted["dels", self.file] if one is not None]
+        if unused := other_columns(context.file(self.file), channels, self.decimal):
+            context.warnings.append(f"{self.file}: the columns {checks.listing(unused)} are not used.")
+        return fatigue.corrected(loads)
+
+    def by_hours(self, context: Context, fatigue: Fatigue) -> bool:
+        return self._table(context, fatigue).by_hours
 
 
 MODELS: dict[str, type[LoadKeys]] = {
     "surrogate": SurrogateLoads,
     "nrel5mw": TowerExample,
+    "nrel5mw-turbine": TurbineExample,
     "runs": RunLoads,
     "database": StoredLoads,
     "cycles": BinnedLoads,
     "markov": MarkovLoads,
+    "dels": EquivalentLoads,
 }
 
 
@@ -149,7 +151,7 @@ def _with_model(given: Any) -> Any:
     if not isinstance(given, dict):
         raise InputError("it must be a table, such as [loads]")
     keys = spelt(given, dict.fromkeys(name for one in MODELS.values() for name in one.model_fields))
-    model = checks.choice("model", keys.get("model", "surrogate"), MODELS)
+    model = checks.choice("model", str(keys.get("model", "surrogate")).replace("_", "-"), MODELS)
     if foreign := [name for name in keys if name not in MODELS[model].model_fields]:
         raise Idle(foreign[0], f"with model = {model!r}")
     return keys | {"model": model}

@@ -1,118 +1,37 @@
-"""The tables that every fatigue study shares, and the tower that they describe."""
+"""The tables that every fatigue study shares, and how they size a component."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from otwindlife._support import checks
-from otwindlife._support.errors import InputError, located
-from otwindlife._support.tables import Table
+from otwindlife._support.errors import AnalysisError, InputError, located
 from otwindlife.limit_states.fatigue import fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import Variable
-from otwindlife.loads import plots
 from otwindlife.loads.database import CycleDatabase
-from otwindlife.report.document import Chapter, Figure
+from otwindlife.loads.section_loads import SectionLoads
+from otwindlife.studies.key_use import uses_of
 from otwindlife.studies.schema import Idle, Marginal, Section, describe, explain, given_variables, key, tables_in
 from otwindlife.studies.sections.loads import Loads, SurrogateLoads
 from otwindlife.studies.sections.site_wind import SiteWind
+from otwindlife.studies.sections.sized_tower import INDEPENDENT, Tower
 from otwindlife.studies.sections.strength import CrossSection, Fatigue
-from otwindlife.studies.sections.wind import Design, Future, Site, Wind
-from otwindlife.studies.site_chapter import site_chapter
+from otwindlife.studies.sections.wind import CALIBRATED, Design, Future, Site, Wind
 from otwindlife.studies.study import Context
 from otwindlife.targets.sizes import size_by_reliability
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.turbulence import NormalTurbulence
 
-ASSUMPTIONS = (
-    "Fatigue follows Miner's rule at one governing detail. Only normal power production does damage: idling, starts, "
-    "stops, faults and corrosion are left out.",
-    "The model uncertainties and the fatigue strength are independent, and keep their values for life.",
-)
+ASSUMPTIONS = ("Fatigue follows Miner's rule at one detail, in the operating states that the loads have.", INDEPENDENT)
 RESULTS = {
     "site": "With records: what the command site gives.",
-    "loads": "With counted cycles: their unit, the fitted alpha, and seed_scatter as a COV.",
+    "loads": (
+        "With counted cycles: their unit and states, the fitted alpha, seed_scatter as a COV, and interpolation_error "
+        "for runs that were left out. With fit_alpha, alpha_misfit is the relative change that it makes to the life."
+    ),
 }
-
-
-@dataclass(frozen=True)
-class Tower:
-    """A sized design and its wind."""
-
-    design: FatigueDesign
-    wind: SiteWind
-    counted: CycleDatabase | None
-    inputs: dict[str, Any]
-    warnings: list[str]
-
-    @property
-    def age(self) -> float:
-        """The years in operation so far."""
-        return self.wind.site.age or 0.0
-
-    @property
-    def assumptions(self) -> list[str]:
-        """The model's assumptions, in sentences."""
-        if self.inputs["section"] is not None:
-            return ["The assessment is absolute: stresses come from the stated cross-section.", *ASSUMPTIONS]
-        return [
-            "The assessment is relative: the detail is taken to have been sized to the limit in its design climate.",
-            *ASSUMPTIONS,
-        ]
-
-    def all_warnings(self) -> list[str]:
-        """Return the warnings, with those on the loads, for a study that makes no `Assessment`."""
-        idle = self.wind.site.idle(["deterministic"], "site", "in this kind of study")
-        return [*self.warnings, *self.design.warnings_on(self.wind.climate), *idle]
-
-    @cached_property
-    def _loads(self) -> dict[str, Any] | None:
-        if self.counted is None:
-            return None
-        scatter = self.counted.seed_scatter(self.wind.climate)
-        return {"unit": self.counted.unit, "alpha": self.counted.fit_surrogate().alpha, "seed_scatter": scatter}
-
-    def results(self) -> dict[str, Any]:
-        """Return what was derived from the user's files."""
-        found = {"site": self.wind.measured and self.wind.measured.as_dict(), "loads": self._loads}
-        return {name: value for name, value in found.items() if value}
-
-    def chapters(self) -> list[Chapter]:
-        """Return the report's chapters on the design, the loads and the measured wind."""
-        climates = {"Design": self.design.climate, "Site": self.wind.climate, "Future": self.wind.future}
-        winds = {name: climate for name, climate in climates.items() if climate is not None}
-        spectra = {
-            name: self.design.loads.spectrum(climate).scaled(1 / self.design.z).exceedance()
-            for name, climate in winds.items()
-        }
-        figures = [
-            Figure("Stress ranges of one year.", lambda ax: plots.spectra(spectra, "Stress range, MPa", "a year", ax))
-        ]
-        tables = [
-            *self.design.tables(),
-            Table("Wind", [("Climate", ""), ("Model", "")], [[n, str(c)] for n, c in winds.items()]),
-        ]
-        text = []
-        if found := self._loads:
-            figures.append(
-                Figure(
-                    "α(U), fitted to the counted cycles at m = 4.",
-                    lambda ax: plots.alpha(found["alpha"], found["unit"], ax),
-                )
-            )
-            if found["seed_scatter"] is not None:
-                used = (
-                    "It is included as X_stat."
-                    if "X_stat" in self.inputs["variables"]
-                    else "seed_uncertainty = true includes it."
-                )
-                text.append(
-                    "The scatter between seeds leaves the lifetime equivalent load a "
-                    f"COV of {found['seed_scatter']:.3f}. {used}"
-                )
-        measured = [site_chapter(self.wind.measured)] if self.wind.measured else []
-        return [Chapter("Design and loads", text, figures, tables), *measured]
 
 
 class TowerKeys(Section):
@@ -129,9 +48,9 @@ class TowerKeys(Section):
 
     def changed_by(self, other: Section) -> "TowerKeys":
         """Return these tables with what `other` states in its own, key by key."""
-        own = other.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
-        merged = self.model_dump(include=set(TowerKeys.model_fields), exclude_unset=True)
-        if checks.fold(str(own.get("loads", {}).get("model", self.loads.model))) != self.loads.model:
+        own, merged = (one.record(include=set(TowerKeys.model_fields), exclude_unset=True) for one in (other, self))
+        common_model = self.peek("loads").peek("model")
+        if checks.fold(str(own.get("loads", {}).get("model", common_model))) != common_model:
             merged.pop("loads", None)  # another model takes other keys
         variables = {checks.fold(name): keys for name, keys in merged.get("variables", {}).items()}
         for name, keys in own.pop("variables", {}).items():
@@ -141,7 +60,8 @@ class TowerKeys(Section):
             merged[name] = table.merged(merged.get(name) or {}, keys)
         while True:
             try:
-                return TowerKeys.model_validate(merged | {"variables": variables})
+                result = TowerKeys.model_validate(merged | {"variables": variables})
+                break
             except ValidationError as error:
                 # A common key may mean nothing after the changes, as a second slope does on a straight curve.
                 found = error.errors()[0]
@@ -149,77 +69,181 @@ class TowerKeys(Section):
                 if not isinstance(cause, Idle) or cause.key in own.get(name, {}):
                     raise InputError(explain(error, TowerKeys)) from None
                 del merged[name][cause.key]
+        _share_uses(result, [self, other])
+        return result
 
-    def tower(self, context: Context, future: Future | None = None, wind: SiteWind | None = None) -> Tower:
+    def tower(
+        self, context: Context, future: Future | None = None, wind: SiteWind | None = None, target: float = 3.3
+    ) -> Tower:
         """Read the files, and size the design. The `wind` may be at hand from another component."""
         with located("design"):
             basis = self.design.filled()
-            if self.section is not None:
-                self.design.refuse(["annual_beta"], "beside [section]")
         site = self.site.filled(basis)
-        with located("design"):
-            if self.section is None:  # a missing wind is the design's fault, not the site's
-                basis.climate(basis.model)
-        wind = wind or SiteWind.of(site, future, context)
-        with located("design"):
-            if self.section is not None:  # an absolute assessment can do without the design wind
-                measured = wind.measured and {"v_avg": wind.measured.v_avg, "i_ref": wind.measured.i_ref}
-                basis = basis.inherit(measured or site.model_dump(include=set(Wind.model_fields)))
-            climate = basis.climate(basis.model)
-        given = given_variables(self.variables)
-        so_far = wind.climate
         with located("loads"):
-            loads = self.loads.read(context, climate, so_far)
-            counted = loads if isinstance(loads, CycleDatabase) else None
+            by_hours = self.loads.by_hours(context, self.fatigue)
+        if by_hours:
+            self._require_one_climate(future)
+            wind = wind or SiteWind.of_hours(site, future)
+            climate = basis.operated(wind.climate.characteristic())
+        else:
+            with located("design"):
+                if self.section is None or self.loads.needs_design_wind:
+                    self._require_design_wind(basis)
+            wind = wind or SiteWind.of(site, future, context)
+            with located("design"):
+                known = wind.measured and {"v_avg": wind.measured.v_avg, "i_ref": wind.measured.i_ref}
+                filled = (
+                    basis if basis.has_wind else basis.inherit(known or site.record(include=set(Wind.model_fields)))
+                )
+                climate = filled.climate(basis.model)
+        design, counted = self._design(context, basis, climate, wind.climate)
+        warnings = [*(() if self.section else basis.warnings()), *wind.warnings, *self.fatigue.warnings()]
+        misfit = None
+        if counted and getattr(self.loads, "fit_alpha", False):
+            warnings += design.coverage(wind.climate).warnings
+            fitted = replace(design, loads=counted.fit_surrogate(counted.ranking_slope))
+            lives = [one.deterministic_life(wind.climate) for one in (design, fitted)]
+            design, misfit = fitted, lives[1] / lives[0] - 1
+            warnings.append(
+                f"fit_alpha changes the deterministic life by {misfit:+.1%}: it is {lives[1]:,.4g} "
+                "years with the fitted "
+                f"surrogate, and {lives[0]:,.4g} with the counted cycles."
+            )
+        with located("design"):
+            design = self._sized(design, basis, site, target, warnings)
+        self._note_idle_tables(basis, by_hours)
+        inputs: dict[str, Any] = {
+            "design": basis.record() | {"safety_factor": design.safety_factor, "fatigue_factor": design.fatigue_factor},
+            "site": site.record(),
+            "loads": self.loads.record() | {"model": self.loads.model},
+            "fatigue": self.fatigue.used(),
+            "section": self.section and self.section.record() | {"unit": self.section.size_unit},
+            "variables": describe(fatigue_variables(design.variables)),
+        }
+        return Tower(
+            design=design,
+            wind=wind,
+            counted=counted,
+            alpha_misfit=misfit,
+            design_wind_known=basis.has_wind or self.section is None,
+            inputs=inputs,
+            warnings=warnings,
+        )
+
+    def _require_design_wind(self, basis: Design) -> None:
+        if self.section is not None and not basis.has_wind:
+            raise InputError(
+                "the table of loads holds for the design climate, and [design] does not give that wind; give its "
+                'iec_class, or v_avg and i_ref. If the table holds for the site, set loads.holds_for = "site"'
+            )
+        basis.climate(basis.model)  # a missing wind is the design's fault, not the site's
+
+    def _require_one_climate(self, future: Future | None) -> None:
+        """Runs with their hours cannot be carried to another wind, so refuse a study that would need that."""
+        carried = getattr(self.loads, "holds_for", "design") == "design" or self.section is None
+        for name, table in (("site", self.site if carried else None), ("future", future)):
+            if table is not None and (stated := table.given(*Site.WIND)):
+                raise InputError(
+                    f"{name}.{stated[0]} cannot change runs that have their hours, since they hold for one climate. "
+                    'Remove it, or give the hours on the site, with loads.holds_for = "site" and a [section]'
+                )
+
+    def _design(
+        self, context: Context, basis: Design, climate: Climate, site: Climate
+    ) -> tuple[FatigueDesign, CycleDatabase | None]:
+        """Return the design at its stated factors, and its counted cycles."""
+        given, curve = given_variables(self.variables), self.fatigue.sn_curve()
+        with located("loads"):
+            loads = self.loads.read(context, self.fatigue, {"design": climate, "site": site})
+            counted = loads.at_slopes(curve.slopes) if isinstance(loads, CycleDatabase | SectionLoads) else None
+            loads = counted or loads
+            counted = counted.worst_point(site.characteristic()) if isinstance(counted, SectionLoads) else counted
             if counted and getattr(self.loads, "seed_uncertainty", False):
-                scatter = counted.seed_scatter(so_far)
+                scatter = counted.seed_scatter(site, counted.ranking_slope)
                 if scatter is None:
                     raise InputError("seed_uncertainty needs two or more seeds in some bin; add runs, or remove it")
-                given.setdefault("X_stat", Variable(cov=scatter))
-            if counted and getattr(self.loads, "fit_alpha", False):
-                loads = counted.fit_surrogate()
+                if any(checks.fold(name) == "x_stat" for name in given):
+                    self.loads.no_effect("seed_uncertainty", reason="beside variables.X_stat")
+                else:
+                    given["X_stat"] = Variable(cov=scatter)
         with located("variables"):
             variables = fatigue_variables(given)
         with located("section"):
             z = self.section.z(loads) if self.section else None
+        factors = {name: getattr(basis, name) for name in ("safety_factor", "fatigue_factor")}
         with located("design"):
-            curve, factor = self.fatigue.sn_curve(), basis.safety_factor or 1.0
             design = FatigueDesign(
-                climate, loads, basis.life, factor, curve=curve, knee=self.fatigue.knee, variables=variables, section=z
+                climate,
+                loads,
+                basis.life,
+                curve=curve,
+                knee=self.fatigue.knee,
+                variables=variables,
+                section=z,
+                **{name: 1.0 if factor == CALIBRATED else factor for name, factor in factors.items()},
             )
-            if basis.annual_beta is not None:
-                design = size_by_reliability(design, basis.annual_beta, self.sizing_climate(basis, site))
-        warnings = [*(() if self.section else basis.warnings()), *(wind.measured.warnings if wind.measured else ())]
-        if counted and loads is not counted:
-            warnings += replace(design, loads=counted).coverage(so_far).warnings
-        if self.site.turbulence != "lognormal":
-            warnings += self.site.idle(["mean_offset"], "site", 'unless turbulence = "lognormal"')
+        return design, counted
+
+    def _sized(
+        self, design: FatigueDesign, basis: Design, site: Site, target: float, warnings: list[str]
+    ) -> FatigueDesign:
+        """Return the design with the size or the factor that an annual index asks for."""
+        if basis.annual_beta is None and CALIBRATED not in (basis.safety_factor, basis.fatigue_factor):
+            return design
+        if basis.annual_beta is not None and self.section is not None:
+            raise Idle("annual_beta", "beside [section]")
+        full = self._sizing_climate(design, site)
+        sized = size_by_reliability(replace(design, section=None), basis.annual_beta or target, full)
+        if (implied := sized.implied_safety_factor) is None:
+            raise AnalysisError("no safety factor gives that annual index; check the target and the variables")
         if basis.annual_beta is not None:
             warnings.append(
-                "The size comes from annual_beta, and implies a safety factor "
-                f"of {design.implied_safety_factor:.3f}. Any "
-                f"deterministic life uses the edition's {factor:g}, so as designed it differs from the design life."
+                f"The size comes from annual_beta, and implies a safety factor of {implied:.3f}. Any deterministic "
+                f"life uses the edition's {design.safety_factor:g}, so as designed it differs from the design life."
             )
-        if isinstance(self.fatigue.detail, str):
-            warnings.append(
-                "The DNV-RP-C203 curve is the 2016 edition's, quoted second-hand, without a thickness effect."
-            )
-        inputs: dict[str, Any] = {
-            "design": basis.model_dump(),
-            "site": site.model_dump(),
-            "loads": self.loads.model_dump(),
-            "fatigue": self.fatigue.used(),
-        }
-        inputs |= {
-            "section": self.section and self.section.model_dump() | {"unit": self.section.size_unit},
-            "variables": describe(variables),
-        }
-        return Tower(design, wind, counted, inputs, warnings)
+            return sized
+        if basis.safety_factor == CALIBRATED:
+            return replace(design, safety_factor=implied)
+        life = sized.deterministic_life(design.climate, full_distribution=True)
+        return replace(design, fatigue_factor=life / design.life)
 
     @staticmethod
-    def sizing_climate(basis: Design, site: Site) -> Climate:
+    def _sizing_climate(design: FatigueDesign, site: Site) -> Climate:
         """Return the design wind with a full distribution of turbulence: the design's own, or else the site's kind."""
-        if basis.model != "quantile":
-            return basis.climate(basis.model)
+        line = design.climate.turbulence
+        if line.full or not isinstance(line, NormalTurbulence):
+            return design.climate
         model = "weibull" if site.turbulence == "quantile" else site.turbulence
-        return basis.model_copy(update={"mean_offset": site.mean_offset}).climate(model)
+        return replace(design.climate, turbulence=replace(line, model=model, mean_offset=site.mean_offset or 3.8))
+
+    def _note_idle_tables(self, basis: Design, by_hours: bool) -> None:
+        """Note the keys that are read, and still change nothing here."""
+        if by_hours:
+            for table in (self.design, self.site):
+                table.no_effect(
+                    *Site.WIND, "iec_class", "turbulence", "deterministic", reason="on runs that have their hours"
+                )
+        if self.site.peek("turbulence") != "lognormal":
+            self.site.no_effect("mean_offset", reason='unless turbulence = "lognormal"')
+            if basis.model != "lognormal":
+                self.design.no_effect("mean_offset", reason='unless turbulence = "lognormal"')
+        if self.section is None:
+            self.fatigue.no_effect("thickness", "thickness_exponent", reason="on the lives without a [section]")
+
+
+def _share_uses(result: TowerKeys, sources: list[Section]) -> None:
+    """Let reading a key of `result` count for the last of `sources` that states it."""
+    for source in sources:
+        source.model_dump(include={"variables"})
+        for name in result.model_fields_set & source.model_fields_set - {"variables"}:
+            table, stated = result.peek(name), source.peek(name)
+            if isinstance(stated, Section):
+                uses = uses_of(stated)
+                stated.model_dump(
+                    include={one for one in uses if any(tables_in(type(stated).model_fields[one].annotation))}
+                )
+            else:
+                inside = {one: use for one, use in uses_of(source).items() if one.startswith(f"{name}.")}
+                uses = {one.removeprefix(f"{name}."): use for one, use in inside.items()}
+            if table is not None:
+                uses_of(table).update({one: use for one, use in uses.items() if one in table.model_fields_set})

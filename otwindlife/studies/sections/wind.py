@@ -5,20 +5,38 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Self
 
 import openturns as ot
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
-from otwindlife._support import limits
+from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.io.wind_records import read_wind_records
 from otwindlife.limit_states.fatigue_design import SAFETY_FACTORS
 from otwindlife.studies.schema import REQUIRED, Column, Decimal, OneOf, Pairs, Section, Whole, key
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate, weibull_speeds
+from otwindlife.wind.conditions import DENSITY, SHEAR, check_density, state_name
 from otwindlife.wind.iec import iec_class
 from otwindlife.wind.measured.records import MeasuredSite, measure_site
 from otwindlife.wind.turbulence import MODELS, NormalTurbulence, check_intensity
 
 Intensity = Annotated[float, AfterValidator(lambda value: check_intensity("it", value))]
+
+Density = Annotated[float, AfterValidator(lambda value: check_density(value, "it"))]
+CALIBRATED = "calibrated"
+
+
+def _factor(most: float) -> Any:
+    """Return the type of a factor of the design equation, which may be left to calibration."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, str) and checks.fold(value) == CALIBRATED:
+            return CALIBRATED
+        return checks.number("it", value, least=0.1, most=most)
+
+    return Annotated[
+        Any, PlainValidator(check), WithJsonSchema({"anyOf": [{"type": "number"}, {"enum": [CALIBRATED]}]})
+    ]
+
 
 SPEED_KEYS = ("v_avg", "weibull_a")
 LINE_KEYS = ("i_ref", "i15", "sigma_line")
@@ -40,6 +58,12 @@ class Wind(Section):
     cut_in: float | None = key(None, "Lowest operating speed; 3 m/s.", ge=0)
     cut_out: float | None = key(None, "Highest operating speed; 25 m/s.", gt=0, le=100)
 
+    shear: float | None = key(None, "The shear exponent; 0.2.", ge=-0.5, le=1)
+    density: Density | None = key(None, "The air density; 1.225 kg/m³.")
+    events_per_year: dict[str, Annotated[float, Field(ge=0, le=1e7)]] | None = key(
+        None, "By event, such as start: its total in a year, in place of that of the runs.", max_length=100
+    )
+
     EXCLUSIVE: ClassVar[Any] = (SPEED_KEYS, LINE_KEYS)
 
     @model_validator(mode="after")
@@ -52,7 +76,7 @@ class Wind(Section):
         """Return a copy with what it leaves out taken from `values`."""
         skipped = [name for names in (SPEED_KEYS, (*LINE_KEYS, "a")) if self.given(*names) for name in names]
         wanted = [name for name in values if name in type(self).model_fields and name not in skipped]
-        return self.model_copy(update={name: values[name] for name in wanted if getattr(self, name) is None})
+        return self.model_copy(update={name: values[name] for name in wanted if self.peek(name) is None})
 
     def speeds(self) -> ot.Distribution:
         """Return the distribution of the mean wind speed."""
@@ -74,7 +98,13 @@ class Wind(Section):
 
     def climate(self, model: str) -> Climate:
         """Return the climate, once every key is filled in."""
-        return Climate(self.speeds(), self.normal_turbulence(model), self.cut_in or 0.0, self.cut_out or 25.0)
+        return self.operated(Climate(self.speeds(), self.normal_turbulence(model)))
+
+    def operated(self, climate: Climate) -> Climate:
+        """Return `climate` with this table's operating range, air and events, where it gives them."""
+        changes = {name: getattr(self, name) for name in self.given("cut_in", "cut_out", "shear", "density")}
+        stated = replace(climate, events_per_year=self.events_per_year or {}).events()
+        return replace(climate, **changes, events_per_year=climate.events() | stated)
 
 
 class Design(Wind):
@@ -85,7 +115,10 @@ class Design(Wind):
         4, "Edition of IEC 61400-1. It sets the safety factor and the meaning of iec_class.", ge=1, le=4
     )
     iec_class: str | None = key(None, "A class such as IIB. It gives the wind that other keys leave out.")
-    safety_factor: float | None = key(None, "γf·γm·γn on the load ranges; by default the edition's.", ge=0.1, le=10)
+    safety_factor: _factor(10) = key(  # type: ignore[valid-type]
+        None, "γf·γm·γn on the load ranges; by default the edition's. A calibrated one just gives the first target."
+    )
+    fatigue_factor: _factor(1000) = key(1.0, "A factor on the damage, as offshore codes have it.")  # type: ignore[valid-type]
     annual_beta: float | None = key(None, "Size by this annual index in the last design year instead.", ge=0.5, le=8)
     turbulence: Annotated[str, OneOf((*MODELS, "unknown"))] = key(
         "quantile", "The designer's model. If unknown: the full distribution for edition 4, else the quantile."
@@ -93,9 +126,25 @@ class Design(Wind):
 
     EXCLUSIVE = (*Wind.EXCLUSIVE, ("safety_factor", "annual_beta"))
 
+    @model_validator(mode="after")
+    def _calibrated_once(self) -> Self:
+        if self.fatigue_factor == CALIBRATED and (self.safety_factor == CALIBRATED or self.annual_beta is not None):
+            raise InputError(
+                "only one of safety_factor, fatigue_factor and annual_beta can set the size; give a number"
+            )
+        return self
+
+    @property
+    def has_wind(self) -> bool:
+        """Whether the speed and the turbulence are both known."""
+        return bool(self.given(*SPEED_KEYS) and self.given(*LINE_KEYS))
+
     def filled(self) -> "Design":
         """Return the design with its class, its edition and the defaults filled in."""
         values: dict[str, Any] = {"weibull_k": 2.0, "mean_offset": 3.8, "cut_in": 3.0, "cut_out": 25.0}
+        values |= {"shear": SHEAR, "density": DENSITY}
+        if self.has_wind:
+            self.no_effect("iec_class", reason="beside a stated speed and turbulence")
         if self.iec_class is not None:
             values["v_avg"], line = iec_class(self.iec_class, self.edition)
             if line is not None:
@@ -179,12 +228,22 @@ class Operation(Wind):
     )
     neighbours: list[Neighbour] = key([], "Turbines whose wakes reach this one. Those of the future are added.")
 
+    WIND: ClassVar[tuple[str, ...]] = (
+        *(name for name in Wind.model_fields if name != "events_per_year"),
+        *("availability", "stops", "neighbours", "records", "thrust", "turbulence_factor"),
+    )
+    """The keys that change how a year's time is spent."""
+
     def operated(self, climate: Climate) -> Climate:
         """Return `climate` with this table's operating range, availability and stops, where it gives them."""
-        changes = {name: getattr(self, name) for name in self.given("cut_in", "cut_out", "availability")}
+        climate = super().operated(climate)
+        if self.availability is not None:
+            climate = replace(climate, availability=self.availability)
         if self.stops is not None:
-            changes["stops"] = tuple(map(tuple, self.stops))
-        return replace(climate, **changes)
+            climate = replace(climate, stops=tuple((low, high) for low, high in self.stops))
+            if outside := [f"{a:g} to {b:g} m/s" for a, b in self.stops if b <= climate.cut_in or a >= climate.cut_out]:
+                self.no_effect("stops", reason=f"from {' or '.join(outside)}, where the turbine does not run anyway")
+        return climate
 
 
 class Future(Operation):
@@ -215,5 +274,8 @@ class Site(Operation):
 
     def filled(self, design: Design) -> "Site":
         """Return the site with what it leaves out taken from the design."""
-        names = {"cut_in", "cut_out"} if self.records else set(Wind.model_fields)
-        return self.inherit(design.model_dump(include=names) | {"age": design.life, "availability": 1.0})
+        names = {"cut_in", "cut_out", "shear", "density"} if self.given("records") else set(Wind.model_fields)
+        site = self.inherit(design.record(include=names) | {"age": design.life, "availability": 1.0})
+        events = {state_name(name): count for name, count in (design.events_per_year or {}).items()}
+        own = {name: count for name, count in events.items() if name not in map(state_name, self.events_per_year or {})}
+        return site.model_copy(update={"events_per_year": own | (self.events_per_year or {}) or None})

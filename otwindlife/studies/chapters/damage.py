@@ -1,0 +1,29 @@
+"""Where each component's damage comes from, and how far its loads support that."""
+
+from functools import partial
+
+from otwindlife._support.tables import Table
+from otwindlife.assessment.turbine import Assessment
+from otwindlife.loads import plots
+from otwindlife.report.document import Chapter, Figure
+
+
+def damage_chapter(result: Assessment) -> list[Chapter]:
+    """Return the shares of the damage by wind speed, state and sector, if the loads can tell them."""
+    parts = {name: part.breakdown for name, part in result.components.items() if part.breakdown.state}
+    if not parts:
+        return []
+    figures = []
+    if by_speed := {name: one.speed for name, one in parts.items() if one.speed}:
+        figures.append(Figure("Damage by wind speed.", partial(plots.shares, by_speed, "Mean wind speed, m/s")))
+    if by_sector := {name: one.sector for name, one in parts.items() if one.sector}:
+        figures.append(Figure("Damage by sector.", partial(plots.shares, by_sector, "Wind from, degrees")))
+    states = list(dict.fromkeys(state for one in parts.values() for state in one.state))
+    rows = [[name, *(one.state.get(state, 0.0) for state in states)] for name, one in parts.items()]
+    tables = [Table("Damage by operating state", [("Component", ""), *((s.capitalize(), ".1%") for s in states)], rows)]
+    for title, heading, shares in (("wind speed", "Speed, m/s", by_speed), ("sector", "From, degrees", by_sector)):
+        if labels := sorted({label for one in shares.values() for label in one}):
+            rows = [[label, *(one.get(label, 0.0) for one in shares.values())] for label in labels]
+            tables.append(Table(f"Damage by {title}", [(heading, "g"), *((name, ".1%") for name in shares)], rows))
+    text = "The shares are at each component's SN slope, on the site so far, with the 90 % quantile of turbulence."
+    return [Chapter("Where the damage comes from", [text], figures, tables)]
