@@ -22,6 +22,8 @@ from otwindlife.reliability.updating.inspections import Inspection
 from otwindlife.reliability.updating.update import Updated, update
 from otwindlife.wind.climate import Climate
 
+_STEP = 0.05  # in the index; about what the choice of a load model can move it
+
 
 @dataclass(frozen=True, eq=False)
 class Component:
@@ -199,6 +201,13 @@ class ComponentResult:
             )
         if (life is None or life > setting.age) and np.any(self.lifetime.annual_beta[: int(setting.age)] < target):
             found.append(f"The annual index was below {target:g} in past years. The life rests on the milder future.")
+        if life != (stricter := self.lifetime.probabilistic_life(target + _STEP)) and stricter is not None:
+            reached = setting.horizon if life is None else life
+            if stricter < 0.75 * reached and reached > setting.age:
+                found.append(
+                    f"The annual index changes slowly with time, so the life is sensitive. A target of "
+                    f"{target + _STEP:g} in place of {target:g} gives only {years_text(stricter)}."
+                )
         designed_in_full = self.design.climate.turbulence.full
         if setting.full_distribution and not designed_in_full:
             found.append(
