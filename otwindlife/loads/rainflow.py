@@ -1,5 +1,6 @@
 """Rainflow counting after ASTM E1049, exact and without bins."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,12 @@ from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.tables import Table, Tabular
+from otwindlife.loads.closed_cycles import Count, count_many, count_one
 
 _LARGEST = 1e300  # below it, no sum or difference of two samples overflows
-_BLOCK = 2**15  # samples
+# Counts are ones and then halves, so those of short series are all parts of one array that cannot be written to.
+_SHARED = 2**14
+_COUNTS = np.frombuffer(np.repeat([1.0, 0.5], _SHARED).tobytes())
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,30 +132,76 @@ def rainflow(series: ArrayLike) -> Cycles:
     Cycles
         Empty for a constant series, or one of fewer than two samples.
 
+    See Also
+    --------
+    rainflow_batch : The same for many series, and faster.
+
     Examples
     --------
     >>> cycles = rainflow([0, 2, 2, 1, 3, 0])
     >>> cycles.ranges.tolist(), cycles.counts.tolist()
     ([1.0, 3.0, 3.0], [1.0, 0.5, 0.5])
     """
-    values = _samples(series)
-    starts: list[Array] = []
-    ends: list[Array] = []
-    if values.size > _BLOCK:
-        # A cycle that closes within a block also closes in the whole, and a block stays in the processor's cache.
-        blocks = np.split(values, range(_BLOCK, values.size, _BLOCK))
-        values = np.concatenate([_close_cycles(_turning_points(part), starts, ends, _BLOCK // 32) for part in blocks])
-    residue = _close_cycles(_turning_points(values), starts, ends)
-    first, second = np.concatenate([*starts, residue[:-1]]), np.concatenate([*ends, residue[1:]])
-    counts = np.ones(first.size)
-    counts[first.size - residue[1:].size :] = 0.5
-    ranges = first - second
-    np.abs(ranges, out=ranges)
-    first += second
-    first *= 0.5
-    for values in (ranges, first, counts):
-        values.flags.writeable = False
-    return Cycles(ranges, first, counts)
+    return _cycles(count_one(_samples(series)))
+
+
+def rainflow_batch(list_of_series: Iterable[ArrayLike]) -> list[Cycles]:
+    """Count the cycles of many load histories. For short ones this is faster than a loop over `rainflow`.
+
+    Parameters
+    ----------
+    list_of_series : sequence of sequences of float
+        The histories, of any lengths. In an array of two dimensions, each row is one history.
+
+    Returns
+    -------
+    list of Cycles
+        For each history, exactly what `rainflow` gives.
+
+    See Also
+    --------
+    rainflow : The rules of counting.
+
+    Examples
+    --------
+    >>> [cycles.total for cycles in rainflow_batch([[0, 2, 1, 3, 0], [1, -1]])]
+    [2.0, 0.5]
+    """
+    if isinstance(list_of_series, str | Mapping) or not np.iterable(list_of_series):
+        raise InputError("rainflow_batch needs a list of series; give one such as [first.values, second.values]")
+    if hasattr(list_of_series, "getDimension") or hasattr(list_of_series, "columns"):  # ot.Sample, DataFrame
+        raise InputError("the rows of a table are times, and no series; give a list of its columns")
+    return [_cycles(count) for count in count_many(_each(list_of_series))]
+
+
+def _each(list_of_series: Iterable[ArrayLike]) -> Iterator[Array]:
+    for number, series in enumerate(list_of_series, 1):
+        try:
+            values = _samples(series)
+        except InputError as error:
+            raise InputError(f"series {number}: {error}") from None
+        yield values
+
+
+def _cycles(count: Count) -> Cycles:
+    """Add the residue as half cycles, and turn the two ends of each cycle into its range and mean, in place."""
+    closed = count.size
+    count.add(count.points[:-1], count.points[1:])
+    means, ranges = count.starts[: count.size], count.ends[: count.size]
+    sums = means + ranges
+    np.abs(np.subtract(means, ranges, out=ranges), out=ranges)
+    np.multiply(sums, 0.5, out=means)
+    ranges.setflags(write=False)
+    means.setflags(write=False)
+    return Cycles(ranges, means, _counts(closed, count.size - closed))
+
+
+def _counts(closed: int, halves: int) -> Array:
+    if max(closed, halves) <= _SHARED:
+        return _COUNTS[_SHARED - closed : _SHARED + halves]
+    counts = np.repeat([1.0, 0.5], [closed, halves])
+    counts.setflags(write=False)
+    return counts
 
 
 def _samples(series: ArrayLike) -> Array:
@@ -169,68 +219,11 @@ def _samples(series: ArrayLike) -> Array:
         values = values[:, 0]
     if values.ndim != 1:
         raise InputError(f"the series has the shape {values.shape}; give the samples of one channel")
-    if values.size and not -_LARGEST <= values.min() <= values.max() <= _LARGEST:
+    # One sum of squares clears the usual series, in less time than its minimum and maximum take.
+    if not np.vdot(values, values) < _LARGEST and not -_LARGEST <= values.min() <= values.max() <= _LARGEST:
         bad = int(np.argmin(np.abs(values) <= _LARGEST))
         checks.number(f"sample {bad + 1} of the series", float(values[bad]), least=-_LARGEST, most=_LARGEST)
     return values
-
-
-def _turning_points(values: Array) -> Array:
-    """Return the peaks and valleys, with both ends."""
-    points = _reversals(values)
-    # A plateau on a rising flank leaves two equal points. They are cheaper to remove here than among all samples.
-    moves = points[1:] != points[:-1]
-    return points if moves.all() else _reversals(points.compress(np.append(True, moves)))
-
-
-def _reversals(values: Array) -> Array:
-    rising = values[1:] > values[:-1]
-    turns = np.empty(values.size, dtype=bool)
-    turns[:1] = turns[-1:] = True
-    np.not_equal(rising[1:], rising[:-1], out=turns[1:-1])
-    return values[turns.nonzero()[0]]
-
-
-def _close_cycles(points: Array, starts: list[Array], ends: list[Array], leave: int = 3) -> Array:
-    """Move the closed cycles to `starts` and `ends`, until none is left or only `leave` points. Return the rest.
-
-    A range closes when it is below the one before it and not above the one after it. Removing it only widens
-    its neighbours, so the order of removal does not matter, and one pass may remove all such ranges at once.
-    """
-    while points.size > leave:
-        following = points[1:]
-        ranges = following - points[:-1]
-        np.abs(ranges, out=ranges)
-        shrinks = ranges[1:] < ranges[:-1]
-        closes = np.zeros(points.size + 1, dtype=bool)  # entry i is for the range that ends at point i
-        where = np.greater(shrinks[:-1], shrinks[1:], out=closes[2:-2]).nonzero()[0]
-        if not where.size:
-            break
-        if where.size < 8 + points.size // 64:
-            # Beats and square waves close few cycles in a pass, so that passes alone would take quadratic time.
-            pairs, points = _close_by_stack(points)
-            starts.append(pairs[::2])
-            ends.append(pairs[1::2])
-            break
-        starts.append(following[where])
-        ends.append(points[2:][where])
-        points = points[(closes[1:] == closes[:-1]).nonzero()[0]]  # no two closing ranges are neighbours
-    return points
-
-
-def _close_by_stack(points: Array) -> tuple[Array, Array]:
-    """Apply the same rule point by point. Return the closed pairs, one after the other, and the residue."""
-    pairs: list[float] = []
-    stack: list[float] = []
-    # The top three points live in variables. NaN below the first point fails every comparison.
-    a = b = c = float("nan")
-    for d in points.tolist():
-        while abs(a - b) > abs(b - c) <= abs(c - d):
-            pairs += (b, c)
-            c, b, a = a, stack.pop(), stack.pop()
-        stack.append(a)
-        a, b, c = b, c, d
-    return np.array(pairs), np.array([*stack, a, b, c][3:])
 
 
 def _edges(name: str, bins: int | ArrayLike, span: Array, values: Array) -> Array:

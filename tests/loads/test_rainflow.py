@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from otwindlife._support.errors import InputError
-from otwindlife.loads.rainflow import rainflow
+from otwindlife.loads.rainflow import rainflow, rainflow_batch
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 
@@ -127,8 +127,8 @@ def test_work_is_linear(name):
     series, touched = shapes(8000)[name], []
 
     def watch(frame, event, callee):
-        if event == "c_call" and callee.__name__ == "nonzero" and "points" in frame.f_locals:  # twice in a pass
-            touched.append(frame.f_locals["points"].size)
+        if event == "c_call" and callee.__name__ == "nonzero" and "count" in frame.f_locals:  # twice in a pass
+            touched.append(frame.f_locals["count"].points.size)
 
     sys.setprofile(watch)
     try:
@@ -136,6 +136,44 @@ def test_work_is_linear(name):
     finally:
         sys.setprofile(None)
     assert 0 < sum(touched) < 32 * series.size
+
+
+def assert_batch_is_exact(batch):
+    for series, together in zip(batch, rainflow_batch(batch), strict=True):
+        alone = rainflow(series)
+        for name in ("ranges", "means", "counts"):
+            np.testing.assert_array_equal(getattr(together, name), getattr(alone, name), strict=True)
+            assert not getattr(together, name).flags.writeable
+
+
+@settings(derandomize=True, deadline=None, max_examples=150, database=None)
+@given(st.lists(st.lists(st.integers(-4, 4) | st.floats(-1e300, 1e300), max_size=30), max_size=6))
+def test_a_batch_of_short_series_equals_rainflow(batch):
+    assert_batch_is_exact(batch)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_mixed_batch_equals_rainflow(seed):
+    rng = np.random.default_rng(seed)
+    batch = [shape for size in (150, 900, 5000) for shape in shapes(size).values()] + [rng.standard_normal(70_000)]
+    for size in rng.integers(0, 6000, 50):
+        noise = rng.standard_normal(size)
+        batch += [noise, noise.cumsum(), np.round(2 * noise)]
+    assert_batch_is_exact([batch[index] for index in rng.permutation(len(batch))])
+
+
+def test_a_batch_may_be_rows_or_a_generator():
+    rows = np.array([ASTM, ASTM[::-1]])
+    assert [c.total for c in rainflow_batch(rows)] == [c.total for c in rainflow_batch(iter(rows))] == [4, 4]
+
+
+@pytest.mark.parametrize(
+    ("batch", "message"),
+    [([ASTM, [1, np.nan]], "series 2: sample 2"), (ASTM, "series 1"), (3, "a list"), (ot.Sample(9, 2), "its columns")],
+)
+def test_a_batch_names_what_it_refuses(batch, message):
+    with pytest.raises(InputError, match=message):
+        rainflow_batch(batch)
 
 
 def test_equivalent_load():
