@@ -27,6 +27,7 @@ from otwindlife.io.markov import CycleTable as CycleTable
 from otwindlife.io.markov import read_cycle_table as read_cycle_table
 from otwindlife.io.runs import read_runs as read_runs
 from otwindlife.io.series.reader import Series as Series
+from otwindlife.io.series.reader import read_channels as read_channels
 from otwindlife.io.series.reader import read_series as read_series
 from otwindlife.io.wind_records import read_wind_records as read_wind_records
 from otwindlife.limit_states.base import LimitState as LimitState
@@ -40,6 +41,7 @@ from otwindlife.loads.database import CycleDatabase as CycleDatabase
 from otwindlife.loads.database import nrel5mw as nrel5mw
 from otwindlife.loads.rainflow import Cycles as Cycles
 from otwindlife.loads.rainflow import rainflow as rainflow
+from otwindlife.loads.rainflow import rainflow_batch as rainflow_batch
 from otwindlife.loads.reference import ReferenceSpectrum as ReferenceSpectrum
 from otwindlife.loads.spectrum import Spectrum as Spectrum
 from otwindlife.loads.surrogate import Surrogate as Surrogate

@@ -1,8 +1,8 @@
 """The one table of units, as solvers and people spell them."""
 
-import math
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,12 +107,23 @@ def settle(found: str, stated: str | None) -> str:
     if not isinstance(stated, str):
         raise InputError(f"unit is {stated!r}; give text such as 'kNm'")
     stated = bare(stated)
-    ours, theirs = si_factor(found), si_factor(stated)
-    if not found or (ours is None and found.lower() == stated.lower()):  # the user may tell what "mnm" means
+    if not found or (si_factor(found) is None and _may_mean(found, stated)):
         return stated
-    if not stated or (ours and theirs and ours[1] == theirs[1] and math.isclose(ours[0], theirs[0])):
-        return found
+    with suppress(InputError):
+        if not stated or np.allclose(convert([0, 1], found, stated), [0, 1], rtol=1e-9, atol=0):
+            return found
     raise InputError(f"the file gives the unit {found!r}, not {stated!r}; leave the unit out, or correct the file")
+
+
+def _may_mean(found: str, stated: str) -> bool:
+    """Tell whether an unknown unit may be the stated one: in another letter case, or garbled by a code page."""
+    if found.lower() == stated.lower():
+        return True
+    readable = re.split(r"[^ -~·⋅°²³µμ]+|\?+", found[:40])
+    if len(readable) == 1 or len(readable) > 5:
+        return False
+    pattern = ".*".join(re.sub("[^a-z0-9/]", "", part.lower()) for part in readable)
+    return bool(re.fullmatch(pattern, re.sub("[^a-z0-9/με]", "", _plain(stated).lower()[:40])))
 
 
 def _plain(unit: str) -> str:

@@ -11,7 +11,8 @@ import numpy as np
 from otwindlife._support import limits
 from otwindlife._support.errors import InputError
 from otwindlife.io.series import channels
-from otwindlife.io.series.channels import AGAIN, Channel, Samples, Source
+from otwindlife.io.series.channels import AGAIN, Channel, Column, Samples, Source
+from otwindlife.io.series.times import decimal_step
 from otwindlife.io.tables.text import read_text
 
 SUFFIX = re.compile(r"\.[%$]\d+")
@@ -51,7 +52,7 @@ def open_pair(path: Path) -> Source:
     sizes = numbers(fields, "DIMENS", int(dimensions))
     variables, rows = int(sizes[0]), int(sizes[-1])
     names, units = fields.get("VARIAB", []), fields.get("VARUNIT", [])
-    if any(size < 1 or size % 1 for size in sizes) or not len(names) == len(units) == variables:
+    if min(sizes[:-1]) < 1 or rows < 0 or any(size % 1 for size in sizes) or not len(names) == len(units) == variables:
         raise InputError(f"{header}: DIMENS does not fit its {len(names)} names and {len(units)} units; {AGAIN}")
     if math.prod(sizes[:-1]) > limits.CHANNELS:
         raise InputError(f"{header}: DIMENS claims more than the limit of {limits.CHANNELS:,} channels; {AGAIN}")
@@ -65,20 +66,26 @@ def open_pair(path: Path) -> Source:
         if any(value != neutral for value in numbers(fields, key, len(fields.get(key, [])))):
             raise InputError(f"{header}: a {key} other than {neutral} is not supported; export the channel as text")
     dtype = _dtype(header, fields)
+    warning = ""
     if dtype:
-        channels.check_size(data, 0, rows, len(listed) * np.dtype(dtype).itemsize)
+        row_bytes = len(listed) * np.dtype(dtype).itemsize
+        with channels.opened(data) as (_, size):
+            rows = rows or math.ceil(size / row_bytes)  # a length of 0 leaves it to the data
+        warning = channels.check_size(data, 0, rows, row_bytes)
 
     def read(wanted: Sequence[int]) -> Samples:
         if dtype:
-            samples = Samples(None, list(channels.binary_columns(data, 0, dtype, rows, len(listed), wanted)))
+            stored = channels.binary_columns(data, 0, dtype, rows, len(listed), wanted)
+            samples = Samples(None, [Column(values) for values in stored], warning)
         else:
             samples = _text(data, rows, len(listed), wanted)
+        count = samples.columns[0].values.size
         if "AXIVAL" in axes[-1]:
-            times = np.array(numbers(axes[-1], "AXIVAL", rows))
+            times = np.array(numbers(axes[-1], "AXIVAL", count))
         else:
             (start,), (step,) = numbers(axes[-1], "MIN", 1), numbers(axes[-1], "STEP", 1)
-            times = start + channels.decimal_step(step) * np.arange(rows)
-        return Samples(times, samples.columns, samples.lines)
+            times = start + decimal_step(step) * np.arange(count)
+        return Samples(Column(times, lines=samples.columns[0].lines), samples.columns, samples.warning)
 
     return Source((header, data), listed, read)
 
@@ -128,11 +135,16 @@ def _dtype(header: Path, fields: _Fields) -> str | None:
 def _text(data: Path, rows: int, width: int, wanted: Sequence[int]) -> Samples:
     """Take every `width`-th value, since the values of one time step run over several lines."""
     lines = read_text(data).split("\n")
-    cells = [(number, cell) for number, line in enumerate(lines, 1) for cell in line.split()]
-    if (seen := len(cells)) != rows * width:
-        cause = f"is cut off in row {seen // width + 1} of {rows}" if seen < rows * width else "is too long"
-        raise InputError(f"{data} {cause}: it has {seen:,} values, and its header gives {rows * width:,}; {AGAIN}")
-    if lines[-1].strip():
-        channels.check_last_number(data, len(lines), [cell for _, cell in cells[-200:]])
-    columns = [np.array([channels.parse_number(cell, data, line) for line, cell in cells[i::width]]) for i in wanted]
-    return Samples(None, columns, [line for line, _ in cells[::width]])
+    cells: list[str] = []
+    numbers: list[int] = []
+    for number, line in enumerate(lines, 1):
+        cells += line.split()
+        numbers += [number] * (len(cells) - len(numbers))
+    rows = rows or math.ceil(len(cells) / width)
+    if (seen := len(cells)) < (end := rows * width):
+        cause = f"is cut off in row {seen // width + 1} of {rows}: it has {seen:,} of {end:,} values"
+        raise InputError(f"{data} {cause}; {AGAIN}")
+    if lines[-1].strip() and seen == end:
+        channels.check_last_number(data, len(lines), cells[-200:])
+    columns = [channels.text_column(cells[index:end:width], numbers[index:end:width]) for index in wanted]
+    return Samples(None, columns, channels.surplus(seen, end, "values"))

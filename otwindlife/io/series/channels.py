@@ -50,29 +50,75 @@ class Channel:
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
-    """Channels as stored, not yet checked. `lines` holds each sample's line, in a text file."""
+class Column:
+    """One channel as stored, not yet checked.
 
-    times: Array | None
-    columns: Sequence[Array]
+    Attributes
+    ----------
+    values : ndarray
+        NaN where the file holds no number.
+    lines, cells : sequence, optional
+        Each sample's line and text, in a text file.
+    level : float or ndarray, optional
+        The step between the values that a format of whole numbers can store.
+    warning : str
+        What the reader doubts about this channel.
+    """
+
+    values: Array
     lines: Sequence[int] | None = None
+    cells: Sequence[str] | None = None
+    level: float | Array | None = None
+    warning: str = ""
+
+    def row_name(self, row: int) -> str:
+        """Return how a user finds a sample in the file."""
+        return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+    def place(self, data: Path, row: int) -> str:
+        """Return the file and the place of a sample, to start a message."""
+        return f"{data}, {self.row_name(row)}"
+
+    def check_finite(self, data: Path, name: str, first: int = 0) -> None:
+        """Refuse anything but finite numbers from the sample `first` on."""
+        bad = first + np.flatnonzero(~np.isfinite(self.values[first:]))
+        if bad.size:
+            row = int(bad[0])
+            cause = f"{name} is {self.values[row]}"
+            if self.cells is not None:
+                cause = f"{self.cells[row][:40]!r} is not a finite number, in {name}"
+            raise InputError(f"{self.place(data, row)}: {cause}; check the run that wrote it")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The channels that were asked for, their times in seconds, and what the reader doubts about the whole file."""
+
+    times: Column | None
+    columns: Sequence[Column]
+    warning: str = ""
 
 
 @dataclass(frozen=True)
 class Source:
-    """A load file whose header is read. The last of `files` holds the data, and `read` takes indices from 0."""
+    """A load file whose header is read.
+
+    The last of `files` holds the data, and `read` takes indices from 0. `logged` marks delimited text, which may
+    come from a logger and not from a solver.
+    """
 
     files: tuple[Path, ...]
     channels: tuple[Channel, ...]
     read: Callable[[Sequence[int]], Samples]
+    logged: bool = False
 
 
-def sibling(path: Path, suffix: str) -> Path | None:
-    """Return the other file of a pair, in whatever letter case it was saved."""
-    if os.path.isfile(exact := path.with_suffix(suffix)):
+def sibling(path: Path, name: str) -> Path | None:
+    """Return the file `name` beside `path`, in whatever letter case it was saved."""
+    if os.path.isfile(exact := path.with_name(name)):
         return exact
     try:
-        found = [other for other in path.parent.iterdir() if other.name.lower() == exact.name.lower()]
+        found = [other for other in path.parent.iterdir() if other.name.lower() == name.lower()]
     except (OSError, ValueError):
         return None
     found = [other for other in found if other.stem == path.stem] or found
@@ -84,7 +130,7 @@ def sibling(path: Path, suffix: str) -> Path | None:
 def pair(path: Path, header: str, data: str) -> tuple[Path, Path]:
     """Return the header file and the data file, given either one and their suffixes."""
     suffix = data if path.suffix.lower() == header else header
-    if (other := sibling(path, suffix)) is None:
+    if (other := sibling(path, path.stem + suffix)) is None:
         raise InputError(f"{path} needs {path.stem}{suffix}; put both files in one folder")
     return (path, other) if suffix == data else (other, path)
 
@@ -101,15 +147,24 @@ def opened(path: Path) -> Iterator[tuple[BinaryIO, int]]:
         raise InputError(f"{path} cannot be read ({error}); check its name and permissions") from None
 
 
-def check_size(path: Path, offset: int, rows: int, row_bytes: int, part: str = "row") -> None:
-    """Refuse a file that does not hold just `rows` rows after `offset`, as its header claims."""
+def check_size(path: Path, offset: int, rows: int, row_bytes: int, part: str = "row") -> str:
+    """Refuse a file with fewer than `rows` rows after `offset`. Return a warning if it has more, or no text."""
     with opened(path) as (_, size):
         claimed = offset + rows * row_bytes
     if size < claimed:
         last = max(size - offset, 0) // row_bytes + 1
         raise InputError(f"{path} is cut off in {part} {last} of {rows}, at {size:,} of {claimed:,} bytes; {AGAIN}")
-    if size > claimed:
-        raise InputError(f"{path} has {size:,} bytes where its header describes {claimed:,}; {AGAIN}")
+    return surplus(size, claimed, "bytes")
+
+
+def surplus(found: int, claimed: int, things: str) -> str:
+    """Return the warning for a file that is longer than its header says."""
+    if found <= claimed:
+        return ""
+    return (
+        f"the file has {found:,} {things} where its header describes {claimed:,}. The rest is not read; "
+        "check that it is only left over from an earlier, longer run"
+    )
 
 
 def binary_columns(path: Path, offset: int, dtype: str, rows: int, width: int, wanted: Sequence[int]) -> Array:
@@ -128,31 +183,39 @@ def binary_columns(path: Path, offset: int, dtype: str, rows: int, width: int, w
     return columns
 
 
-def text_columns(path: Path, lines: Sequence[str], first: int, width: int, wanted: Sequence[int]) -> Samples:
+def text_columns(path: Path, lines: Sequence[str], first: int, width: int, wanted: Sequence[int]) -> list[Column]:
     """Return some columns of the rows in ``lines[first:]``, split at blanks."""
     if len(lines) > first and len(lines[-1].split()) == width:
         check_last_number(path, len(lines), [row.split()[-1] for row in lines[first:][-200:] if row.strip()])
-    values, numbers = [], []
+    chosen, numbers = [], []
     for line, row in enumerate(lines[first:], first + 1):
         if len(cells := row.split()) == width:
-            values += [parse_number(cells[index], path, line) for index in wanted]
+            chosen += [cells[index] for index in wanted]
             numbers.append(line)
         elif cells:
             cause = f"has {len(cells)} values, not {width}: it is cut off or damaged"
             raise InputError(f"{path}, line {line} {cause}; {AGAIN}")
-    return Samples(None, list(np.reshape(values, (-1, len(wanted))).T.copy()), numbers)
+    return [text_column(chosen[at :: len(wanted)], numbers) for at in range(len(wanted))]
+
+
+def text_column(cells: Sequence[str], lines: Sequence[int]) -> Column:
+    """Return the numbers in `cells`, as Fortran writes them."""
+    return Column(np.fromiter(map(_number, cells), float, len(cells)), lines=lines, cells=cells)
 
 
 def parse_number(cell: str, path: Path, line: int) -> float:
-    """Return a finite number as Fortran writes it."""
-    try:
-        value = float(cell)
-    except ValueError:
-        parts = _FORTRAN.fullmatch(cell)
-        value = float(f"{parts[1]}e{parts[2]}") if parts and parts[1].strip("+-.") else math.nan
-    if not math.isfinite(value):
+    """Return a finite number of a header."""
+    if not math.isfinite(value := _number(cell)):
         raise InputError(f"{path}, line {line}: {cell[:40]!r} is not a finite number; check the run that wrote it")
     return value
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        parts = _FORTRAN.fullmatch(cell)
+        return float(f"{parts[1]}e{parts[2]}") if parts and parts[1].strip("+-.") else math.nan
 
 
 def check_last_number(path: Path, line: int, cells: Sequence[str]) -> None:
@@ -186,17 +249,3 @@ def check_table_end(table: Delimited, *, fixed_only: bool = False) -> None:
     line, cells = int(table.lines[-1]), table.text(len(table.names))[-200:]
     if _looks_cut(cells, fixed_only=fixed_only) and read_text(table.path).count("\n") < line:
         check_last_number(table.path, line, cells)
-
-
-def evened(times: Array, resolution: float, step: float | None = None) -> Array:
-    """Undo the rounding of evenly spaced times. Times that are uneven by more than `resolution` stay as they are."""
-    for spacing in (step, (times[-1] - times[0]) / max(times.size - 1, 1)):
-        if spacing and np.abs((even := times[0] + spacing * np.arange(times.size)) - times).max() <= resolution:
-            return even
-    return times
-
-
-def decimal_step(step: float) -> float:
-    """Return 0.05 for 0.050000001: a solver in single precision cannot store the step that its user gave."""
-    short = float(f"{step:.6g}")
-    return short if math.isclose(short, step, rel_tol=1e-7) else step

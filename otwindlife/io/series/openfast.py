@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from otwindlife._support import limits
+from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.units import bare
 from otwindlife.io.series import channels
-from otwindlife.io.series.channels import AGAIN, Channel, Samples, Source
+from otwindlife.io.series.channels import AGAIN, Channel, Column, Samples, Source
+from otwindlife.io.series.times import decimal_step, evened
 from otwindlife.io.tables.text import decode, read_text
 
 # The FileID of a binary file: 16-bit values with stored times (1) or a time step (2), 64-bit values (3), and
@@ -19,14 +21,16 @@ from otwindlife.io.tables.text import decode, read_text
 _WITH_TIMES, _UNPACKED, _NAME_LENGTH = 1, 3, 4
 FILE_IDS = (b"\1\0", b"\2\0", b"\3\0", b"\4\0")
 _HEADINGS = re.compile(r"^(?P<names>[ \t]*time[ \t].*)\n(?P<units>[ \t]*\((?:s|sec)\)[ \t].*)", re.I | re.MULTILINE)
+_LONG_NAMES = re.compile(r"^[ \t]*time[ \t].{4000,}\n?.{0,20}\Z", re.I | re.MULTILINE)
 _FOOTER = re.compile(r"\s*(?!nan\b|inf)[a-z]{2}", re.IGNORECASE)
 
 
 def is_text(path: Path, head: bytes) -> bool:
     """Tell from a file's first bytes whether it has a row of names from Time on, above ``(s)`` or too long to see."""
+    if path.suffix.lower() != ".out" and b"predictions were generated" not in head[:1000].replace(b"\0", b"").lower():
+        return False
     text = decode(head, path)
-    named = path.suffix.lower() == ".out" or "predictions were generated" in text[:500].lower()
-    return named and bool(_HEADINGS.search(text) or re.search(r"(?im)^[ \t]*time[ \t].{4000,}\n?.{0,20}\Z", text))
+    return bool(_HEADINGS.search(text) or _LONG_NAMES.search(text))
 
 
 def open_binary(path: Path) -> Source:
@@ -51,24 +55,25 @@ def open_binary(path: Path) -> Source:
         header = file.tell()
     names, units, dtype = words[: width + 1], words[width + 1 :], "<f8" if kind == _UNPACKED else "<i2"
     start = header + (4 * rows if kind == _WITH_TIMES else 0)
-    channels.check_size(path, start, rows, width * np.dtype(dtype).itemsize)
+    warning = channels.check_size(path, start, rows, width * np.dtype(dtype).itemsize)
+
+    def unpack(index: int, stored: Array) -> Column:
+        if kind == _UNPACKED:
+            return Column(stored)
+        scale, offset = scaling[:, index - 1].tolist()
+        if not (0 < abs(scale) < np.inf and np.isfinite(offset)):
+            raise InputError(f"{path}: {names[index]} has no finite scale, so it held NaN or infinity; check the run")
+        return Column((stored - offset) / scale, level=1 / abs(scale))
 
     def read(wanted: Sequence[int]) -> Samples:
         if kind == _WITH_TIMES:
             times = (channels.binary_columns(path, header, "<i4", rows, 1, [0])[0] - second) / first
-            times = channels.evened(times, 1.01 / first if first else 0)
+            times = evened(times, 1.01 / first if first else 0)
         else:
-            times = first + channels.decimal_step(second) * np.arange(rows)
-        columns = list(channels.binary_columns(path, start, dtype, rows, width, [index - 1 for index in wanted]))
-        for index, values in zip(wanted, columns, strict=True):
-            if index == 0:
-                values[:] = times
-            elif kind != _UNPACKED:
-                scale, offset = scaling[:, index - 1].tolist()
-                if not (0 < abs(scale) < np.inf and np.isfinite(offset)):
-                    raise InputError(f"{path}: {names[index]} has no finite scale, so it held NaN; check the run")
-                values[:] = (values - offset) / scale
-        return Samples(times, columns)
+            times = first + decimal_step(second) * np.arange(rows)
+        stored = channels.binary_columns(path, start, dtype, rows, width, [index - 1 for index in wanted])
+        columns = [unpack(i, values) if i else Column(times) for i, values in zip(wanted, stored, strict=True)]
+        return Samples(Column(times), columns, warning)
 
     return Source((path,), _channels(names, units), read)
 
@@ -89,8 +94,8 @@ def open_text(path: Path) -> Source:
             if lines[last].strip() and not _FOOTER.match(lines[last]):
                 break
             lines[last] = ""
-        samples = channels.text_columns(path, lines, first, len(names), (0, *wanted))
-        return Samples(samples.columns[0], samples.columns[1:], samples.lines)
+        times, *columns = channels.text_columns(path, lines, first, len(names), (0, *wanted))
+        return Samples(times, columns)
 
     return Source((path,), _channels(names, units), read)
 

@@ -10,7 +10,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import convert, si_factor
 from otwindlife.io.series import channels
-from otwindlife.io.series.channels import Channel, Samples, Source
+from otwindlife.io.series.channels import Channel, Column, Samples, Source
 from otwindlife.io.tables.dates import is_clock, is_date, parse_times
 from otwindlife.io.tables.delimited import Delimited, read_delimited
 
@@ -19,7 +19,6 @@ _TIME_NAMES = [
     re.compile(rf"(?:{name})(?:[ _/]+(?P<unit>\w+))?")
     for name in ("(?i:time|zeit)", "(?i:time[ _]?stamp|date[ _/]?time|elapsed(?:[ _]time)?|seconds)", "t", "(?i:date)")
 ]
-_GAP_MARKS = [sign * mark for mark in (999, 999.9, 999.99, 9999, 9999.9, 99999, 999999) for sign in (-1, 1)]
 
 
 def open_table(path: Path, expected: Sequence[object], time: str | int | None, decimal: str | None) -> Source:
@@ -32,13 +31,12 @@ def open_table(path: Path, expected: Sequence[object], time: str | int | None, d
 
     def read(wanted: Sequence[int]) -> Samples:
         channels.check_table_end(table)
-        columns = [table.numbers(index + 1) for index in wanted]
-        for values in columns:
-            _refuse_gap_marks(table, values)
+        lines = table.lines.tolist()
+        columns = [Column(table.numbers(i + 1, gaps=True), lines=lines, cells=table.text(i + 1)) for i in wanted]
         clock = _find_time(table) if time is None else table.find(time)
-        return Samples(None if clock is None else _seconds(table, clock), columns, table.lines.tolist())
+        return Samples(None if clock is None else Column(_seconds(table, clock), lines=lines), columns)
 
-    return Source((path,), listed, read)
+    return Source((path,), listed, read, logged=True)
 
 
 def _suffix_unit(name: str) -> str:
@@ -73,6 +71,8 @@ def _seconds(table: Delimited, index: int) -> Array:
     if is_clock(first):
         with located(table.path):
             stamps = parse_times([f"2000-01-01 {cell}" for cell in table.text(index + 1)], table.lines)
+        midnights = np.cumsum(np.diff(stamps, prepend=stamps[0]) < -np.timedelta64(23, "h"))
+        stamps = stamps + midnights * np.timedelta64(1, "D")
     elif is_date(first) and not (first.isdigit() and len(first) < 12):
         try:
             stamps = table.times(index + 1)
@@ -85,14 +85,3 @@ def _seconds(table: Delimited, index: int) -> Array:
             raise InputError(f"{table.path}, column {index + 1} is in {unit!r}; give the times in s, ms, min or h")
         return convert(table.numbers(index + 1), unit, "s")
     return (stamps - stamps[0]) / np.timedelta64(1, "s")
-
-
-def _refuse_gap_marks(table: Delimited, values: Array) -> None:
-    """Refuse a logger's -999, which would count as a large cycle. A load that passes through -999 makes no jump."""
-    marked = np.isin(values, _GAP_MARKS)
-    jumps, beside = np.abs(np.diff(values)), marked[1:] | marked[:-1]
-    wild = np.flatnonzero(beside & (jumps > 3 * jumps[~beside].max(initial=0)))
-    if wild.size and not beside.all():
-        row = wild[0] if marked[wild[0]] else wild[0] + 1
-        cause = f"{values[row]:g} looks like a logger's mark for a gap; fill the gap, or split the file there"
-        raise InputError(f"{table.path}, line {table.lines[row]}: {cause}")

@@ -73,7 +73,6 @@ def test_dimensions_become_si_units(tmp_path):
         ("NDIMENS\t3", "NDIMENS\t4", "no time series"),
         ("3 2 5", "3 2 5000000000000", "cut off in row 6"),
         ("3 2 5", "3 2000000000 5", "limit"),
-        ("3 2 5", "3 2 4", "header describes"),
         ("3 2 5", "2 3 5", "does not fit"),
         ("R*4", "C*8", "not supported"),
         ("NVARS\t0", "VARSCALE\t1 2 1", "VARSCALE"),
@@ -101,6 +100,25 @@ def test_cut_files_are_refused(tmp_path, form):
     data.unlink()
     with pytest.raises(InputError, match=r"needs run.\$25"):
         read_series(header, 1)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_longer_file_is_read_with_a_warning(tmp_path, form):
+    series = read_series(write(tmp_path, form, old="3 2 5", new="3 2 4")[0], 6)
+    assert series.values.tolist() == LOADS[:4, 1, 2].tolist()
+    assert "header describes" in series.warnings[0]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_length_of_zero_is_taken_from_the_data(tmp_path, form):
+    header, data = write(tmp_path, form, old="3 2 5", new="3 2 0")
+    series = read_series(header, 6)
+    assert (series.values.tolist(), series.duration, series.warnings) == (LOADS[:, 1, 2].tolist(), 0.2, ())
+    content = data.read_bytes()
+    for rest, message in [(content[:-20], "cut off in row 5"), (b"", "fewer than two")]:
+        rewrite(data, rest)
+        with pytest.raises(InputError, match=message):
+            read_series(header, 6)
 
 
 @pytest.mark.parametrize(("form", "place"), [("text", "line 6"), ("R*4", "row 3")])

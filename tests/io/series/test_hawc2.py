@@ -96,6 +96,31 @@ def test_cut_files_are_refused(tmp_path, form):
         rewrite(path, content)
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_a_header_may_lack_its_format_word(tmp_path, form):
+    sel, _ = write(tmp_path, form)
+    expected = read_series(sel, 3).values.tolist()
+    rewrite(sel, sel.read_bytes().replace(form.encode(), b""))
+    assert read_series(sel, 3).values.tolist() == expected
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_longer_file_is_read_with_a_warning(tmp_path, form):
+    sel, dat = write(tmp_path, form)
+    clean = read_series(sel, 3)
+    rewrite(dat, dat.read_bytes() + dat.read_bytes()[:-9])
+    longer = read_series(sel, 3)
+    assert (longer.values.tolist(), clean.warnings) == (clean.values.tolist(), ())
+    assert "header describes" in longer.warnings[0]
+
+
+def test_binary_data_of_a_longer_run_is_refused(tmp_path):
+    sel, _ = write(tmp_path, "BINARY", table(60, start=0))
+    write(tmp_path, "BINARY", table(90, start=0), names=("other.sel", "run.dat"))
+    with pytest.raises(InputError, match="same run"):
+        read_series(sel, 3)
+
+
 def test_nan_matters_only_in_the_chosen_channel(tmp_path):
     data = table()
     data[2, 1] = np.nan

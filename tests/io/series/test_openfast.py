@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from otwindlife._support.errors import InputError
-from otwindlife.io.series.reader import list_channels, read_series
+from otwindlife.io.series.reader import list_channels, read_channels, read_series
 from otwindlife.loads.rainflow import rainflow
 
 DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
@@ -84,8 +84,29 @@ def test_a_cut_binary_file_is_refused(tmp_path, kind):
     for size in range(0, 140, 3):
         with pytest.raises(InputError, match="cut off"):
             read_series(saved(tmp_path, content[:size]), 2)
-    with pytest.raises(InputError, match="header describes"):
-        read_series(saved(tmp_path, content + content), 2)
+
+
+@pytest.mark.parametrize("kind", [1, 2, 3, 4])
+def test_a_stale_tail_is_left_out_with_a_warning(tmp_path, kind):
+    clean = read_series(saved(tmp_path, outb(kind)), 3)
+    longer = read_series(saved(tmp_path, outb(kind) + bytes(range(200))), 3)
+    assert (longer.values.tolist(), longer.duration, clean.warnings) == (clean.values.tolist(), 600, ())
+    assert "run.outb, channel TwrBsMyt" in longer.warnings[0] and "header describes" in longer.warnings[0]
+
+
+def test_a_skipped_spike_leaves_few_levels(tmp_path):
+    loads = LOADS.copy()
+    loads[3, 1] = 5e7
+    (warning,) = read_series(saved(tmp_path, outb(2, loads=loads)), 3, skip=10).warnings
+    assert "27 levels" in warning and "spike in the skipped part" in warning
+    assert read_series(saved(tmp_path, outb(3, loads=loads)), 3, skip=10).warnings == ()
+    assert "5e+07 in row 4" in read_series(tmp_path / "run.outb", 3).warnings[0]
+
+
+def test_a_text_file_may_be_very_wide(tmp_path):
+    rows = [["Time", *(f"Node{i:06}" for i in range(3000))], ["(s)"] * 3001, ["0"] * 3001, ["1.0D+00"] * 3001]
+    path = saved(tmp_path, "".join(" ".join(row) + "\n" for row in rows), "run.out")
+    assert read_series(path, "Node002999").values.tolist() == [0, 1]
 
 
 def test_nan_matters_only_in_the_chosen_channel(tmp_path):
@@ -214,6 +235,15 @@ def test_public_samples():
     assert cycles.equivalent_load(4, 600) == pytest.approx(32148.4, abs=0.05)
     assert read_series(shared("public/openfast/DLC2.3_1.out"), "GenTq").unit == "kN·m"
     assert read_series(shared("public/openfast/FASTOut_Hydro.out"), 2).values.tolist() == [0, 10, 0, -10, 0]
+
+
+def test_healthy_files_get_no_warning_but_for_constant_channels():
+    paths = [shared(f"public/openfast/{name}") for name in ("AOC_WSt.out", "DLC2.3_1.out", "Test2.outb")]
+    for path in [*paths, *sorted(DATA.glob("nrel5mw*/runs/*.outb"))[::6]]:
+        for series in read_channels(path, [c.index for c in list_channels(path) if c.unit != "INVALID"]):
+            assert len(series.warnings) == int(np.ptp(series.values) == 0), series.warnings
+    series = read_series(shared("public/openfast/fastout_allnodes.outb"), "TwrBsMyt")
+    assert rainflow(series.values).equivalent_load(4, series.duration) == pytest.approx(5201.8, abs=0.05)
 
 
 def test_the_reference_runs_give_their_listed_loads():
