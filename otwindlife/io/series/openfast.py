@@ -30,7 +30,9 @@ def is_text(path: Path, head: bytes) -> bool:
     if path.suffix.lower() != ".out" and b"predictions were generated" not in head[:1000].replace(b"\0", b"").lower():
         return False
     text = decode(head, path)
-    return bool(_HEADINGS.search(text) or _LONG_NAMES.search(text))
+    if found := _HEADINGS.search(text):
+        return not re.match(r"\s*[-+]?\d+,\d", text[found.end() :])  # a spreadsheet has given it decimal commas
+    return bool(_LONG_NAMES.search(text))
 
 
 def open_binary(path: Path) -> Source:
@@ -89,13 +91,15 @@ def open_text(path: Path) -> Source:
         raise InputError(f"{path}, line {first} has {len(units)} units for {len(names)} channels; give one for each")
 
     def read(wanted: Sequence[int]) -> Samples:
-        lines = text.split("\n")
+        lines, warning = text.split("\n"), ""
         for last in reversed(range(first, len(lines))):
             if lines[last].strip() and not _FOOTER.match(lines[last]):
                 break
+            if re.search(r"error|abort|fatal", lines[last], re.IGNORECASE):
+                warning = f"line {last + 1} says {lines[last].strip()[:100]!r}; check that the run finished"
             lines[last] = ""
         times, *columns = channels.text_columns(path, lines, first, len(names), (0, *wanted))
-        return Samples(times, columns)
+        return Samples(times, columns, warning)
 
     return Source((path,), _channels(names, units), read)
 

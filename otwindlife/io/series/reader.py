@@ -183,7 +183,7 @@ def read_channels(
                 raise InputError(f"{path}: {_repeated(channel.name, [channel, *twins])}")
             with located(place := f"{path}, channel {name}"):
                 settled = units.settle(channel.unit, stated.get(channel))
-            doubts = [samples.warning, *_check_signal(source, column, name, window.first)]
+            doubts = [samples.warning, window.warning, *_check_signal(source, column, name, window.first)]
             values = column.values[window.first :].copy()  # a view would keep the other channels in memory
             values.flags.writeable = False
             warnings = tuple(f"{place}: {doubt}" for doubt in doubts if doubt)

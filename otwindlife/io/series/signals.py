@@ -13,6 +13,7 @@ _LEVELS_AFTER_SPIKE = 256  # half of the 16 bits
 _ENOUGH = 100  # samples; a shorter signal shows no habit
 # The whole range, over that of the middle 98 % of the samples. A simulated controller alone makes dips of 30.
 _LOGGED_SPIKE, _SIMULATED_SPIKE = 10, 100
+_JUMP = 8  # a step, over what 99 % of the steps stay below
 _STUCK = 0.05  # of the samples, in a row
 _MARKS = (999, 999.9, 999.99, 6999, 7999, 8888, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999, 9999999)
 _OVERFLOW = 1e30  # instruments write 9.9e37, 1e30 or the largest 32-bit number
@@ -26,9 +27,12 @@ def doubts(column: Column, first: int, *, logged: bool) -> list[str]:
             f"it is constant at {values[0]:.7g}, so it has no cycles; "
             "check that it is the right channel, and that it is written with enough digits"
         ]
-    found = [_few_levels(column, first), _spike(values, first, column, _LOGGED_SPIKE if logged else _SIMULATED_SPIKE)]
+    spike = _spike(values, first, column, _LOGGED_SPIKE if logged else _SIMULATED_SPIKE)
+    found = [_few_levels(column, first), spike]
     if logged:
         found += [_stuck(values, first, column), _clipped(values)]
+        if not any(found):
+            found.append(_jump(values, first, column))
     return [doubt for doubt in found if doubt]
 
 
@@ -97,6 +101,18 @@ def _spike(values: Array, first: int, column: Column, ratio: float) -> str:
     return (
         f"it reaches {values[row]:.6g} in {column.row_name(first + row)}, while 98 % of it lies between {low:.6g} and "
         f"{high:.6g}. This spike governs the damage; check that it is real, and use skip if it is the start of the run"
+    )
+
+
+def _jump(values: Array, first: int, column: Column) -> str:
+    """A dropout, a new zero or a new unit moves a signal by much of its range in one step."""
+    steps = np.abs(np.diff(values))
+    row, usual = int(steps.argmax()), np.quantile(steps, 0.99)
+    if values.size < _ENOUGH or not usual or steps[row] < max(_JUMP * usual, 0.5 * np.ptp(values)):
+        return ""
+    return (
+        f"it jumps from {values[row]:.6g} to {values[row + 1]:.6g} in {column.row_name(first + row + 1)}, which counts "
+        "as a large cycle; check for a dropout, or a change of the zero or the unit"
     )
 
 

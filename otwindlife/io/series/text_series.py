@@ -17,8 +17,16 @@ from otwindlife.io.tables.delimited import Delimited, read_delimited
 # In order of preference. A capital T is more often a temperature or a torque.
 _TIME_NAMES = [
     re.compile(rf"(?:{name})(?:[ _/]+(?P<unit>\w+))?")
-    for name in ("(?i:time|zeit)", "(?i:time[ _]?stamp|date[ _/]?time|elapsed(?:[ _]time)?|seconds)", "t", "(?i:date)")
+    for name in (
+        "(?i:time|zeit)(?: in)?",
+        "(?i:time[ _]?stamp|date[ _/]?time|elapsed(?:[ _]time)?|seconds)",
+        "t",
+        "(?i:date)",
+    )
 ]
+_UNIT_AT_END = re.compile(r"(?:[ _/]|(?<=[a-z])(?=[A-Z]))([^\W\d_][a-z]*)$")  # clock_ms, TimeMs, time in ms
+_DAY_NUMBERS = ((25_000, 75_000), (719_000, 770_000))  # the years 1970 to 2100, in spreadsheets and in MATLAB
+_YEAR_2000, _YEAR_2100 = 9.4e8, 4.2e9  # seconds since 1970
 
 
 def open_table(path: Path, expected: Sequence[object], time: str | int | None, decimal: str | None) -> Source:
@@ -32,11 +40,16 @@ def open_table(path: Path, expected: Sequence[object], time: str | int | None, d
     def read(wanted: Sequence[int]) -> Samples:
         channels.check_table_end(table)
         lines = table.lines.tolist()
-        columns = [Column(table.numbers(i + 1, gaps=True), lines=lines, cells=table.text(i + 1)) for i in wanted]
+        columns = [_column(table, index + 1, lines) for index in wanted]
         clock = _find_time(table) if time is None else table.find(time)
         return Samples(None if clock is None else Column(_seconds(table, clock), lines=lines), columns)
 
     return Source((path,), listed, read, logged=True)
+
+
+def _column(table: Delimited, number: int, lines: list[int]) -> Column:
+    values = table.numbers(number, gaps=True)
+    return Column(values, lines=lines, cells=table.text(number) if np.isnan(values).any() else None)
 
 
 def _suffix_unit(name: str) -> str:
@@ -80,8 +93,31 @@ def _seconds(table: Delimited, index: int) -> Array:
             # Within one day the order of day and month changes nothing, and a wrong order shows as a gap.
             stamps = table.times(index + 1, day_first=True)
     else:
-        found = next(filter(None, (pattern.fullmatch(table.names[index]) for pattern in _TIME_NAMES)), None)
-        if _quantity(unit := channels.column_unit(table, index) or (found and found["unit"]) or "s") != "time":
-            raise InputError(f"{table.path}, column {index + 1} is in {unit!r}; give the times in s, ms, min or h")
-        return convert(table.numbers(index + 1), unit, "s")
+        return _counted_seconds(table, index)
     return (stamps - stamps[0]) / np.timedelta64(1, "s")
+
+
+def _counted_seconds(table: Delimited, index: int) -> Array:
+    """Return a column of numbers in seconds. Where it has no unit, its size may show that it counts something else."""
+    name, numbers = table.names[index], table.numbers(index + 1)
+    unit = channels.column_unit(table, index)
+    if not unit and (found := _UNIT_AT_END.search(name)) and _quantity(found[1]) == "time":
+        unit = found[1]
+    for pattern in _TIME_NAMES:
+        if not unit and (found := pattern.fullmatch(name)):
+            unit = found["unit"] or ""
+    place = f"{table.path}, column {index + 1}"
+    if unit:
+        if _quantity(unit) != "time":
+            raise InputError(f"{place} is in {unit!r}; give the times in s, ms, min or h")
+        return convert(numbers, unit, "s")
+    for ticks in (1e3, 1e6, 1e9):
+        if _YEAR_2000 < numbers[0] / ticks < _YEAR_2100:
+            return (numbers - numbers[0]) / ticks
+    # As seconds, these would be more than 2,000 samples a second.
+    if any(low < numbers[0] < high for low, high in _DAY_NUMBERS) and np.ptp(numbers) < 5e-4 * (numbers.size - 1):
+        raise InputError(
+            f"{place} starts at {numbers[0]:.12g}, which may be a date that a spreadsheet wrote as a number of days; "
+            "add [d] or [s] to its heading"
+        )
+    return numbers

@@ -1,7 +1,7 @@
 """The times of a load history: which samples are kept, and how long they last."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from otwindlife._support.errors import InputError
 from otwindlife.io.series.channels import Column, Samples
 from otwindlife.io.series.signals import last_digit
 
+_SLOWEST = 2.0  # seconds; longer steps miss even the first mode of a tower
 _GAP = 1.5  # usual time steps; one missing sample makes a step of 2
 # Rounding makes odd steps again and again. Fewer than this many, or than this share, may be lost samples.
 _ODD_STEPS, _ODD_SHARE = 10, 0.02
@@ -22,10 +23,22 @@ class Window:
 
     first: int
     duration: float
+    warning: str = ""
 
 
 def window(data: Path, samples: Samples, *, skip: float, time_step: float | None, logged: bool) -> Window:
     """Find the samples after `skip`. Their times must be unbroken: cycles across a gap or a restart are invented."""
+    found = _unbroken(data, samples, skip=skip, time_step=time_step, logged=logged)
+    step = found.duration / (samples.columns[0].values.size - 1 - found.first)
+    if logged and step > _SLOWEST:
+        remedy = "check the unit of its times, and that it holds samples and no statistics"
+        return replace(
+            found, warning=f"its samples are {step:.6g} s apart, too far to show a turbine's cycles; {remedy}"
+        )
+    return found
+
+
+def _unbroken(data: Path, samples: Samples, *, skip: float, time_step: float | None, logged: bool) -> Window:
     size = samples.columns[0].values.size
     if size < 2:
         raise InputError(f"{data} has fewer than two samples; give a complete run")

@@ -103,6 +103,12 @@ def test_a_skipped_spike_leaves_few_levels(tmp_path):
     assert "5e+07 in row 4" in read_series(tmp_path / "run.outb", 3).warnings[0]
 
 
+def test_text_with_decimal_commas_or_a_failed_end(tmp_path):
+    assert read_series(saved(tmp_path, TEXT.replace(".", ","), "run.out"), "TwrBsMyt").values.tolist() == VALUES
+    failed = saved(tmp_path, TEXT + "FAST encountered an error at 60.15 s.\n", "run.out")
+    assert "line 12 says" in read_series(failed, "TwrBsMyt").warnings[0]
+
+
 def test_a_text_file_may_be_very_wide(tmp_path):
     rows = [["Time", *(f"Node{i:06}" for i in range(3000))], ["(s)"] * 3001, ["0"] * 3001, ["1.0D+00"] * 3001]
     path = saved(tmp_path, "".join(" ".join(row) + "\n" for row in rows), "run.out")

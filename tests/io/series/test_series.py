@@ -101,6 +101,9 @@ def test_one_load_in_two_units_does_equal_damage(read):
         ("Time (min)", [i / 120 for i in range(4)]),
         ("Zeit [s]", [0, 0.51, 0.98, 1.5]),
         ("Timestamp", [1700000000 + i / 2 for i in range(4)]),
+        ("Timestamp", [1700000000000 + 500 * i for i in range(4)]),
+        ("Timestamp", [1700000000000000 + 500000 * i for i in range(4)]),
+        ("Time in ms", [0, 500, 1000, 1500]),
         ("Stamp", [f"2024-03-31T{t}" for t in ("14:59:59", "14:59:59.5", "15:00:00", "15:00:00.5")]),
         ("Time", [f"01/02/2024 10:00:0{i / 2}" for i in range(4)]),
         ("Time", [f"10:00:0{i / 2}" for i in range(4)]),
@@ -118,6 +121,17 @@ def test_time_may_be_named_or_a_step_given(read):
     assert read(content, time="clock").duration == read(content, time=1).duration == 6
     assert read("10.5\n-20.25\n30\n12.75\n", 1, time_step=0.1).duration == 0.3
     assert read(timed("T", [20, 20, 21, 19]), time_step=1).duration == 3
+
+
+def test_times_that_are_no_seconds(read):
+    for heading in ("clock_ms", "TimeMs"):
+        assert read(timed(heading, [0, 500, 1000, 1500]), time=1).duration == 1.5
+    days = [45356.5 + i / 86400 for i in range(4)]
+    with pytest.raises(InputError, match="number of days"):
+        read(timed("Time", days))
+    assert read(timed("Time [d]", days)).duration == pytest.approx(3)
+    assert read(timed("Time", [45356.5 + i / 50 for i in range(4)])).duration == pytest.approx(0.06)
+    assert "500 s apart" in read(timed("Time", [0, 500, 1000, 1500])).warnings[0]
 
 
 def test_a_step_mends_rounded_times_and_must_fit_them(read):

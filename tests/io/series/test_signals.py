@@ -118,6 +118,8 @@ def test_healthy_signals_get_no_warning(read, load, suffix):
     [
         (np.where(TIME == 50, 9e4, LOAD), "90000 in line 1003"),
         (np.where(TIME >= 80, 5000, LOAD), "stays at 5000 for 401"),
+        (np.where(TIME == 50, 0, LOAD), "from 0 to"),
+        (np.where(TIME >= 50, 1000 * LOAD, LOAD), "jumps"),
         (np.minimum(LOAD, 5900), "cut off flat at 5900"),
     ],
 )
