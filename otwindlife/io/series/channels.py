@@ -247,5 +247,11 @@ def column_unit(table: Delimited, index: int) -> str:
 def check_table_end(table: Delimited, *, fixed_only: bool = False) -> None:
     """Refuse delimited text that ends in the middle of its last number."""
     line, cells = int(table.lines[-1]), table.text(len(table.names))[-200:]
-    if _looks_cut(cells, fixed_only=fixed_only) and read_text(table.path).count("\n") < line:
+    if not _looks_cut(cells, fixed_only=fixed_only):
+        return
+    try:
+        line_ends = read_text(table.path).count("\n")
+    except InputError:  # a table that is not plain text shows a cut by itself
+        return
+    if line_ends < line:
         check_last_number(table.path, line, cells)

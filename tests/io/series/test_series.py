@@ -1,5 +1,6 @@
+import builtins
+import io
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -204,11 +205,12 @@ def test_fuzz(read, clean):
 @pytest.mark.parametrize("content", [CLEAN, "Time Wind Mx\n(s) (m/s) (kNm)\n0 8.1 10.5\n1 8.2 -20.25\n"])
 def test_text_is_read_once_for_all_channels(tmp_path, monkeypatch, content):
     (path := tmp_path / "a.out").write_text(content)
-    reads, read_bytes = [], Path.read_bytes
-    monkeypatch.setattr(Path, "read_bytes", lambda file: reads.append(file) or read_bytes(file))
+    opened, real = [], open
+    for module in (builtins, io):
+        monkeypatch.setattr(module, "open", lambda file, *a, **k: opened.append(str(file)) or real(file, *a, **k))
     load, wind = read_channels(path, ["Mx", 2])
     assert (load.values[1], load.unit, wind.values[1], wind.unit) == (-20.25, "kNm", 8.2, "m/s")
-    assert reads == [path]
+    assert opened.count(str(path)) == 2  # its first bytes tell the format, and then it is read
 
 
 def test_units_by_channel(tmp_path):
