@@ -1,5 +1,3 @@
-import builtins
-import io
 import random
 
 import numpy as np
@@ -7,6 +5,7 @@ import pytest
 
 from otwindlife._support.errors import InputError
 from otwindlife._support.units import convert
+from otwindlife.io.series import channels, openfast, text_series
 from otwindlife.io.series.reader import list_channels, read_channels, read_series
 from otwindlife.loads.rainflow import rainflow
 
@@ -205,12 +204,13 @@ def test_fuzz(read, clean):
 @pytest.mark.parametrize("content", [CLEAN, "Time Wind Mx\n(s) (m/s) (kNm)\n0 8.1 10.5\n1 8.2 -20.25\n"])
 def test_text_is_read_once_for_all_channels(tmp_path, monkeypatch, content):
     (path := tmp_path / "a.out").write_text(content)
-    opened, real = [], open
-    for module in (builtins, io):
-        monkeypatch.setattr(module, "open", lambda file, *a, **k: opened.append(str(file)) or real(file, *a, **k))
+    reads = []
+    for module, name in [(openfast, "read_text"), (channels, "read_text"), (text_series, "read_delimited")]:
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda file, real=real, **k: reads.append(file) or real(file, **k))
     load, wind = read_channels(path, ["Mx", 2])
     assert (load.values[1], load.unit, wind.values[1], wind.unit) == (-20.25, "kNm", 8.2, "m/s")
-    assert opened.count(str(path)) == 2  # its first bytes tell the format, and then it is read
+    assert reads == [path]
 
 
 def test_units_by_channel(tmp_path):
@@ -219,6 +219,6 @@ def test_units_by_channel(tmp_path):
     assert [one.unit for one in read_channels(path, ["Mx", "Fy"], unit={"fy": "kN"})] == ["", "kN"]
     with pytest.raises(InputError, match="not read"):
         read_channels(path, ["Mx"], unit={"Fy": "kN"})
-    for channels in ("Mx", [], 2):
+    for wanted in ("Mx", [], 2):
         with pytest.raises(InputError, match="give a list"):
-            read_channels(path, channels)
+            read_channels(path, wanted)
