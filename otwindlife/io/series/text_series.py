@@ -10,16 +10,23 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import convert, si_factor
 from otwindlife.io.series import channels
-from otwindlife.io.series.channels import Channel, Samples, Source
+from otwindlife.io.series.channels import Channel, Column, Samples, Source
 from otwindlife.io.tables.dates import is_clock, is_date, parse_times
 from otwindlife.io.tables.delimited import Delimited, read_delimited
 
 # In order of preference. A capital T is more often a temperature or a torque.
 _TIME_NAMES = [
     re.compile(rf"(?:{name})(?:[ _/]+(?P<unit>\w+))?")
-    for name in ("(?i:time|zeit)", "(?i:time[ _]?stamp|date[ _/]?time|elapsed(?:[ _]time)?|seconds)", "t", "(?i:date)")
+    for name in (
+        "(?i:time|zeit)(?: in)?",
+        "(?i:time[ _]?stamp|date[ _/]?time|elapsed(?:[ _]time)?|seconds)",
+        "t",
+        "(?i:date)",
+    )
 ]
-_GAP_MARKS = [sign * mark for mark in (999, 999.9, 999.99, 9999, 9999.9, 99999, 999999) for sign in (-1, 1)]
+_UNIT_AT_END = re.compile(r"(?:[ _/]|(?<=[a-z])(?=[A-Z]))([^\W\d_][a-z]*)$")  # clock_ms, TimeMs, time in ms
+_DAY_NUMBERS = ((25_000, 75_000), (719_000, 770_000))  # the years 1970 to 2100, in spreadsheets and in MATLAB
+_YEAR_2000, _YEAR_2100 = 9.4e8, 4.2e9  # seconds since 1970
 
 
 def open_table(path: Path, expected: Sequence[object], time: str | int | None, decimal: str | None) -> Source:
@@ -32,13 +39,17 @@ def open_table(path: Path, expected: Sequence[object], time: str | int | None, d
 
     def read(wanted: Sequence[int]) -> Samples:
         channels.check_table_end(table)
-        columns = [table.numbers(index + 1) for index in wanted]
-        for values in columns:
-            _refuse_gap_marks(table, values)
+        lines = table.lines.tolist()
+        columns = [_column(table, index + 1, lines) for index in wanted]
         clock = _find_time(table) if time is None else table.find(time)
-        return Samples(None if clock is None else _seconds(table, clock), columns, table.lines.tolist())
+        return Samples(None if clock is None else Column(_seconds(table, clock), lines=lines), columns)
 
-    return Source((path,), listed, read)
+    return Source((path,), listed, read, logged=True)
+
+
+def _column(table: Delimited, number: int, lines: list[int]) -> Column:
+    values = table.numbers(number, gaps=True)
+    return Column(values, lines=lines, cells=table.text(number) if np.isnan(values).any() else None)
 
 
 def _suffix_unit(name: str) -> str:
@@ -73,6 +84,8 @@ def _seconds(table: Delimited, index: int) -> Array:
     if is_clock(first):
         with located(table.path):
             stamps = parse_times([f"2000-01-01 {cell}" for cell in table.text(index + 1)], table.lines)
+        midnights = np.cumsum(np.diff(stamps, prepend=stamps[0]) < -np.timedelta64(23, "h"))
+        stamps = stamps + midnights * np.timedelta64(1, "D")
     elif is_date(first) and not (first.isdigit() and len(first) < 12):
         try:
             stamps = table.times(index + 1)
@@ -80,19 +93,31 @@ def _seconds(table: Delimited, index: int) -> Array:
             # Within one day the order of day and month changes nothing, and a wrong order shows as a gap.
             stamps = table.times(index + 1, day_first=True)
     else:
-        found = next(filter(None, (pattern.fullmatch(table.names[index]) for pattern in _TIME_NAMES)), None)
-        if _quantity(unit := channels.column_unit(table, index) or (found and found["unit"]) or "s") != "time":
-            raise InputError(f"{table.path}, column {index + 1} is in {unit!r}; give the times in s, ms, min or h")
-        return convert(table.numbers(index + 1), unit, "s")
+        return _counted_seconds(table, index)
     return (stamps - stamps[0]) / np.timedelta64(1, "s")
 
 
-def _refuse_gap_marks(table: Delimited, values: Array) -> None:
-    """Refuse a logger's -999, which would count as a large cycle. A load that passes through -999 makes no jump."""
-    marked = np.isin(values, _GAP_MARKS)
-    jumps, beside = np.abs(np.diff(values)), marked[1:] | marked[:-1]
-    wild = np.flatnonzero(beside & (jumps > 3 * jumps[~beside].max(initial=0)))
-    if wild.size and not beside.all():
-        row = wild[0] if marked[wild[0]] else wild[0] + 1
-        cause = f"{values[row]:g} looks like a logger's mark for a gap; fill the gap, or split the file there"
-        raise InputError(f"{table.path}, line {table.lines[row]}: {cause}")
+def _counted_seconds(table: Delimited, index: int) -> Array:
+    """Return a column of numbers in seconds. Where it has no unit, its size may show that it counts something else."""
+    name, numbers = table.names[index], table.numbers(index + 1)
+    unit = channels.column_unit(table, index)
+    if not unit and (found := _UNIT_AT_END.search(name)) and _quantity(found[1]) == "time":
+        unit = found[1]
+    for pattern in _TIME_NAMES:
+        if not unit and (found := pattern.fullmatch(name)):
+            unit = found["unit"] or ""
+    place = f"{table.path}, column {index + 1}"
+    if unit:
+        if _quantity(unit) != "time":
+            raise InputError(f"{place} is in {unit!r}; give the times in s, ms, min or h")
+        return convert(numbers, unit, "s")
+    for ticks in (1e3, 1e6, 1e9):
+        if _YEAR_2000 < numbers[0] / ticks < _YEAR_2100:
+            return (numbers - numbers[0]) / ticks
+    # As seconds, these would be more than 2,000 samples a second.
+    if any(low < numbers[0] < high for low, high in _DAY_NUMBERS) and np.ptp(numbers) < 5e-4 * (numbers.size - 1):
+        raise InputError(
+            f"{place} starts at {numbers[0]:.12g}, which may be a date that a spreadsheet wrote as a number of days; "
+            "add [d] or [s] to its heading"
+        )
+    return numbers

@@ -1,11 +1,11 @@
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from otwindlife._support.errors import InputError
 from otwindlife._support.units import convert
+from otwindlife.io.series import channels, openfast, text_series
 from otwindlife.io.series.reader import list_channels, read_channels, read_series
 from otwindlife.loads.rainflow import rainflow
 
@@ -101,6 +101,9 @@ def test_one_load_in_two_units_does_equal_damage(read):
         ("Time (min)", [i / 120 for i in range(4)]),
         ("Zeit [s]", [0, 0.51, 0.98, 1.5]),
         ("Timestamp", [1700000000 + i / 2 for i in range(4)]),
+        ("Timestamp", [1700000000000 + 500 * i for i in range(4)]),
+        ("Timestamp", [1700000000000000 + 500000 * i for i in range(4)]),
+        ("Time in ms", [0, 500, 1000, 1500]),
         ("Stamp", [f"2024-03-31T{t}" for t in ("14:59:59", "14:59:59.5", "15:00:00", "15:00:00.5")]),
         ("Time", [f"01/02/2024 10:00:0{i / 2}" for i in range(4)]),
         ("Time", [f"10:00:0{i / 2}" for i in range(4)]),
@@ -118,6 +121,17 @@ def test_time_may_be_named_or_a_step_given(read):
     assert read(content, time="clock").duration == read(content, time=1).duration == 6
     assert read("10.5\n-20.25\n30\n12.75\n", 1, time_step=0.1).duration == 0.3
     assert read(timed("T", [20, 20, 21, 19]), time_step=1).duration == 3
+
+
+def test_times_that_are_no_seconds(read):
+    for heading in ("clock_ms", "TimeMs"):
+        assert read(timed(heading, [0, 500, 1000, 1500]), time=1).duration == 1.5
+    days = [45356.5 + i / 86400 for i in range(4)]
+    with pytest.raises(InputError, match="number of days"):
+        read(timed("Time", days))
+    assert read(timed("Time [d]", days)).duration == pytest.approx(3)
+    assert read(timed("Time", [45356.5 + i / 50 for i in range(4)])).duration == pytest.approx(0.06)
+    assert "500 s apart" in read(timed("Time", [0, 500, 1000, 1500])).warnings[0]
 
 
 def test_a_step_mends_rounded_times_and_must_fit_them(read):
@@ -190,8 +204,10 @@ def test_fuzz(read, clean):
 @pytest.mark.parametrize("content", [CLEAN, "Time Wind Mx\n(s) (m/s) (kNm)\n0 8.1 10.5\n1 8.2 -20.25\n"])
 def test_text_is_read_once_for_all_channels(tmp_path, monkeypatch, content):
     (path := tmp_path / "a.out").write_text(content)
-    reads, read_bytes = [], Path.read_bytes
-    monkeypatch.setattr(Path, "read_bytes", lambda file: reads.append(file) or read_bytes(file))
+    reads = []
+    for module, name in [(openfast, "read_text"), (channels, "read_text"), (text_series, "read_delimited")]:
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda file, real=real, **k: reads.append(file) or real(file, **k))
     load, wind = read_channels(path, ["Mx", 2])
     assert (load.values[1], load.unit, wind.values[1], wind.unit) == (-20.25, "kNm", 8.2, "m/s")
     assert reads == [path]
@@ -203,6 +219,6 @@ def test_units_by_channel(tmp_path):
     assert [one.unit for one in read_channels(path, ["Mx", "Fy"], unit={"fy": "kN"})] == ["", "kN"]
     with pytest.raises(InputError, match="not read"):
         read_channels(path, ["Mx"], unit={"Fy": "kN"})
-    for channels in ("Mx", [], 2):
+    for wanted in ("Mx", [], 2):
         with pytest.raises(InputError, match="give a list"):
-            read_channels(path, channels)
+            read_channels(path, wanted)
