@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 import otwindlife as otw
 from otwindlife._support.aliases import Array
-from otwindlife.validation.result import Paper, Reason, Row
+from otwindlife.validation.result import SHARE, Reason, Row, sampling_error
+from otwindlife.validation.second.extreme import LOAD_FACTORS, Case, Owner, bernoulli
 
-_SAMPLES = 1e7
+CITATION = "Nielsen, Toft & Violato (2023): extreme limit states"
+MODEL = (
+    "β cum and β avg are over 25 years. Unless a row says exact or Eq. 9, it uses the correlated Bernoulli model, "
+    "and an optimum leaves out the income before a failure. The index is -Φ⁻¹(Pf); section 2.2 misprints it. Not "
+    "compared: run times, and the index of Sørensen & Toft (2014), whose stochastic model the paper does not give."
+)
+
 _CASES = ("DLC1.1", "DLC1.3", "DLC6.1", "DLC6.1T", "DLC6.1T+η", "gravity")
 _TABLE_3 = {
     "steel": {
@@ -50,77 +56,66 @@ _INCOME = Reason(
     "These rows are the package's default: equation 9 as printed, with the exact lifetime. The printed values come "
     "out only if the income earned before a failure, that equation's first term, is left out, as in the rows above.",
 )
-_ALMOST = Reason("almost", "The paper says only that these optima are almost those of its Table 4.", reach=0.01)
-_SLIP = Reason("slip", "The sentence contradicts the paper's own section 3.1 and Table 3 (2.40 against 2.30).", 0.11)
-_TIMING = Reason("timing", "It measures the authors' program on their computer.")
-_STUDY = Reason("study", "It needs the stochastic model of Sørensen & Toft (2014), which the paper does not give.")
+_ALMOST = Reason("almost", "The printed value is that of Table 4. The paper says only that these optima are near it.")
+_SLIP = Reason("slip", "The sentence contradicts the paper's own section 3.1 and Table 3 (2.40 against 2.30).")
+
+_Entries = dict[tuple[str, str], dict[str, Row]]
 
 
-@dataclass(frozen=True)
-class _Case:
-    """The four entries of Table 3, their standard errors in the paper's simulation, and the exact 25-year index."""
-
-    entries: Array
-    errors: Array
-    exact: float
-
-    @classmethod
-    def of(cls, material: str, name: str) -> "_Case":
-        eta = otw.typhoon_factor(0.25) if name.endswith("+η") else 1.0
-        state = otw.ExtremeLimitState.iec(name.removesuffix("+η"), material, eta=eta)
-        life = otw.lifetime(state, 25)
-        beta, rho = life.annual_beta.item(0), otw.alpha_vector(state).rho
-        # β has the binomial error of the count of failures. ρ has that of their mean, which lies at φ(β) / Pf and
-        # scatters by about 1 across its direction.
-        beta_error = math.sqrt(life.failure[1] / _SAMPLES) / NormalDist().pdf(beta)
-        rho_error = 2 * math.sqrt(rho * (1 - rho)) * beta_error
-        entries = _entries(beta, rho)
-        errors = np.hypot(_entries(beta + beta_error, rho) - entries, _entries(beta, rho + rho_error) - entries)
-        return cls(entries, errors, life.beta("cumulative"))
-
-
-def _entries(beta: float, rho: float) -> Array:
-    life = otw.correlated_bernoulli(beta, rho, 25)
-    return np.array([beta, rho, life.beta("cumulative"), life.beta("average")])
-
-
-def recompute() -> Paper:
+def rows() -> Iterator[Row]:
     """Return the results of sections 2 to 4."""
-    cases = {(material, name): _Case.of(material, name) for material in _TABLE_3 for name in _CASES}
     eta = otw.typhoon_factor(0.25)
-    rows = (
-        Row("2.1", "η at a wind COV of 25 %", "1.1", eta),
-        Row("2.1", "γf with that η", "1.485", otw.ExtremeLimitState.iec("DLC6.1T", eta=eta).gamma_f),
-        Row("2.2", "Seconds for 1e7 samples", "2", None, _TIMING),
-        Row("2.2", "Speed-up over loops", "500", None, _TIMING),
-        Row("3.1", "β cum of independent years at 3.3", "2.26", otw.correlated_bernoulli(3.3, 0).beta("cumulative")),
-        *_table_3(cases),
-        *_statements(cases),
-        *_optima(),
-        Row("4", "DLC1.1: β below an earlier study's", "yes", None, _STUDY),
+    yield Row("2.1", "η at a wind COV of 25 %", "1.1", eta)
+    yield Row("2.1", "γf with that η", "1.485", otw.ExtremeLimitState.iec("DLC6.1T", eta=eta).gamma_f)
+    yield Row("3.1", "β cum of independent years at 3.3", "2.26", otw.correlated_bernoulli(3.3, 0).beta("cumulative"))
+    table = {(material, name): _table_3(material, name) for material in _TABLE_3 for name in _CASES}
+    for entries in table.values():
+        yield from entries.values()
+    yield from _statements(table)
+    yield from _optima()
+
+
+def _second_entries(beta: float, rho: float) -> Array:
+    failure = bernoulli(beta, rho)[-1]
+    return np.array([beta, rho, -ndtri(failure), -ndtri(failure / 25)])
+
+
+def _errors(beta: float, rho: float) -> Array:
+    """Return the standard errors of a case's four entries in the paper's simulation."""
+    # β has the binomial error of the count of failures. ρ has that of their mean, which lies at φ(β) / Pf and
+    # scatters by about 1 across its direction.
+    beta_error = sampling_error(beta)
+    rho_error = 2 * math.sqrt(rho * (1 - rho)) * beta_error
+    entries = _second_entries(beta, rho)
+    return np.hypot(_second_entries(beta + beta_error, rho) - entries, _second_entries(beta, rho + rho_error) - entries)
+
+
+def _table_3(material: str, name: str) -> dict[str, Row]:
+    load_case, raised = name.removesuffix("+η"), name.endswith("+η")
+    state = otw.ExtremeLimitState.iec(load_case, material, eta=otw.typhoon_factor(0.25) if raised else 1.0)
+    exact = otw.lifetime(state, 25)
+    beta, rho = exact.annual_beta.item(0), otw.alpha_vector(state).rho
+    approximate = otw.correlated_bernoulli(beta, rho, 25)
+    values = [beta, rho, approximate.beta("cumulative"), approximate.beta("average")]
+
+    case = Case(load_case, LOAD_FACTORS[load_case] * (1.1 if raised else 1), 0.05 if material == "steel" else 0.1)
+    seconds = _second_entries(case.beta(), case.rho()).tolist()
+    printed = {entry: line.split()[_CASES.index(name)] for entry, line in _TABLE_3[material].items()}
+    errors = _errors(float(printed["β"]), float(printed["ρ"]))
+    found = {}
+    for (entry, text), ours, second, error in zip(printed.items(), values, seconds, errors, strict=True):
+        quantity = f"{name} {material}: {entry}"
+        found[entry] = Row("Table 3", quantity, text, ours, _NOISE.shown_by(text, second, 2 * error), second=second)
+        if entry == "β cum":
+            reason, second = _BERNOULLI.shown_by(text, second, 2 * error), float(-ndtri(case.failure()[-1]))
+            found["exact"] = Row("Table 3", f"{quantity}, exact", text, exact.beta("cumulative"), reason, second=second)
+    return found
+
+
+def _statements(table: _Entries) -> Iterator[Row]:
+    beta, cumulative, average = (
+        {key: entries[name].ours for key, entries in table.items()} for name in ("β", "β cum", "β avg")
     )
-    return Paper(
-        "Nielsen, Toft & Violato (2023): extreme limit states",
-        "β cum and β avg are over 25 years. Unless a row says exact or Eq. 9, it uses the correlated Bernoulli model, "
-        "and an optimum leaves out the income before a failure. The index is -Φ⁻¹(Pf); section 2.2 misprints it.",
-        rows,
-    )
-
-
-def _table_3(cases: dict[tuple[str, str], _Case]) -> Iterator[Row]:
-    for (material, name), case in cases.items():
-        for (entry, line), ours, error in zip(
-            _TABLE_3[material].items(), case.entries.tolist(), case.errors, strict=True
-        ):
-            printed = line.split()[_CASES.index(name)]
-            yield Row("Table 3", f"{name} {material}: {entry}", printed, ours, _NOISE.within(2 * error))
-            if entry == "β cum":
-                reason = _BERNOULLI.within(abs(case.exact - ours) + 2 * error)
-                yield Row("Table 3", f"{name} {material}: {entry}, exact", printed, case.exact, reason)
-
-
-def _statements(cases: dict[tuple[str, str], _Case]) -> Iterator[Row]:
-    beta, cumulative, average = ({key: case.entries.item(i) for key, case in cases.items()} for i in (0, 2, 3))
     low = {("steel", "DLC1.1"), ("FRP", "DLC1.1"), ("steel", "DLC6.1T"), ("FRP", "gravity")}
     weaker = [name for name in _CASES if beta["FRP", name] < beta["steel", name]]
     correlated = [value for (_, name), value in average.items() if not name.startswith("DLC6.1")]
@@ -132,22 +127,35 @@ def _statements(cases: dict[tuple[str, str], _Case]) -> Iterator[Row]:
     yield Row("4", "Only the named cases are below 3.2", "yes", {key for key in beta if beta[key] < 3.2} == low)
     yield Row("4", "Typhoon steel: β", "3.1", beta["steel", "DLC6.1T"])
     yield Row("4", "Typhoon steel with η: β", "> 3.3", beta["steel", "DLC6.1T+η"])
-    excess = cumulative["steel", "DLC1.1"] - cumulative["steel", "DLC6.1"]
-    yield Row("4", "β cum: DLC1.1 minus DLC6.1", "≤ 0", excess, _SLIP)
+    operation, storm = table["steel", "DLC1.1"]["β cum"], table["steel", "DLC6.1"]["β cum"]
+    second = (operation.second or math.nan) - (storm.second or math.nan)
+    reason = _SLIP.shown_by("0.10", second, within=0.005)  # both entries are rounded
+    yield Row("4", "β cum: DLC1.1 minus DLC6.1", "≤ 0", operation.ours - storm.ours, reason, second=second)
 
 
 def _optima() -> Iterator[Row]:
     states = {name: otw.ExtremeLimitState.iec(name) for name in _TABLE_4}
     tabled: dict[str, Any] = {"lifetime": "bernoulli", "income_before_failure": False}
-    variants = [
-        ("Table 4", "", "0.8", tabled, None),
-        ("Table 4", ", Eq. 9", "0.8", {}, _INCOME),
-        ("3.2", ", H = 10", "1.1", tabled | {"failure_cost": 10}, _ALMOST),
-        ("3.2", ", rate 12 %", "0.5", tabled | {"discount_rate": 0.12}, _ALMOST),
-    ]
-    for where, label, cost, options, reason in variants:
-        found = otw.design_target(states, anchor=("DLC6.1", 3.3), **options)
-        yield Row("3.2", f"C1/CP{label}", cost, found.safety_cost, reason if reason is _INCOME else None)
+    paper = Owner(as_tabled=True)
+    in_table_4 = {name: paper.optimum(name) for name in _TABLE_4}
+
+    def variant(where: str, label: str, cost: str, owner: Owner, why: Reason | None) -> Iterator[Row]:
+        options = tabled if owner.as_tabled else {}
+        found = otw.design_target(
+            states, anchor=("DLC6.1", 3.3), discount_rate=owner.rate, failure_cost=owner.failure_cost, **options
+        )
+        second, reason = owner.safety_cost(), why and why.shown_by(cost, paper.safety_cost())
+        yield Row("3.2", f"C1/CP{label}", cost, found.safety_cost, reason, second=second, tolerance=SHARE * second)
         for name, (beta, factor) in _TABLE_4.items():
-            yield Row(where, f"{name}: optimal β{label}", beta, found.cases[name].beta or math.nan, reason)
-            yield Row(where, f"{name}: optimal γf{label}", factor, found.cases[name].gamma_f or math.nan, reason)
+            ours, best = found.cases[name], owner.optimum(name)
+            reason = why and why.shown_by(beta, in_table_4[name].beta())
+            yield Row(where, f"{name}: optimal β{label}", beta, ours.beta or math.nan, reason, second=best.beta())
+            reason = why and why.shown_by(factor, in_table_4[name].gamma_f)
+            yield Row(
+                where, f"{name}: optimal γf{label}", factor, ours.gamma_f or math.nan, reason, second=best.gamma_f
+            )
+
+    yield from variant("Table 4", "", "0.8", paper, None)
+    yield from variant("Table 4", ", Eq. 9", "0.8", Owner(as_tabled=False), _INCOME)
+    yield from variant("3.2", ", H = 10", "1.1", Owner(as_tabled=True, failure_cost=10), _ALMOST)
+    yield from variant("3.2", ", rate 12 %", "0.5", Owner(as_tabled=True, rate=0.12), _ALMOST)

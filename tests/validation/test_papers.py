@@ -1,8 +1,10 @@
 """A reason must not excuse any error, so the rows that differ are held to values that were computed apart."""
 
+import ast
 import json
 import math
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +13,6 @@ from scipy.special import ndtr
 
 import otwindlife as otw
 from otwindlife import cli, validation
-from otwindlife.validation.iea import benchmark
 from otwindlife.validation.result import Paper, Row, Validation
 
 COLUMNS = ("90%/W", "90%/LN", "W/W", "LN/LN")
@@ -38,10 +39,10 @@ def test_no_further_row_leans_on_a_reason(result):
     assert used[3].pop("runs") <= 15
     assert used == [
         {},
-        {"class": 7, "mean": 1, "rounded": 2, "data": 2},
-        {"timing": 1, "α(U)": 1, "almost": 2, "noise": 3, "unknown": 1, "period": 20, "sum": 17},
-        {"lines": 1, "ed. 1": 1, "year": 4, "slopes": 1, "spectrum": 2},
-        {"timing": 2, "noise": 10, "approx": 5, "slip": 1, "income": 6, "almost": 1, "study": 1},
+        {"class": 7, "mean": 1, "rounded": 2},
+        {"α(U)": 1, "almost": 2, "noise": 3, "unknown": 1, "period": 20, "sum": 17},
+        {"lines": 1, "year": 4, "slopes": 1, "spectrum": 2},
+        {"noise": 10, "approx": 5, "slip": 1, "income": 6, "almost": 1},
     ]
 
 
@@ -51,7 +52,7 @@ def test_every_entry_of_the_tables_is_there(result):
         {},
         {"Table 1": 9 + 6},
         {"Table 1": 18 * 4 + 12},
-        {"Table 1": 4, "Table 4": 24 + 4},
+        {"Table 4": 24 + 4},
         {"Table 3": 48 + 12, "Table 4": 8 + 8},
     ]
 
@@ -76,9 +77,13 @@ def test_rows_keep_their_reference_values(ours, quantities, expected, tolerance)
 
 
 def test_the_fatigue_benchmark_on_the_surrogate():
-    table = benchmark(otw.Surrogate())
-    assert table["Baseline"] == pytest.approx([3.48, 3.23, 2.86, 2.86], abs=0.005)
-    assert table["T = 20, in year 20"] == pytest.approx([3.42, 3.17, 2.79, 2.79], abs=0.005)
+    def betas(life):
+        models = [("quantile", "weibull"), ("quantile", "lognormal"), ("weibull",) * 2, ("lognormal",) * 2]
+        for design, site in ([otw.Climate.iec("IIB", turbulence=one) for one in pair] for pair in models):
+            yield otw.lifetime(otw.FatigueDesign(design, life=life).limit_state(site), life).annual_beta[-1]
+
+    assert list(betas(25)) == pytest.approx([3.48, 3.23, 2.86, 2.86], abs=0.005)
+    assert list(betas(20)) == pytest.approx([3.42, 3.17, 2.79, 2.79], abs=0.005)
 
 
 def test_the_twenty_year_row_fits_year_25(result):
@@ -139,6 +144,25 @@ def test_the_command_fails_on_an_unexplained_row(monkeypatch, capsys):
 
 
 def test_the_case_farm_needs_a_factor_above_the_standards(result, ours):
-    assert "factor is 1.269" in result.papers[2].model
+    (factor,) = (check for row in result.papers[2].rows for check in row.behind)
+    assert f"factor is {factor.ours:.3f}" in result.papers[2].model
     # At 1.25 the index in year 25 is 3.25, and near there it falls by about 0.02 a year.
     assert ours["Life as designed, factor 1.25"] == pytest.approx(25 - 0.05 / 0.02, abs=0.3)
+
+
+def test_the_second_calculation_shares_no_code_with_the_package():
+    imported = set()
+    for path in (Path(validation.__file__).parent / "second").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                imported.add(node.module)
+            elif isinstance(node, ast.Import):
+                imported.update(alias.name for alias in node.names)
+    assert {name for name in imported if name.startswith(("otwindlife", "openturns"))} == {
+        "otwindlife.validation.second.money"
+    }
+
+
+def test_the_headline_counts(result):
+    counts = result.as_dict()["counts"]
+    assert (counts["explained"], counts["unchecked"], sum(counts.values())) == (76, 0, 309)

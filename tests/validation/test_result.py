@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from otwindlife.validation.result import Paper, Reason, Row, Validation
+from otwindlife.validation.result import Check, Paper, Reason, Row, Validation
 
-WHY = Reason("why", "Because.", reach=0.1)
+WHY = Reason("why", "Because.")
 
 
 @pytest.mark.parametrize(
@@ -25,31 +25,50 @@ WHY = Reason("why", "Because.", reach=0.1)
 )
 def test_only_what_gives_the_printed_text_agrees(printed, agreeing, differing):
     assert {Row("", "", printed, ours).verdict for ours in agreeing} == {"agrees"}
-    assert {Row("", "", printed, ours).verdict for ours in [*differing, math.nan, None]} == {"UNEXPLAINED"}
+    assert {Row("", "", printed, ours).verdict for ours in [*differing, math.nan]} == {"UNEXPLAINED"}
 
 
 @pytest.mark.parametrize(
-    ("ours", "verdict"),
-    [(3.3, "agrees"), (3.4, "explained"), (3.5, "UNEXPLAINED"), (math.nan, "UNEXPLAINED"), (None, "unchecked")],
+    ("ours", "second", "verdict"),
+    [
+        (3.3, None, "agrees"),
+        (3.4, 3.401, "explained"),
+        (3.4, None, "UNEXPLAINED"),
+        (3.4, 3.41, "UNEXPLAINED"),
+        (3.3, 3.4, "UNEXPLAINED"),
+        (math.nan, 3.4, "UNEXPLAINED"),
+        (3.4, math.nan, "UNEXPLAINED"),
+    ],
 )
-def test_a_reason_reaches_only_so_far(ours, verdict):
-    assert Row("", "", "3.3", ours, WHY).verdict == verdict
+def test_a_reason_counts_only_beside_a_second_calculation_that_is_met(ours, second, verdict):
+    assert Row("", "", "3.3", ours, WHY, second=second).verdict == verdict
+
+
+def test_a_reason_must_give_the_printed_value():
+    assert [WHY.shown_by("3.3", value, within=0.01) for value in (3.355, 3.37, math.nan)] == [WHY, None, None]
+
+
+def test_a_result_behind_a_row_can_fail_it():
+    row = Row("", "", "yes", True, behind=(Check.relative("The size", 101, 100),))
+    assert row.verdict == "UNEXPLAINED"
+    assert "The size is 101, and 100 ± 0.2" in Paper("", "", (row,)).table().note
 
 
 def test_a_cause_that_is_not_established_is_not_counted_as_explained():
-    assert Row("", "", "3.3", 3.4, Reason("why", "Unknown.", established=False)).verdict == "open"
+    assert Row("", "", "3.3", 3.4, Reason("why", "Unknown.", established=False), second=3.4).verdict == "open"
 
 
 def test_a_small_difference_is_not_rounded_away():
-    assert Row("", "", "≤ 0", 0.004).cells()[3:5] == ["0.004", "+0.004"]
-    assert Row("", "", "3.25", 3.2552).cells()[3:5] == ["3.2552", "+0.0052"]
+    assert Row("", "", "≤ 0", 0.004).cells()[3:6] == ["0.004", "–", "+0.004"]
+    assert Row("", "", "3.25", 3.2552).cells()[3:6] == ["3.2552", "–", "+0.0052"]
 
 
 def test_the_result_shows_differences_and_each_reason_once():
-    rows = tuple(Row("Table 1", "β", "3.3", ours, WHY) for ours in (3.3, 3.4, 3.2, 4.0))
+    rows = tuple(Row("Table 1", "β", "3.3", ours, WHY, second=ours) for ours in (3.3, 3.4, 3.2))
+    rows += (Row("Table 1", "β", "3.3", 4.0, WHY),)
     result = Validation((Paper("Author (2020)", "The model.", rows),))
     (table,) = result.tables()
-    assert table.cells()[1] == ["Table 1", "β", "3.3", "3.40", "+0.10", "explained", "why"]
+    assert table.cells()[1] == ["Table 1", "β", "3.3", "3.40", "3.40", "+0.10", "explained", "why"]
     assert table.note == "The model.\n[why] Because."
     assert result.unexplained == [rows[3]]
     assert "1 differ unexpectedly" in result.headline
