@@ -25,7 +25,25 @@ _PER_YEAR = 32  # classes of the unrounded life
 
 @dataclass(frozen=True)
 class Analysis:
-    """A fatigue analysis: its cost, the COV of its load model, and its fatigue design factor on life."""
+    """A fatigue analysis that an owner can pay for.
+
+    Parameters
+    ----------
+    cost : float
+    cov : float
+        The COV of its load model.
+    fdf : float
+        Its fatigue design factor, on life.
+
+    See Also
+    --------
+    DecisionProblem
+
+    Examples
+    --------
+    >>> Analysis(cost=3, cov=0.10, fdf=2).fdf
+    2
+    """
 
     cost: float
     cov: float
@@ -43,6 +61,8 @@ class PreliminaryLives:
 
     lives: Array
     chances: Array
+    corners: tuple[tuple[float, float], ...] = ()
+    """The mildest and the harshest site, as (v_avg, i_ref), at the 1 % and 99 % quantiles of each."""
 
     @classmethod
     def of(cls, design: FatigueDesign, prior: Any, slope: float) -> "PreliminaryLives":
@@ -81,7 +101,9 @@ class PreliminaryLives:
         classes = (lives * _PER_YEAR).astype(np.intp)
         chances = np.bincount(classes, weights.ravel())
         used = chances > 0
-        return cls(np.bincount(classes, weights.ravel() * lives)[used] / chances[used], chances[used] / chances.sum())
+        means = np.bincount(classes, weights.ravel() * lives)[used] / chances[used]
+        corners = tuple((float(np.quantile(speeds, p)), float(np.quantile(intensities, p))) for p in (0.01, 0.99))
+        return cls(means, chances[used] / chances.sum(), corners)
 
     def by_year(self, top: float = math.inf) -> dict[int, Any]:
         """Return the classes that give each whole year. Years from `top` on count as the first of them."""

@@ -64,7 +64,12 @@ class PolicyMap:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy(Tabular):
-    """The solution of a `DecisionProblem`. `decide` makes it."""
+    """The solution of a `DecisionProblem`.
+
+    See Also
+    --------
+    decide : Makes it, and has an example.
+    """
 
     problem: DecisionProblem
     _solution: Solution
@@ -73,6 +78,11 @@ class Policy(Tabular):
     def expected_utility(self) -> float:
         """The expected outcome or, for a risk-averse owner, its certainty equivalent."""
         return float(self._solution.value)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the problem."""
+        return self.problem.warnings
 
     @property
     def first_step(self) -> str:
@@ -248,6 +258,19 @@ class Policy(Tabular):
 
 def decide(problem: DecisionProblem) -> Policy:
     """Return the best policy, by backward induction.
+
+    Parameters
+    ----------
+    problem : DecisionProblem
+
+    Returns
+    -------
+    Policy
+        With the policy in `words`, its `expected_utility`, its `chance_of_loss`, and the value of `information`.
+
+    References
+    ----------
+    Nielsen, Dimitrov & Sørensen (2019), sections 3 and 4.
 
     Examples
     --------

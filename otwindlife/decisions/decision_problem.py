@@ -73,6 +73,17 @@ class DecisionProblem:
         R in the utility ``-exp(-x / R)``. Without it the owner is risk-neutral.
     probabilistic : ProbabilisticAnalysis, optional
         A fourth step.
+
+    See Also
+    --------
+    decide : Solves it.
+
+    Examples
+    --------
+    >>> from otwindlife import Climate
+    >>> design = FatigueDesign(Climate.iec("IIB"), life=20)
+    >>> DecisionProblem(design, (8.5, ot.Uniform(0.13, 0.14)), required_life=25, benefit=20).preliminary_years
+    [20, 21, 22, 23, 24, 25]
     """
 
     design: FatigueDesign
@@ -151,6 +162,28 @@ class DecisionProblem:
         site = site_climate(self.design, wind.speeds.getMean()[0], getattr(wind.turbulence, "i_ref", 0.14), "weibull")
         plans = self.probabilistic.plans(self.design, site, self.detailed, self.slope, self.required_life)
         return {life: plan for life, plan in plans.items() if plan.feasible}
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful in the loads, in the design wind and over the prior, and in the fourth step's plans."""
+        found = self.design.warnings_on(self.design.climate)
+        known = set(found)
+        for v_avg, i_ref in self.lives.corners:
+            for text in self.design.coverage(site_climate(self.design, v_avg, i_ref)).warnings:
+                if text not in known:
+                    found.append(f"At v_avg {v_avg:.3g} m/s and i_ref {i_ref:.3g}, within the prior: {text}")
+                    known.add(text)
+        if self.design.section is None and self.design.climate.turbulence.full:
+            found.append(
+                "The design used the full distribution of turbulence, and the analyses use its 90 % quantile. "
+                "So they find much less than the design life, even in the design wind."
+            )
+        found += [f"The fourth step: {text}" for plan in self.plans.values() for text in plan.warnings]
+        if self.probabilistic and not self.plans:
+            found.append(
+                f"No plan of inspections holds {self.probabilistic.target:g}, so the fourth step is never made."
+            )
+        return tuple(dict.fromkeys(found))
 
     @cached_property
     def observations(self) -> dict[int | None, tuple[float, dict[Any, float]]]:

@@ -21,7 +21,12 @@ from otwindlife.reliability.updating.update import SAMPLES, Cracks
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InspectionPlan(Tabular):
-    """Inspections that hold a target for as long as they find nothing. `plan_inspections` makes it."""
+    """Inspections that hold a target for as long as they find nothing.
+
+    See Also
+    --------
+    plan_inspections : Makes it, and has an example.
+    """
 
     years: list[int]
     """Inspect at the end of these years."""
@@ -34,6 +39,8 @@ class InspectionPlan(Tabular):
     prior: Lifetime
     costs: dict[str, float]
     """The expected present values of inspections, repairs and failure, up to `holds_until`."""
+    warnings: tuple[str, ...] = ()
+    """Why the plan ends early, and what is doubtful in its model."""
 
     @property
     def feasible(self) -> bool:
@@ -44,14 +51,6 @@ class InspectionPlan(Tabular):
     def expected_cost(self) -> float | None:
         """The sum of the costs, or None if the plan does not reach the horizon."""
         return sum(self.costs.values()) if self.feasible else None
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """A warning if the plan ends early."""
-        if self.feasible:
-            return ()
-        falls = f"year {self.holds_until + 1} falls below {self.target:g}"
-        return (f"Even with an inspection just before it, {falls}; the plan ends there.",)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the plan."""
@@ -71,7 +70,12 @@ class InspectionPlan(Tabular):
             f"Up to year {self.holds_until}. A repaired detail is taken to go on like one in which nothing was found."
         )
         return [
-            Table("Inspection plan", columns, rows, "" if rows else "No inspection is planned."),
+            Table(
+                "Inspection plan",
+                columns,
+                rows,
+                "It assumes that nothing is found." if rows else "No inspection is planned.",
+            ),
             Table("Expected cost of the plan", money, [*self.costs.items(), ("total", total)], note),
         ]
 
@@ -100,11 +104,15 @@ def plan_inspections(
 ) -> InspectionPlan:
     """Inspect as late as possible, each time the next year's index would fall below `target`.
 
+    The plan assumes that its inspections find nothing. There is at most one in a year, and none in a year that has one
+    in `done`.
+
     Parameters
     ----------
     model : CrackLimitState, or the result of `calibrate_crack`
     pod : Detection, function or ot.Distribution
     target : float
+        The annual index to hold. A probability is refused.
     years : int, optional
         The horizon: by default that of the calibration, or 60.
     age : int
@@ -115,13 +123,31 @@ def plan_inspections(
         Every crack that is found is repaired.
     samples, seed
         As for `update`.
+
+    Returns
+    -------
+    InspectionPlan
+        With the `years` to inspect after, the last year that it `holds_until`, and its `costs`.
+
+    See Also
+    --------
+    update : The lifetime given what was found.
+
+    Examples
+    --------
+    >>> from otwindlife import Detection
+    >>> crack = CrackLimitState({"ln_c": {"mean": -29.0, "std": 0.5}, "stress_range": {"mean": 15, "cov": 0.15}})
+    >>> plan = plan_inspections(crack, Detection.eddy_current(), 3.3, years=30, samples=2**14, seed=1)
+    >>> plan.feasible, len(plan.years) > 0
+    (True, True)
     """
-    checks.number("target", target, least=-2, most=8, hint="Give an index, such as 3.3")
+    checks.target_index(target, "target")
     checks.number("inspection_cost", inspection_cost, least=0)
     checks.number("repair_cost", repair_cost, least=0)
     economics = Economics(discount_rate, annual_energy=0.0, power_price=0.0, failure_cost=failure_cost)
     cracks = Cracks.draw(model, years, samples, seed)
-    start, horizon = max([checks.whole("age", age, least=0), *(one.year for one in done)]), cracks.prior.horizon
+    last_done = max((one.year for one in done), default=0)
+    start, horizon = max(checks.whole("age", age, least=0), last_done), cracks.prior.horizon
     if start >= horizon:
         raise InputError(f"the plan would start after year {start}, and the horizon is {horizon}; raise horizon")
     likelihood = cracks.likelihood(done)
@@ -133,7 +159,7 @@ def plan_inspections(
         if holds == horizon and masses[year] > ndtr(-target) * alive:
             after = likelihood * Inspection(max(year - 1, 1), pod).likelihood(cracks.depth(year - 1))
             missed = cracks.masses(after, year - 1)
-            if year > 1 and missed[year] <= ndtr(-target) * missed.sum():
+            if year - 1 > last_done and missed[year] <= ndtr(-target) * missed.sum():
                 cracks.effective(after, year - 1)
                 planned.append(year - 1)
                 detection.append(float(1 - missed.sum() / alive))
@@ -152,4 +178,23 @@ def plan_inspections(
         "repairs": repair_cost * float(reached @ detection),
         "failure": loss,
     }
-    return InspectionPlan(planned, detection, holds, target, lifetime=life, prior=cracks.prior, costs=costs)
+    warnings = list(getattr(model, "warnings", ()))
+    if holds < horizon:
+        warnings.append(_early_end(holds, target, last_done))
+    if planned and any(one.detected for one in done):
+        warnings.append(
+            "A crack has been found, and the plan assumes that later inspections do not find it again. "
+            "That is unlikely, so do not rely on the plan while the crack is unrepaired."
+        )
+    return InspectionPlan(
+        planned, detection, holds, target, lifetime=life, prior=cracks.prior, costs=costs, warnings=tuple(warnings)
+    )
+
+
+def _early_end(year: int, target: float, last_done: int) -> str:
+    falls = f"year {year + 1} falls below {target:g}"
+    if year == 0:
+        return f"Before any inspection can be made, {falls}; the plan ends there."
+    if year == last_done:
+        return f"Year {year} has its inspection already, and {falls}; the plan ends there."
+    return f"Even with an inspection just before it, {falls}; the plan ends there."

@@ -31,6 +31,15 @@ class ProbabilisticAnalysis:
     crack : dict
         Arguments of `calibrate_crack`.
     seed : int
+
+    See Also
+    --------
+    DecisionProblem, plan_inspections
+
+    Examples
+    --------
+    >>> ProbabilisticAnalysis(3, inspection_cost=0.5, repair_cost=2, failure_cost=50).target
+    3.3
     """
 
     cost: float
@@ -45,6 +54,7 @@ class ProbabilisticAnalysis:
 
     def __post_init__(self) -> None:
         checks.number("cost", self.cost, least=0)
+        checks.target_index(self.target, "target")
 
     def plans(
         self, design: FatigueDesign, site: Climate, detailed: Analysis, slope: float, required: float

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import otwindlife as otw
-from otwindlife.validation.result import INDEX, YEARS, Check, Reason, Row, sampling_error
+from otwindlife.validation.result import INDEX, SHARE, YEARS, Check, Reason, Row, sampling_error
 from otwindlife.validation.second import fatigue, money
 
 CITATION = "Nielsen, Miller-Branovacki & Carriveau (2021): assessment"
@@ -202,7 +202,8 @@ def _table_1(design: otw.FatigueDesign, second: _Second) -> Iterator[Row]:
                 _left(life, target),
                 fatigue.crossing(betas, target) - _AGE,
             )
-            yield Row("Table 1", f"{label}: years", years, left, reason, second=expected, tolerance=YEARS)
+            tolerance = YEARS if expected < _LONGEST else SHARE * (_AGE + expected)  # the paper prints no digit there
+            yield Row("Table 1", f"{label}: years", years, left, reason, second=expected, tolerance=tolerance)
             if expected >= _LONGEST:
                 yield from _profits(label, min(left, _LONGEST), line)
                 continue

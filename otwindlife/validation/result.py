@@ -11,7 +11,7 @@ from otwindlife._support.tables import NO_VALUE, Table, Tabular, show
 
 AGREES, EXPLAINED, OPEN, UNEXPLAINED = "agrees", "explained", "open", "UNEXPLAINED"
 
-# How far ours may be from the second calculation. Each is at most half of the last digit that the papers print.
+# How far ours may be from the second calculation. They are fixed, and small beside the printed digits.
 INDEX = 0.002
 """For an index, a correlation or a safety factor."""
 YEARS = 0.05

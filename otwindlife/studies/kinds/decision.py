@@ -31,7 +31,8 @@ _ASSUMPTIONS = (
 )
 _FOURTH_STEP = (
     "The fourth step's plan enters at its expected cost, failures included, for the detailed life rounded down. Its "
-    "load uncertainty is that of probabilistic.variables, by default a COV of 0.175, and not detailed.cov."
+    "years assume that nothing is found. Its load uncertainty is that of probabilistic.variables, by default a COV of "
+    "0.175, and not detailed.cov."
 )
 _NO_FACTOR = "here, where preliminary.fdf is the design's factor"
 
@@ -134,6 +135,9 @@ class Decision(Study):
         step = self.probabilistic
         tower = TowerKeys(design=self.design, loads=self.loads, variables=step.variables if step else {}).tower(context)
         stated = {"prior.v_avg": self.prior.v_avg, "prior.i_ref": self.prior.i_ref, "benefit": self.benefit}
+        for name, one in stated.items():
+            if one.parameters is None and (one.mean is None or not one.given("cov", "std")):
+                raise InputError(f"{name} is incomplete; give a number, [low, high], or a mean with its cov or std")
         v_avg, i_ref, benefit = Variables(
             {name: one.variable().over(Variable("LogNormal")) for name, one in stated.items()}
         ).values()
@@ -150,8 +154,10 @@ class Decision(Study):
         )
         policy = decide(problem)
         maps = cache(partial(_maps, policy))
-        warnings = [*tower.warnings, *tower.design.warnings_on(tower.design.climate)]
+        warnings = [*tower.warnings, *policy.warnings, *(step.default_warnings("probabilistic") if step else ())]
         warnings += self.design.idle(["safety_factor"], "design", _NO_FACTOR)
+        if self.inspection.probabilities is None and len(self.inspection.refurbishment) > 1:
+            warnings.append("inspection.probabilities is not given, so all outcomes are taken as equally likely.")
         if self.required_life <= tower.design.life:
             warnings.append("required_life is not above the design life. It counts from commissioning, not from now.")
         inputs = {name: tower.inputs[name] for name in ("design", "loads")} | describe({"benefit": benefit})
@@ -174,8 +180,16 @@ def _headline(policy: Policy) -> str:
         first += ", and inspect whatever it gives"
     elif policy.make_preliminary:
         first += f", and inspect if it gives {policy.inspect_from} years or more"
-    rounded = float(f"{policy.expected_value:.3g}")
-    return f"{first}; the expected outcome is {rounded:,.10g}, with a {policy.chance_of_loss:.0%} chance of a loss."
+    text = f"{first}; the expected outcome is {_rounded(policy.expected_value)}"
+    if policy.problem.risk_tolerance is not None:
+        text += f" (its certainty equivalent is {_rounded(policy.expected_utility)})"
+    if 0 < policy.chance_of_loss < 0.01:
+        return f"{text}, with a chance of a loss below 1%."
+    return f"{text}, with a {policy.chance_of_loss:.0%} chance of a loss."
+
+
+def _rounded(money: float) -> str:
+    return format(float(f"{money:.3g}"), ",.10g")
 
 
 def _maps(policy: Policy) -> list[PolicyMap]:

@@ -10,6 +10,7 @@ from otwindlife._support.errors import AnalysisError, located
 from otwindlife._support.plot_style import Axes, legend, target_lines
 from otwindlife._support.tables import Table, years_text
 from otwindlife.limit_states.extreme import ExtremeLimitState
+from otwindlife.limit_states.variables import moments
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
 from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.lifetime_result import Lifetime
@@ -103,7 +104,9 @@ class Extreme(ComparingStudy):
                 compared = self.compare(state, 1, self.years, context)
                 found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), compared))
         warnings = [
-            f"{case.name}: {text}" for case in found for text in (*case.lifetime.warnings, *case.comparison.warnings)
+            f"{case.name}: {text}"
+            for keys, case in zip(self.cases, found, strict=True)
+            for text in self._warnings(keys, case)
         ]
         summary = [self._table(found)]
         for case in found:
@@ -120,10 +123,30 @@ class Extreme(ComparingStudy):
             inputs=case_inputs(self.cases, states),
         )
 
+    def _warnings(self, keys: Case, case: CaseResult) -> list[str]:
+        warnings, target = [*case.lifetime.warnings, *case.comparison.warnings], self.targets[0]
+        if band := case.lifetime.band_at(1):
+            low, high = band
+            text = f"The index is simulated, and lies between {low:.2f} and {high:.2f} in year 1 (95 %)."
+            if low < target <= high:
+                text += f" That does not show whether it meets {target:g}."
+            warnings.append(text)
+        # The load goes with the square of the wind speed, so its COV is about twice the wind's.
+        mean, std = moments(case.state.variables["F"])
+        if keys.wind_cov and keys.wind_cov > 0.15 and std / mean < 1.8 * keys.wind_cov:
+            warnings.append(
+                f"wind_cov raises the load factor, but F keeps its COV of {std / mean:.2f}, so the index is too high. "
+                f"Such a wind gives F a COV of about {2 * keys.wind_cov:.2f}; state it under variables."
+            )
+        return warnings
+
     def _headline(self, found: list[CaseResult]) -> str:
         worst, target = min(found, key=lambda case: case.beta), self.targets[0]
         cumulative = worst.lifetime.beta("cumulative")
-        indices = f"{worst.beta:.2f} in year 1 and {cumulative:.2f} over {years_text(self.years)}"
+        digits = 2
+        while worst.beta < target <= round(worst.beta, digits) and digits < 8:  # "3.30 is below 3.3" would puzzle
+            digits += 1
+        indices = f"{worst.beta:.{digits}f} in year 1 and {cumulative:.2f} over {years_text(self.years)}"
         if len(found) == 1:
             verdict = "below" if worst.beta < target else "not below"
             return f"{worst.name} has an index of {indices}; year 1 is {verdict} the target of {target:g}."
@@ -148,9 +171,10 @@ class Extreme(ComparingStudy):
             target_lines(ax, targets)
             legend(ax)
 
+        shown = " The first 16 cases are drawn." if len(found) > 16 else ""
         figures = [
-            Figure("The annual index.", partial(draw, "annual", self.targets), wide=len(found) > 7),
-            Figure("The cumulative index.", partial(draw, "cumulative", []), wide=len(found) > 7),
+            Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=len(found) > 7),
+            Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=len(found) > 7),
         ]
         chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)])]
         for case in found:

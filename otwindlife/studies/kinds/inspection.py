@@ -56,9 +56,9 @@ class InspectionStudy(TowerKeys, Study):
         fit = self.crack.calibrated(tower.design.limit_state(tower.wind.climate), self.horizon) if tower else None
         model, done = fit or self.crack.explicit(), [one.inspection() for one in self.inspections]
         sampling: dict[str, Any] = {"years": self.horizon, "samples": self.samples, "seed": self.seed}
-        life, plan = update(model, done, **sampling), None
+        life, plan, age = update(model, done, **sampling), None, tower.age if tower else 0
         if self.plan is not None:
-            start = self.plan.start if self.plan.start is not None else int(tower.age) if tower else 0
+            start = self.plan.start if self.plan.start is not None else int(age)
             plan = plan_inspections(model, age=start, done=done, **self.plan.arguments(), **sampling)
         before, after = ([one.probabilistic_life(target) for target in self.targets] for one in (life.prior, life))
         rows = [
@@ -77,6 +77,8 @@ class InspectionStudy(TowerKeys, Study):
                 **(tower.results() if tower else {}),
             }
 
+        warnings = [*life.warnings, *(plan.warnings if plan else ()), *self._warnings(age, after[0])]
+        warnings += tower.all_warnings() if tower else []
         crack = Chapter(
             "Crack", tables=(fit or state).tables(), figures=[Figure("The calibration.", fit.plot)] if fit else []
         )
@@ -87,29 +89,42 @@ class InspectionStudy(TowerKeys, Study):
             results=results,
             chapters=lambda: self._chapters(life, table, plan, crack) + (tower.chapters() if tower else []),
             assumptions=[*ASSUMPTIONS, *(tower.assumptions if tower else [])],
-            warnings=[*life.warnings, *(plan.warnings if plan else ()), *(tower.all_warnings() if tower else ())],
+            warnings=list(dict.fromkeys(warnings)),
             inputs=(tower.inputs if tower else dict.fromkeys(TowerKeys.model_fields)) | crack_inputs(state),
         )
+
+    @property
+    def _last_inspection(self) -> int:
+        return max((one.year for one in self.inspections), default=0)
+
+    def _warnings(self, age: float, life: float | None) -> list[str]:
+        warnings, target, last = [], self.targets[0], self._last_inspection
+        if life is not None and life < age:
+            warnings.append(f"The structure is {age:g} years old, so its index has fallen below {target:g} already.")
+        if self.site.given("age") and last > age:
+            warnings.append(f"The inspection of year {last} is after site.age. It is taken as done all the same.")
+        if self.plan is None:
+            return warnings
+        if self.plan.start is not None and self.plan.start < last:
+            warnings.append(f"plan.start has no effect: the plan starts after the last inspection, in year {last}.")
+        if not self.plan.given("target") and self.plan.target != target:
+            warnings.append(f"plan.target is not given, so the plan holds {self.plan.target:g}, and not {target:g}.")
+        return warnings + self.plan.default_warnings("plan")
 
     def _headline(self, before: float | None, after: float | None, plan: InspectionPlan | None) -> str:
         def until(life: float | None) -> str:
             return f"beyond year {self.horizon}" if life is None else f"until year {life:.1f}"
 
-        target, last = self.targets[0], max((one.year for one in self.inspections), default=0)
+        target, last = self.targets[0], self._last_inspection
         if after == last:
             text = f"The annual index is below {target:g} in year {last + 1}"
         else:
             text = f"The annual index stays at or above {target:g} {until(after)}"
-        if self.inspections:
+        if any(one.inspection().detected for one in self.inspections):
+            text += f" with the crack that was found, left unrepaired; without the inspections, {until(before)}"
+        elif self.inspections:
             text += f" with what the inspections found; without them, {until(before)}"
-        if plan is None:
-            return f"{text}."
-        if not plan.years:
-            return f"{text}; no inspection is planned."
-        years = ", ".join(map(str, plan.years[:8]))
-        if len(plan.years) > 8:
-            years += " and more"
-        return f"{text}; inspecting after year {years} holds {plan.target:g} to year {plan.holds_until}."
+        return f"{text}." if plan is None else f"{text}. {_plan_in_words(plan)}"
 
     def _chapters(self, life: Updated, table: Table, plan: InspectionPlan | None, crack: Chapter) -> list[Chapter]:
         annual = "The annual index, with the 95 % band of the updating."
@@ -124,3 +139,16 @@ class InspectionStudy(TowerKeys, Study):
             figure = Figure("The annual index, if nothing is found.", plan.plot)
             chapters.append(Chapter("Plan", figures=[figure], tables=plan.tables()))
         return [*chapters, crack, Chapter("Year by year", tables=life.tables())]
+
+
+def _plan_in_words(plan: InspectionPlan) -> str:
+    if not plan.years and plan.feasible:
+        span = f"from year {plan.lifetime.start + 1} to {plan.holds_until}"
+        return f"No further inspection is needed to hold {plan.target:g} {span}."
+    if not plan.years:
+        return f"No plan of inspections holds {plan.target:g} in year {plan.holds_until + 1}."
+    years = ", ".join(map(str, plan.years[:8]))
+    if len(plan.years) > 8:
+        years += " and more"
+    end = f"to year {plan.holds_until}" if plan.feasible else f"only to year {plan.holds_until}"
+    return f"Inspecting after year {years} holds {plan.target:g} {end}, assuming that nothing is found."

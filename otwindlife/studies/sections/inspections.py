@@ -13,7 +13,7 @@ from otwindlife.limit_states.crack import CrackLimitState, crack_variables
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.reliability.updating.crack_fit import CrackFit, calibrate_crack
 from otwindlife.reliability.updating.inspections import EDDY_CURRENT, Detection, Inspection
-from otwindlife.studies.schema import REQUIRED, Marginal, OneOf, Section, Whole, describe, key
+from otwindlife.studies.schema import REQUIRED, Marginal, OneOf, Section, Target, Whole, describe, key
 
 ASSUMPTIONS = (
     "One crack grows by the Paris law, with no threshold and no time to initiate. The inspections look at that crack, "
@@ -139,7 +139,7 @@ def crack_inputs(state: CrackLimitState) -> dict[str, Any]:
 class PlanCosts(Section):
     """How inspections are planned, and what they cost."""
 
-    target: float = key(3.3, "The annual index to hold.", ge=-2, le=8)
+    target: Target = key(3.3, "The annual index to hold.")
     pod: Pod = key(Pod, "The detection curve; by default eddy current in normal conditions.")
     inspection_cost: float = key(0.0, "Of one inspection.", ge=0)
     repair_cost: float = key(0.0, "Of repairing a crack that is found.", ge=0)
@@ -149,3 +149,13 @@ class PlanCosts(Section):
     def arguments(self) -> dict[str, Any]:
         """Return these keys for the Python interface."""
         return self.model_dump(include=set(PlanCosts.model_fields)) | {"pod": self.pod.curve()}
+
+    def default_warnings(self, table: str) -> list[str]:
+        """Return a warning for the keys that only the user can know, and that were left out."""
+        warnings = []
+        if not self.given("pod"):
+            warnings.append(f"{table}.pod is not given, so the plan uses eddy current in normal conditions.")
+        names = ("inspection_cost", "repair_cost", "failure_cost", "discount_rate")
+        if missing := [name for name in names if not self.given(name)]:
+            warnings.append(f"[{table}] does not give {', '.join(missing)}. The plan's cost takes each as 0.")
+        return warnings

@@ -1,0 +1,110 @@
+"""The decision, inspection and extreme studies claim no more than they show."""
+
+import pytest
+
+import otwindlife as otw
+from otwindlife.studies.kinds import EXAMPLES
+
+INSPECTION = """kind = "inspection"
+horizon = 40
+samples = 16384
+[crack]
+ln_c = { mean = -29.0, std = 0.5 }
+stress_range = { mean = 15, cov = 0.15 }
+cycles_per_year = 1e7
+"""
+COSTS = "pod = {}\ninspection_cost = 1\nrepair_cost = 5\nfailure_cost = 100\ndiscount_rate = 0.04\n"
+DECISION = (EXAMPLES / "decision.toml").read_text(encoding="utf-8")
+EXTREME = 'kind = "extreme"\n[[cases]]\nload_case = "DLC6.1"\n'
+
+
+def warned(result, words):
+    return any(words in warning for warning in result["warnings"])
+
+
+def test_a_plans_headline_says_that_nothing_is_found(study):
+    result = study(f"{INSPECTION}[plan]\n{COSTS}")
+    assert result["plan"]["years"]
+    assert result["headline"].endswith("to year 40, assuming that nothing is found.")
+    assert not warned(result, "plan")
+
+
+def test_a_plan_never_inspects_in_the_year_of_an_inspection_done(study):
+    poor = '[[inspections]]\nyear = 30\ndetected = false\npod = { model = "exponential", mean = 500 }\n'
+    result = study(f"{INSPECTION}{poor}[plan]\n{COSTS}")
+    assert (result["plan"]["years"], result["plan"]["holds_until"]) == ([], 30)
+    assert "No plan of inspections holds 3.3 in year 31" in result["headline"]
+    assert warned(result, "Year 30 has its inspection already")
+    assert study(f"{INSPECTION}[plan]\nstart = 30\n{COSTS}")["plan"]["years"][0] == 30
+
+
+def test_a_probability_is_no_target(study):
+    crack = otw.CrackLimitState({"ln_c": {"mean": -29.0, "std": 0.5}, "stress_range": {"mean": 15, "cov": 0.15}})
+    for attempt in (
+        lambda: study(f"{INSPECTION}[plan]\ntarget = 5e-4"),
+        lambda: study(f"{DECISION}[probabilistic]\ncost = 1\ntarget = 5e-4"),
+        lambda: otw.plan_inspections(crack, otw.Detection.eddy_current(), 5e-4),
+        lambda: otw.ProbabilisticAnalysis(1, 1, 1, target=5e-4),
+    ):
+        with pytest.raises(otw.InputError, match="like a probability"):
+            attempt()
+
+
+def test_a_plan_after_a_found_crack_is_not_to_be_relied_on(study):
+    result = study(f"{INSPECTION}[[inspections]]\nyear = 5\ndetected = true\npod = {{}}\n[plan]\n{COSTS}")
+    assert "left unrepaired" in result["headline"]
+    assert warned(result, "do not find it again")
+
+
+def test_what_a_plan_leaves_to_defaults_is_named(study):
+    done = "[[inspections]]\nyear = 5\ndetected = false\npod = {}\n"
+    result = study(f"targets = [3.7]\n{INSPECTION}{done}[plan]\nstart = 2\nrepair_cost = 0")
+    for words in ("plan.pod", "plan.target", "plan.start", "inspection_cost, failure_cost, discount_rate"):
+        assert warned(result, words)
+
+
+def test_a_structure_that_is_past_its_life_is_told_so(study):
+    text = 'kind = "inspection"\nhorizon = 50\nsamples = 16384\n[design]\niec_class = "IIB"\n[site]\nage = 40'
+    assert warned(study(text), "below 3.3 already")
+
+
+def test_the_fourth_step_passes_on_its_warnings(study):
+    short = DECISION.replace("required_life = 25", "required_life = 22")
+    result = study(f"{short}[probabilistic]\ncost = 1\ncrack = {{ slope = 8 }}")
+    assert warned(result, "The fourth step: The crack model misses")
+    assert warned(result, "[probabilistic] does not give inspection_cost")
+    assert warned(result, "equally likely")
+
+
+def test_the_loads_are_checked_over_the_prior():
+    design = otw.FatigueDesign(otw.Climate.iec("IIB"), otw.nrel5mw(), life=20)
+    inside, beyond = (otw.decide(otw.DecisionProblem(design, (8, i_ref), 25, 20)) for i_ref in (0.14, 0.25))
+    assert len(inside.warnings) == 1
+    assert "within the prior" in beyond.warnings[-1]
+
+
+def test_a_design_with_the_full_distribution_starts_at_half_its_life():
+    design = otw.FatigueDesign(otw.Climate.iec("IIB", turbulence="weibull"), life=20)
+    problem = otw.DecisionProblem(design, (8.5, 0.14), 25, 20)
+    assert problem.lives.lives == pytest.approx([10], rel=0.2)
+    assert "less than the design life" in problem.warnings[-1]
+
+
+def test_a_mean_without_scatter_is_refused_with_a_remedy(study):
+    with pytest.raises(otw.InputError, match="benefit is incomplete"):
+        study(DECISION.replace("benefit = 20 ", "benefit = { mean = 20 }"))
+
+
+def test_a_typhoon_factor_without_a_typhoon_load_is_flagged(study):
+    assert warned(study(f"{EXTREME}wind_cov = 0.25"), "F keeps its COV of 0.23")
+    assert not study(f"{EXTREME}wind_cov = 0.25\nvariables = {{ F = {{ cov = 0.5 }} }}")["warnings"]
+
+
+def test_an_index_just_below_the_target_is_not_rounded_up_to_it(study):
+    assert "index of 3.29" in study(f"{EXTREME}gamma_f = 1.353")["headline"]
+
+
+def test_a_simulated_index_comes_with_its_interval(study):
+    result = study(f'{EXTREME}variables = {{ X_str = {{ distribution = "Normal", cov = 0.4 }} }}')
+    assert result["cases"][0]["method"] != "quadrature"
+    assert warned(result, "is simulated")
