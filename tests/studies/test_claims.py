@@ -105,6 +105,7 @@ def test_an_index_just_below_the_target_is_not_rounded_up_to_it(study):
 
 
 def test_a_simulated_index_comes_with_its_interval(study):
-    result = study(f'{EXTREME}variables = {{ X_str = {{ distribution = "Normal", cov = 0.4 }} }}')
+    wide = '{ distribution = "Normal", cov = 0.5 }'
+    result = study(f"samples = 10000\n{EXTREME}variables = {{ F = {wide}, X_site = {wide} }}")
     assert result["cases"][0]["method"] != "quadrature"
     assert warned(result, "is simulated")

@@ -169,12 +169,12 @@ class Extreme(ComparingStudy):
             for case in found[:16]:
                 case.lifetime.plot(ax, measure=measure, label=case.name)
             target_lines(ax, targets)
-            legend(ax)
+            legend(ax, beside=True)
 
         shown = " The first 16 cases are drawn." if len(found) > 16 else ""
         figures = [
-            Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=len(found) > 7),
-            Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=len(found) > 7),
+            Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=True),
+            Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=True),
         ]
         chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)])]
         for case in found:
