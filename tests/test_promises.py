@@ -70,7 +70,9 @@ def test_a_format_1_database_opens_whole():
 def test_a_format_1_study_still_gives_its_stored_results():
     def compare(stored, fresh, place):
         if isinstance(stored, dict):
-            for key in stored.keys() - {"versions", "outputs", "headline", "warnings", "input_files"}:
+            # The stored share left out the damage from below the lowest turbulence level, which was wrong.
+            corrected = {"extrapolated_damage_share"}
+            for key in stored.keys() - {"versions", "outputs", "headline", "warnings", "input_files", *corrected}:
                 compare(stored[key], fresh[key], f"{place}.{key}")
         elif isinstance(stored, list):
             for index, pair in enumerate(zip(stored, fresh, strict=True)):

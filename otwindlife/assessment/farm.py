@@ -253,6 +253,7 @@ def assess_farm(
 
     Examples
     --------
+    >>> from otwindlife import FatigueDesign
     >>> row = [Turbine(f"T{index}", x=500 * index, y=0) for index in range(3)]
     >>> farm = assess_farm(FatigueDesign(Climate.iec("IIB")), row, Climate.weibull(8.0, 0.125), rotor_diameter=126)
     >>> farm.ranked[0].turbine.name

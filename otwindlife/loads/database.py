@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.loads.coverage import State, coverage_of, left_out_errors
 from otwindlife.loads.exposure import Coverage, DetailedLoads, Exposure, spectrum_of
-from otwindlife.loads.operating_states import BinnedState, CountedState
+from otwindlife.loads.interpolation.coverage import State, coverage_of, left_out_errors
+from otwindlife.loads.interpolation.operating_states import BinnedState, CountedState
 from otwindlife.loads.run import Run
 from otwindlife.loads.spectrum import HOURS_PER_YEAR, SECONDS_PER_YEAR, WELD, Slopes, Spectrum
 from otwindlife.loads.surrogate import Surrogate, weibull_deviation

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from otwindlife.loads.coverage import coverage_of
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.loads.exposure import Coverage, DetailedLoads, Exposure, spectrum_of
+from otwindlife.loads.interpolation.coverage import coverage_of
 from otwindlife.loads.spectrum import Slopes, Spectrum
 from otwindlife.wind.climate import Climate
 

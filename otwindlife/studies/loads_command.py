@@ -97,7 +97,7 @@ class LoadFiles:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        """One entry for each file, channel and slope."""
+        """One entry for each file, channel and slope. It names its slope if there are several."""
         return [
             {
                 "file": str(file.path),
@@ -105,7 +105,7 @@ class LoadFiles:
                 "unit": one.unit,
                 "duration": file.duration,
                 "cycles": one.cycles.total,
-                "slope": slope,
+                **({"slope": slope} if self.slopes[1:] else {}),
                 "del": one.cycles.equivalent_load(slope, self.reference_cycles or file.duration),
             }
             for file in self.files
@@ -116,9 +116,11 @@ class LoadFiles:
     def table(self) -> Table:
         """Return the summary."""
         columns = [("File", ""), ("Channel", ""), ("Unit", ""), ("Seconds", ".6g"), ("Cycles", ",.1f")]
+        if self.slopes[1:]:
+            columns.append(("Slope", "g"))
         reference = f"{self.reference_cycles:g} cycles" if self.reference_cycles else "1 Hz"
-        rows, note = [list(row.values()) for row in self.rows], f"DEL is the damage-equivalent range at {reference}."
-        return Table("Equivalent loads", [*columns, ("Slope", "g"), ("DEL", ",.6g")], rows, note)
+        note = f"DEL is the damage-equivalent range at m = {', '.join(f'{m:g}' for m in self.slopes)} and {reference}."
+        return Table("Equivalent loads", [*columns, ("DEL", ",.6g")], [list(row.values()) for row in self.rows], note)
 
     def chapters(self) -> list[Chapter]:
         """Return the table, and a chapter on each channel's cycles."""

@@ -20,7 +20,7 @@ from otwindlife._support.units import convert
 from otwindlife.io.series import Series, read_channels
 from otwindlife.io.tables.text import sha256
 from otwindlife.loads.load_set import Channel, Combined
-from otwindlife.loads.rainflow import Cycles, rainflow
+from otwindlife.loads.rainflow import Cycles, rainflow_batch
 from otwindlife.loads.run import Extremes
 
 _SAME_LENGTH = 0.95
@@ -92,7 +92,7 @@ def _count_file(
     with located(path):
         signals = [_combined(one, named) if isinstance(one, Combined) else named[one] for one in channels]
         wind = None if wind_channel is None else _wind(read[-1])
-    counted = [rainflow(one.values) for one in signals]
+    counted = rainflow_batch([one.values for one in signals])
     return CountedFile(
         path=path,
         duration=read[0].duration,

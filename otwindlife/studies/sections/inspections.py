@@ -39,7 +39,8 @@ class Pod(Section):
         self.refuse(
             sorted({"mean", "x0", "b", "conditions"} - set(_POD_KEYS[self.model])), f"with model = {self.model!r}"
         )
-        self.conditions = (self.conditions or "normal") if self.model == "eddy-current" else None
+        if self.model == "eddy-current":  # filled in for the record, without counting as stated
+            vars(self)["conditions"] = self.conditions or "normal"
         if missing := [name for name in _POD_KEYS[self.model] if getattr(self, name) is None]:
             raise InputError(f"model = {self.model!r} needs {' and '.join(missing)}; add it")
         return self

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from otwindlife._support.aliases import Array
-from otwindlife.loads.levels import Level, levels_of, power_laws
+from otwindlife.loads.interpolation.levels import Level, levels_of, power_laws
 from otwindlife.loads.run import Run
 from otwindlife.loads.spectrum import Slopes
 from otwindlife.wind.conditions import DENSITY, SHEAR

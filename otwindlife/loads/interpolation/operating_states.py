@@ -10,10 +10,10 @@ import numpy as np
 
 from otwindlife._support.aliases import Array
 from otwindlife.loads.exposure import Exposure
-from otwindlife.loads.levels import grouped, power_laws
+from otwindlife.loads.interpolation.levels import grouped, power_laws
+from otwindlife.loads.interpolation.wind_bin import Air, Response, WindBin
 from otwindlife.loads.run import Run
 from otwindlife.loads.spectrum import SECONDS_PER_YEAR, Grouped, Slopes
-from otwindlife.loads.wind_bin import Air, Response, WindBin
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import Conditions, SpeedGrid
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from otwindlife._support.checks import listing
 from otwindlife.loads.exposure import Coverage, Exposure, spectrum_of
-from otwindlife.loads.operating_states import BinnedState, CountedState
+from otwindlife.loads.interpolation.operating_states import BinnedState, CountedState
 from otwindlife.loads.spectrum import HOURS_PER_YEAR, Spectrum
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import PRODUCTION, SpeedGrid
