@@ -131,7 +131,7 @@ PROBLEMS = {
     "two-region fatigue": Problem(
         lambda a, b, c: [a - 0.05 * b**4 * 10**-c], [ot.Normal(1, 0.3), _lognormal(1, 0.2), ot.Normal(0.4, 0.2)], 3.2032
     ),
-    "frame, series in 6": Problem(_frame, _RP8[:4] + [_lognormal(50, 10), _lognormal(50, 10)], 2.2962),
+    "frame, series in 6": Problem(_frame, [*_RP8[:4], _lognormal(50, 10), _lognormal(50, 10)], 2.2962),
     "six in series": Problem(lambda *x: [3.5 - each for each in x], _standard(6), 2.9908),
     "curved series in 6": Problem(_members, [*_STORM, _lognormal(1, 0.2), ot.Normal(1, 0.15)], 2.9932),
     "steep branch in 5": Problem(lambda a, *x: [4 - a, 40 * (4 - np.sum(x, axis=0) / 2)], _standard(5), 3.8336),

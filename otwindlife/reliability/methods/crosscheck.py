@@ -25,7 +25,7 @@ from otwindlife.reliability.methods.dispatch import METHODS, NAMES, PRECISION, E
 from otwindlife.reliability.methods.estimates import COLUMNS, Estimate
 from otwindlife.reliability.methods.events import Parts, take_apart
 from otwindlife.reliability.methods.form_sorm import SORM
-from otwindlife.reliability.methods.learning.active import LEARNING
+from otwindlife.reliability.methods.learning.active import LEARNING, MOST_VARIABLES
 from otwindlife.reliability.methods.model.calls import Model
 from otwindlife.reliability.methods.model.store import Store
 from otwindlife.reliability.methods.plots import Mark, draw_methods, plot_methods
@@ -201,18 +201,15 @@ def crosscheck(
         event, exact = state.event(span), exact or _quadrature(state, span)
     elif years is not None:
         raise InputError("years is for a limit state; an event has its own, as in state.event(years=25)")
-    parts, kept, skipped = interruptible(lambda: take_apart(event)), None, {}
+    parts, kept = interruptible(lambda: take_apart(event)), None
+    skipped: dict[str, Estimate] = {}
     if store is not None:
         outputs = [f"g{index + 1}" for index in range(parts.outputs)]
         kept = Store(store, [parts.names[index] for index in parts.free] + outputs, effort.seed)
         if seed is None:
             effort = effort._replace(seed=kept.seed)
     if names is None:
-        names = _defaults(parts, effort.calls)
-        if "directional" in names and len(parts.free) > FEW_DIMENSIONS:
-            names.remove("directional")
-            message = f"it is slow in {len(parts.free)} dimensions; name it in methods to run it"
-            skipped["directional"] = Estimate("directional", status="skipped", message=message)
+        names, skipped = _defaults(parts, effort.calls)
     model = Model(
         parts, expensive=calls is not None or LEARNING in names, built_in=built_in, executor=executor, store=kept
     )
@@ -233,13 +230,23 @@ def crosscheck(
     )
 
 
-def _defaults(parts: Parts, calls: int | None) -> list[str]:
-    if calls is not None:
-        return ["form", LEARNING, "importance"] if calls >= _PLENTY * len(parts.functions) else ["form", LEARNING]
-    names = _names(METHODS)
-    if len(parts.comparisons) > 1 and parts.combine.series:
-        names.insert(names.index("monte-carlo"), SYSTEM)
-    return names
+def _defaults(parts: Parts, calls: int | None) -> tuple[list[str], dict[str, Estimate]]:
+    """Return the methods to run, and a row for one that is left out because there are too many variables."""
+    size = len(parts.free)
+    if calls is None:
+        names, slow, most = _names(METHODS), "directional", FEW_DIMENSIONS
+        message = f"it is slow in {size} dimensions; name it in methods to run it"
+        if len(parts.comparisons) > 1 and parts.combine.series:
+            names.insert(names.index("monte-carlo"), SYSTEM)
+    else:
+        names, slow, most = ["form", LEARNING], LEARNING, MOST_VARIABLES
+        message = f"it is for at most {most} random variables"
+        if calls >= _PLENTY * len(parts.functions):
+            names.append("importance")
+    if size <= most:
+        return names, {}
+    names.remove(slow)
+    return names, {slow: Estimate(slow, status="skipped", message=message)}
 
 
 def _quadrature(state: LimitState, years: float) -> Estimate | None:

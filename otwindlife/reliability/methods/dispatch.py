@@ -139,6 +139,8 @@ def _budget(model: Model, name: str, waiting: list[str], effort: Effort) -> int:
         if name == "directional" and size > simulation.FEW_DIMENSIONS:
             points *= 10
     budget = effort.budget or points * model.cost
+    if name == LEARNING:
+        budget = min(budget, MOST_POINTS * model.cost)
     if effort.calls is None:
         return budget
     # Searches for design points get a third of the calls at most. What a method leaves goes to the later ones.

@@ -140,7 +140,7 @@ def _paraboloid(centre: Array, gradient: Array, hessian: Array) -> ot.Function:
     tensor = ot.SymmetricTensor(np.ascontiguousarray((hessian + hessian.T)[:, :, None] / 2))
     try:
         return ot.QuadraticFunction(centre, [0.0], ot.Matrix(gradient[None]), tensor)
-    except (TypeError, ValueError):  # 1.25 wants a column
+    except (RuntimeError, ValueError):  # 1.25 wants a column
         return ot.QuadraticFunction(centre, [0.0], ot.Matrix(gradient[:, None]), tensor)
 
 

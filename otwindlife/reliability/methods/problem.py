@@ -10,9 +10,9 @@ import openturns as ot
 from scipy.special import chdtri
 
 from otwindlife._support.aliases import Array
-from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.errors import AnalysisError
 from otwindlife._support.interrupts import reraise_interrupt
-from otwindlife.reliability.methods.model.calls import Model, brief
+from otwindlife.reliability.methods.model.calls import Model, Raised, brief
 
 PILOT = 24
 """Points that set the scale of g, and tell which side of the threshold is rare."""
@@ -30,10 +30,6 @@ class OutOfBudget(MethodFailed):
 
     def __init__(self, message: str = "the budget of calls ran out; raise it") -> None:
         super().__init__(message)
-
-
-class _Raised(MethodFailed):
-    """g raised the exception that caused this one."""
 
 
 class Problem:
@@ -139,7 +135,10 @@ class Problem:
 
     def physical_margin(self, places: Array) -> Array:
         """Return the margin at points in the variables' own units."""
-        gaps = self._physical_gaps(places)
+        try:
+            gaps = self._physical_gaps(places)
+        except Raised as raised:
+            raise MethodFailed(f"{raised} at one of the steps that it was given for its gradient") from raised
         if np.isnan(gaps).any():
             raise MethodFailed("g is not defined at one of the steps that it was given for its gradient")
         return self.parts.combine(gaps / self.scales)
@@ -216,9 +215,8 @@ class Problem:
     def _gaps(self, points: Array | ot.Sample, again: bool = False) -> Array:
         try:
             gaps = self._physical_gaps(self._places(points), again)
-        except _Raised as raised:
-            error = raised.__cause__ or raised
-            self._undefined(self._culprit(np.array(points)), f"g raised {type(error).__name__} ({brief(error)})", error)
+        except Raised as raised:
+            self._undefined(self._culprit(np.array(points)), str(raised), raised.__cause__)
         if self.model.keeps:
             self.model.history.append((np.array(points), gaps))
         if np.isnan(gaps).any():  # OpenTURNS would count it as safe
@@ -234,13 +232,7 @@ class Problem:
 
     def _physical_gaps(self, places: Array | ot.Sample, again: bool = False) -> Array:
         self.afford(self.model.price(places, again))
-        try:
-            values = self.model.values(places, again)
-        except (AnalysisError, InputError):
-            raise
-        except Exception as error:
-            reraise_interrupt(error)
-            raise _Raised(f"g raised {type(error).__name__} ({brief(error)})") from error
+        values = self.model.values(places, again)
         gaps = self._signs * (values[:, self._columns] - self._thresholds)
         if gaps.all() and np.isfinite(gaps).all():
             return gaps
@@ -253,8 +245,7 @@ class Problem:
             near, points = np.array_split(points, 2)
             try:
                 self.model.values(self._places(near))
-            except Exception as error:
-                reraise_interrupt(error)
+            except Raised:
                 points = near
         return points
 

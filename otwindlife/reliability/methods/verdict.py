@@ -72,6 +72,8 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
             return "No verdict: the simulations contradict one another. Raise the budget; check that g is repeatable."
         if all(name.startswith(("form", "sorm", "system-form")) for name in rows):
             return "No verdict: FORM and SORM cannot confirm themselves. Add a simulation, such as 'importance'."
+        if "active-learning" in rows and rows["active-learning"].status == "skipped":
+            return "No verdict: there are too many variables for active learning. Give 5,000 calls or more."
         if "active-learning" in rows:
             return (
                 "No verdict: so few calls leave the probability too uncertain. Raise calls, or check that g can fail."

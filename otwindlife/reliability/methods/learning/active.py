@@ -25,7 +25,7 @@ from otwindlife.reliability.methods.problem import MethodFailed, OutOfBudget
 LEARNING = "active-learning"
 
 MOST_POINTS = 600
-"""Its default budget. The time of a fit grows with the cube of the points."""
+"""Its largest budget. The time of a fit grows with the cube of the points."""
 
 MOST_VARIABLES = 20
 """Above this many random variables, a few hundred points say too little about the directions not tried."""

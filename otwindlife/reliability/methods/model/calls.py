@@ -1,10 +1,9 @@
 """The one place where a user's g is called."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 import openturns as ot
@@ -12,13 +11,19 @@ import openturns as ot
 from otwindlife._support import seeding
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError, InputError
-from otwindlife._support.interrupts import in_callers_thread, reraise_interrupt, restore_handler
+from otwindlife._support.interrupts import reraise_interrupt
+from otwindlife._support.user_function import UserFunction, outputs
 from otwindlife.reliability.methods.events import Parts
 from otwindlife.reliability.methods.model.store import Store
 
-# A point crosses into OpenTURNS faster than a sample of one. But given a point, 1.25 loses what func_sample raises.
-_POINTWISE = tuple(ot.__version__.split(".")[:2]) >= ("1", "27")
 _TASKS = 64  # the most tasks that one batch is split into
+
+
+class Raised(Exception):
+    """g raised the exception that caused this one."""
+
+    def __init__(self, error: Exception) -> None:
+        super().__init__(f"g raised {type(error).__name__} ({brief(error)})")
 
 
 class Model:
@@ -67,8 +72,8 @@ class Model:
         self.notes: dict[str, str] = {}
         self.history: list[tuple[Array, Array]] = []
         self.repeats: Array | None = None
-        self.foreign = not built_in and any("Python" in repr(function) for function in parts.functions)
-        self._guarded = [_guarded(function) for function in parts.functions] if self.foreign else []
+        self._functions = [UserFunction(function, built_in) for function in parts.functions]
+        self.foreign = any(function.foreign for function in self._functions)
         self._known: dict[bytes, Array] = {}
         self._stored: dict[bytes, list[Array]] = {}
         self._taken: Counter[bytes] = Counter()
@@ -85,18 +90,17 @@ class Model:
     def values(self, points: Array | ot.Sample, again: bool = False) -> Array:
         """Return the outputs for each row of physical `points`. With `again`, known points are evaluated anew.
 
-        If values are kept, a point at which g raises gives NaN, and the others of its batch are not lost.
+        If g raises, so does this, with `Raised`. But if values are kept, that point gives NaN, and the others of its
+        batch are not lost.
         """
         if not self.keeps:
             self.spent += self.cost * len(points)
-            if self.executor is None:
-                return self._here(points)
-            chunks = np.array_split(np.array(points), min(len(points), _TASKS))
+            chunks = [points] if self.executor is None else np.array_split(np.array(points), min(len(points), _TASKS))
             results = {}
             with closing(self._each(chunks)) as finished:
                 for number, result in finished:
                     if isinstance(result, Exception):
-                        raise result
+                        raise Raised(result) from result
                     results[number] = result
             return np.vstack([results[index] for index in range(len(chunks))])
         rows = np.array(points)
@@ -111,19 +115,17 @@ class Model:
         """Return the first function's own "gradient" or "hessian" at a physical point. It counts as one call."""
         self.calls += 1
         self.spent += 1
-        if self.foreign:
-            return np.array(_as_user(lambda: getattr(self._guarded[0], order)(point)))[..., 1:]
-        return np.array(getattr(self.parts.functions[0], order)(point))
+        return self._functions[0].derivative(order, point)
 
     def _obtain(self, rows: Array) -> Array:
         """Return the outputs at `rows` from the store, or else from g, and keep them."""
         self.spent += self.cost * len(rows)
-        outputs, missing = np.full((len(rows), self.parts.outputs), np.nan), []
+        found, missing = np.full((len(rows), self.parts.outputs), np.nan), []
         for index, row in enumerate(rows):
             key = row.tobytes()
             if self._taken[key] < len(self._stored.get(key, ())):
                 self._confirm(row)
-                outputs[index] = self._stored[key][self._taken[key]]
+                found[index] = self._stored[key][self._taken[key]]
                 self._taken[key] += 1
             else:
                 missing.append(index)
@@ -132,15 +134,15 @@ class Model:
         with closing(self._each([rows[group] for group in groups])) as finished:
             for number, result in finished:
                 if isinstance(result, Exception):
-                    self.raised = f"g raised {type(result).__name__} ({brief(result)})"
+                    self.raised = str(Raised(result))
                     continue
-                outputs[groups[number]] = result
+                found[groups[number]] = result
                 defined = ~np.isnan(result).any(axis=1)  # a run that crashed is tried again next time
                 if self.store:
                     self.store.add(rows[groups[number]][defined], result[defined])
-        for row, output in zip(rows, outputs, strict=True):
+        for row, output in zip(rows, found, strict=True):
             self._known.setdefault(row.tobytes(), output)
-        return outputs
+        return found
 
     def _confirm(self, row: Array) -> None:
         """Evaluate the first stored point again: the values of another model would give a plausible wrong number."""
@@ -149,7 +151,7 @@ class Model:
         stored = np.array(self._stored[row.tobytes()])
         ((_, now),) = self._each([row[None]])
         if isinstance(now, Exception):
-            raise AnalysisError(f"g raised {type(now).__name__} ({brief(now)}) at a point of the store") from now
+            raise AnalysisError(f"{Raised(now)} at a point of the store") from now
         scatter = np.ptp(stored, axis=0)
         # Too few repeats say nothing of the size of noise.
         comparable = len(stored) > 4 or (len(stored) > 1 and not scatter.any())
@@ -160,7 +162,7 @@ class Model:
             )
         self._trusted = True
 
-    def _each(self, chunks: list[Array]) -> Generator[tuple[int, Array | Exception], None, None]:
+    def _each(self, chunks: Sequence[Array | ot.Sample]) -> Generator[tuple[int, Array | Exception], None, None]:
         """Yield each chunk's number with its outputs, or with what g raised, as soon as it is done."""
         if self.executor is None:
             for number, chunk in enumerate(chunks):
@@ -176,7 +178,7 @@ class Model:
                 for number, chunk in enumerate(chunks):
                     futures[self.executor.submit(_task, self.parts.functions, chunk)] = number
                     self.calls += self.cost * len(chunk)
-                for future in as_completed(futures):
+                for future in _finished(futures):
                     result = future.result()
                     if isinstance(result, Exception):
                         reraise_interrupt(result)
@@ -191,9 +193,7 @@ class Model:
 
     def _here(self, points: Array | ot.Sample) -> Array:
         self.calls += self.cost * len(points)
-        if self.foreign:
-            return _as_user(lambda: np.hstack([_evaluate([function], points)[:, 1:] for function in self._guarded]))
-        return _evaluate(self.parts.functions, points)
+        return np.hstack([function(points) for function in self._functions])
 
 
 def brief(error: BaseException) -> str:
@@ -201,41 +201,17 @@ def brief(error: BaseException) -> str:
     return " ".join(str(error).split())[:200]
 
 
-def _evaluate(functions: Sequence[ot.Function], points: Array | ot.Sample) -> Array:
-    if len(points) == 1 and _POINTWISE:
-        point = np.asarray(points)[0].tolist()
-        return np.array([[value for function in functions for value in function(point)]])
-    return np.hstack([np.array(function(points)) for function in functions])
-
-
 def _task(functions: Sequence[ot.Function], points: Array) -> Array | Exception:
     """Return the outputs or what g raised, so that an error of the executor itself can be told from it."""
     try:
-        return _evaluate(functions, points)
+        return np.hstack([outputs(function, points) for function in functions])
     except Exception as error:
         return error
 
 
-def _as_user(work: Callable[[], Any]) -> Any:
-    with seeding.aside():
-        return in_callers_thread(work)
-
-
-def _guarded(function: ot.Function) -> ot.Function:
-    """Return `function` after one more output, whose evaluation takes Ctrl-C back from OpenTURNS before g starts."""
-
-    def zeros(*shape: int) -> Array:
-        restore_handler()
-        return np.zeros(shape)
-
-    guard = ot.PythonFunction(
-        1,
-        1,
-        func=lambda _: zeros(1),
-        func_sample=lambda rows: zeros(len(rows), 1),
-        gradient=lambda _: zeros(1, 1),
-        hessian=lambda _: zeros(1, 1, 1),
-    )
-    size = function.getInputDimension()
-    narrow = ot.LinearFunction([0.0] * size, [0.0], ot.Matrix(1, size))
-    return ot.AggregatedFunction([ot.ComposedFunction(guard, narrow), function])
+def _finished(futures: Iterable[Future]) -> Iterator[Future]:
+    """Yield futures as they finish. The waits are short, because Ctrl-C cannot end one."""
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED)
+        yield from done
