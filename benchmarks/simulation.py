@@ -25,7 +25,7 @@ def ratios() -> list[tuple[str, float, float | None]]:
     code = "import otwindlife as otw; otw.lifetime(otw.ExtremeLimitState.iec('DLC6.1'), 25, 'monte-carlo', samples={})"
     peaks = {samples: peak_megabytes(code.format(samples)) for samples in (10**7, 10**8)}
     return [
-        ("1e7 lives of 25 years: times faster than the one-year recipe", extreme_seconds() / ours, 1.5),
+        ("1e7 lives of 25 years: times faster than the one-year recipe", extreme_seconds() / ours, 2.5),
         (
             "the same, against OpenTURNS's Monte Carlo of year 1 on a symbolic g",
             seconds(lambda: _bare(event), 1) / ours,

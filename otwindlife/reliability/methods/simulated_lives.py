@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from otwindlife._support.aliases import Array, Progress
 from otwindlife.limit_states.base import LimitState
-from otwindlife.limit_states.structure import Term
+from otwindlife.limit_states.structure import Overload, Term
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.methods.binomial import clopper_pearson
@@ -22,23 +23,45 @@ _FEW = 30  # failures in a year; with fewer, the annual index is uncertain by mo
 
 @dataclass(frozen=True)
 class _Block:
-    generator: np.random.Generator
+    normals: Callable[[int], Array]
     size: int
     maps: dict[str, Callable[[Array], Array]]
 
     def draw(self, name: str | None) -> Array:
-        u = self.generator.standard_normal(self.size)
+        u = self.normals(self.size)
         return u if name is None else self.maps[name](u)
+
+
+def paired_normals(generator: np.random.Generator, size: int) -> Array:
+    """Return standard normal numbers by the Box-Muller transform, in about half the time of NumPy's own.
+
+    The radius has double precision, so the tails reach 8.5 standard deviations. Single precision is enough for the
+    angle, and its sine is many times quicker.
+    """
+    half = (size + 1) // 2
+    result = np.empty((2, half))
+    radius = generator.random(out=result[1])
+    np.subtract(1, radius, out=radius)
+    np.log(radius, out=radius)
+    radius *= -2
+    np.sqrt(radius, out=radius)
+    angle = generator.bit_generator.random_raw((half + 1) // 2).view(np.int32)[:half].astype(np.float32)
+    angle *= np.float32(np.pi / 2**31)
+    np.multiply(radius, np.cos(angle), out=result[0])
+    radius *= np.sin(angle)
+    return result.ravel()[:size]
 
 
 def simulate_lives(state: LimitState, years: int, samples: int, seed: int, progress: Progress | None) -> Lifetime:
     """Return the lifetime that `samples` simulated lives give. Each block has its own stream, whatever runs it."""
     maps = {name: _map(state.variables, name) for name in state.variables}
     simulate = state.simulator(years)
+    paired = isinstance(state.structure(), Overload)  # there, the random numbers take most of the time
 
     def count(start: int) -> Array:
         generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence([seed, start // _BLOCK])))
-        failures = simulate(_Block(generator, min(_BLOCK, samples - start), maps).draw)
+        normals = partial(paired_normals, generator) if paired else generator.standard_normal
+        failures = simulate(_Block(normals, min(_BLOCK, samples - start), maps).draw)
         early = failures[failures <= years].astype(np.intp)
         return np.append(np.bincount(early, minlength=years + 1), len(failures) - len(early)).astype(float)
 
