@@ -143,11 +143,12 @@ def _budget(model: Model, name: str, waiting: list[str], effort: Effort) -> int:
         budget = min(budget, MOST_POINTS * model.cost)
     if effort.calls is None:
         return budget
-    # Searches for design points get a third of the calls at most. What a method leaves goes to the later ones.
+    # What a method leaves goes to the later ones.
     left, simulations = effort.calls - model.spent, sum(other in _SIMULATIONS for other in waiting)
     if name in _SIMULATIONS:
         return min(budget, left // simulations)
-    return min(budget, left // 3 if simulations else left)
+    one_search = 20 + 15 * size  # typical of a smooth g
+    return min(budget, int(np.clip(one_search * model.cost, left // 3, left // 2)) if simulations else left)
 
 
 def _approximate(model: Model, budget: int, names: list[str]) -> dict[str, Estimate]:

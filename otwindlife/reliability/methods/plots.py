@@ -54,7 +54,7 @@ def draw_methods(marks: Sequence[Mark], verdict: float | None, source: str | Non
     values += [end for mark in marks if mark.beta is not None for end in mark.interval or () if math.isfinite(end)]
     low, high = min(values, default=0.0), max(values, default=0.0)
     width = max(high - low, 0.3)
-    left, right = (low + high) / 2 - 1.3 * width, (low + high) / 2 + 0.6 * width
+    left, right = (low + high) / 2 - 1.2 * width, (low + high) / 2 + 0.6 * width
     graph = ot.Graph()
     graph.setXTitle(_LABEL)
     graph.setAxes(True)
@@ -69,7 +69,7 @@ def draw_methods(marks: Sequence[Mark], verdict: float | None, source: str | Non
     for place, mark in enumerate(reversed(marks), 1):
         colour = style.colour(1 if mark.warned else 0)
         text = mark.name if mark.beta is not None else f"{mark.name}: {mark.text}"
-        add(ot.Text([[left, place]], [style.literal(text)], "right"), colour)
+        add(ot.Text([[left + 0.03 * width, place]], [style.literal(text)], "right"), colour)
         if mark.beta is not None:
             point = ot.Cloud([[mark.beta, place]])
             point.setPointStyle("fsquare" if mark.warned else "fcircle")

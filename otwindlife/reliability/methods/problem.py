@@ -12,6 +12,7 @@ from scipy.special import chdtri
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError
 from otwindlife._support.interrupts import reraise_interrupt
+from otwindlife._support.user_function import outputs
 from otwindlife.reliability.methods.model.calls import Model, Raised, brief
 
 PILOT = 24
@@ -219,16 +220,15 @@ class Problem:
             self._undefined(self._culprit(np.array(points)), str(raised), raised.__cause__)
         if self.model.keeps:
             self.model.history.append((np.array(points), gaps))
-        if np.isnan(gaps).any():  # OpenTURNS would count it as safe
+        if np.isnan(gaps.sum()):  # OpenTURNS would count it as safe
             what = self.model.raised or "g is NaN"
             self._undefined(np.array(points)[np.isnan(gaps).any(axis=1)], what, None)
-        self.survived = self.survived or bool((self.parts.combine(gaps) > 0).any())
+        if not self.survived:
+            self.survived = bool((self.parts.combine(gaps) > 0).any())
         return gaps
 
     def _places(self, points: Array | ot.Sample) -> Array | ot.Sample:
-        if len(points) == 1:  # a point crosses into OpenTURNS faster than a sample of one
-            return np.array([list(self.parts.transform(np.asarray(points)[0].tolist()))])
-        return self.parts.transform(points)
+        return outputs(self.parts.transform, points) if len(points) == 1 else self.parts.transform(points)
 
     def _physical_gaps(self, places: Array | ot.Sample, again: bool = False) -> Array:
         self.afford(self.model.price(places, again))

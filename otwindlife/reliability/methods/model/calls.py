@@ -24,6 +24,7 @@ class Raised(Exception):
 
     def __init__(self, error: Exception) -> None:
         super().__init__(f"g raised {type(error).__name__} ({brief(error)})")
+        self.error = error
 
 
 class Model:
@@ -95,7 +96,9 @@ class Model:
         """
         if not self.keeps:
             self.spent += self.cost * len(points)
-            chunks = [points] if self.executor is None else np.array_split(np.array(points), min(len(points), _TASKS))
+            if self.executor is None:
+                return self._here(points)
+            chunks = np.array_split(np.array(points), min(len(points), _TASKS))
             results = {}
             with closing(self._each(chunks)) as finished:
                 for number, result in finished:
@@ -168,9 +171,8 @@ class Model:
             for number, chunk in enumerate(chunks):
                 try:
                     yield number, self._here(chunk)
-                except Exception as error:
-                    reraise_interrupt(error)
-                    yield number, error
+                except Raised as raised:
+                    yield number, raised.error
             return
         futures = {}
         try:
@@ -193,7 +195,12 @@ class Model:
 
     def _here(self, points: Array | ot.Sample) -> Array:
         self.calls += self.cost * len(points)
-        return np.hstack([function(points) for function in self._functions])
+        try:
+            found = [function(points) for function in self._functions]
+        except Exception as error:
+            reraise_interrupt(error)
+            raise Raised(error) from error
+        return found[0] if self.cost == 1 else np.hstack(found)
 
 
 def brief(error: BaseException) -> str:
