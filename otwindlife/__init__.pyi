@@ -2,11 +2,14 @@
 
 from otwindlife._support.errors import AnalysisError as AnalysisError
 from otwindlife._support.errors import InputError as InputError
+from otwindlife.assessment.campaign import CampaignValue as CampaignValue
+from otwindlife.assessment.campaign import campaign_value as campaign_value
 from otwindlife.assessment.component import Component as Component
 from otwindlife.assessment.component import ComponentResult as ComponentResult
 from otwindlife.assessment.farm import FarmAssessment as FarmAssessment
 from otwindlife.assessment.farm import assess_farm as assess_farm
 from otwindlife.assessment.farm_layout import Turbine as Turbine
+from otwindlife.assessment.load_ratio import measure_loads as measure_loads
 from otwindlife.assessment.replacement import Replacement as Replacement
 from otwindlife.assessment.replacement import replacements as replacements
 from otwindlife.assessment.sensitivity import Sensitivities as Sensitivities
@@ -70,6 +73,7 @@ from otwindlife.reliability.updating.crack_fit import CrackFit as CrackFit
 from otwindlife.reliability.updating.crack_fit import calibrate_crack as calibrate_crack
 from otwindlife.reliability.updating.inspections import Detection as Detection
 from otwindlife.reliability.updating.inspections import Inspection as Inspection
+from otwindlife.reliability.updating.measurements import Measurement as Measurement
 from otwindlife.reliability.updating.update import Updated as Updated
 from otwindlife.reliability.updating.update import update as update
 from otwindlife.strength.mean_stress import goodman as goodman

@@ -14,11 +14,14 @@ from otwindlife._support.history import Past
 from otwindlife._support.tables import years_text
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
+from otwindlife.limit_states.variables import Variables
 from otwindlife.loads.breakdown import CYCLES, Breakdown, equivalent_load
 from otwindlife.loads.exposure import Coverage
+from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.updating.crack_fit import CrackFit, calibrate_crack
 from otwindlife.reliability.updating.inspections import Inspection
+from otwindlife.reliability.updating.measurements import Measurement, measured_variables
 from otwindlife.reliability.updating.update import Updated, update
 from otwindlife.wind.climate import Climate
 
@@ -102,7 +105,7 @@ class Setting:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ComponentResult:
-    """One component's lives, in years from commissioning. `prior` is its `lifetime` before any inspection."""
+    """One component's lives, in years from commissioning. `prior` is its `lifetime` before any evidence."""
 
     component: Component
     setting: Setting
@@ -112,14 +115,25 @@ class ComponentResult:
     lifetime: Lifetime
     inspections: Sequence[Inspection] = ()
     crack: CrackFit | None = None
+    measurements: Sequence[Measurement] = ()
 
     @classmethod
-    def of(cls, component: Component, setting: Setting, inspections: Sequence[Inspection]) -> "ComponentResult":
+    def of(
+        cls,
+        component: Component,
+        setting: Setting,
+        inspections: Sequence[Inspection],
+        measurements: Sequence[Measurement],
+    ) -> "ComponentResult":
         """Assess a component."""
         wind: dict[str, Any] = {name: getattr(setting, name) for name in ("site", "future", "age", "past")}
         state = component.design.limit_state(**wind)
         prior = life = setting.method(state, setting.horizon)
         crack = None
+        if measurements:
+            variables, doubts = measured_variables(state.variables, measurements)
+            state = replace(state, variables=variables, warnings=(*state.warnings, *doubts))
+            life = setting.method(state, setting.horizon)
         if inspections:
             if (last := max(one.year for one in inspections)) > setting.age:
                 raise InputError(f"inspections: year {last} is after site.age, {setting.age:g}; raise the age")
@@ -135,7 +149,19 @@ class ComponentResult:
             lifetime=life,
             inspections=inspections,
             crack=crack,
+            measurements=measurements,
         )
+
+    def with_variables(self, variables: Variables) -> tuple["ComponentResult", float]:
+        """Return the lives under other variables, and the chance under those of all that is known about it so far."""
+        state, setting = replace(self.state, variables=variables), self.setting
+        if self.crack is None or not isinstance(self.lifetime, Updated):
+            life = lifetime(state, setting.horizon, seed=setting.seed)
+            return replace(self, state=state, lifetime=life), float(life.at(setting.age)[1])
+        crack = replace(self.crack, model=replace(self.crack.model, variables=variables))
+        updated = self.lifetime.with_prior(lifetime(crack.model, setting.horizon, "quadrature"))
+        chance = updated.evidence * updated.prior.survival[updated.start] * float(updated.at(setting.age)[1])
+        return replace(self, state=state, crack=crack, lifetime=updated), chance
 
     def renewed(self) -> "ComponentResult":
         """Return the lives of a new component that takes this one's place at the present age."""
@@ -190,7 +216,7 @@ class ComponentResult:
     def warnings(self) -> list[str]:
         """What a reader should know before relying on the lives."""
         setting, target, life = self.setting, self.setting.targets[0], self.probabilistic_life[0]
-        found = [*self.design.warnings_on(setting.site, setting.future, self.coverage), *self.prior.warnings]
+        found = [*self.design.warnings_on(setting.site, setting.future, self.coverage), *self.state.warnings]
         found += [*self.lifetime.warnings, *getattr(self.design.loads, "left_out", ())]
         if getattr(self.design.loads, "directional", False) and setting.site.rose is None:
             found.append("directional has no effect without a wind rose: all wind is taken to come from one direction.")
@@ -226,6 +252,10 @@ class ComponentResult:
         """Return the lives, the equivalent loads and the damage by state. `details` adds what a farm leaves out."""
         found: dict[str, Any] = {name: getattr(self, name) for name in ("deterministic_life", "probabilistic_life")}
         found["del"] = self.equivalent_loads
+        if self.inspections or self.measurements:
+            found["life_before_evidence"] = [self.prior.probabilistic_life(target) for target in self.setting.targets]
+        if self.measurements:
+            found["measurements"] = [{"ratio": one.ratio, "cov": one.cov} for one in self.measurements]
         if not details:
             site = self.setting.site.characteristic()
             return found | {

@@ -17,7 +17,7 @@ from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
 from otwindlife.assessment import plots
 from otwindlife.assessment.common_cause import FarmRisk, farm_risk
-from otwindlife.assessment.component import Components, named_components, sorted_out
+from otwindlife.assessment.component import Component, Components, named_components, sorted_out
 from otwindlife.assessment.farm_layout import Turbine, neighbours
 from otwindlife.assessment.farm_turbine import TurbineResult
 from otwindlife.assessment.strategies import Strategy, strategies
@@ -28,6 +28,7 @@ from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
 from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.updating.inspections import Inspection
+from otwindlife.reliability.updating.measurements import Measurement, measured_variables
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.rose import WindRose
 from otwindlife.wind.wakes import Thrust, check_thrust, with_wakes
@@ -214,6 +215,7 @@ def assess_farm(
     full_distribution: bool = False,
     site_i_ref: float | None = None,
     inspections: Sequence[Inspection] = (),
+    measurements: Sequence[Measurement] = (),
     seed: int | None = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -245,6 +247,8 @@ def assess_farm(
         With measured turbulence, the I_ref that a turbine's own is compared with.
     inspections : sequence of Inspection
         Each names its turbine.
+    measurements : sequence of Measurement
+        They hold for all turbines, so the load uncertainty must be shared.
     seed : int, optional
         Of the profit's distribution and the inspected cracks, which are simulated.
     executor : concurrent.futures.Executor, optional
@@ -262,6 +266,7 @@ def assess_farm(
     components, targets, seed = named_components(design), check_targets(targets), seeding.resolve(seed)
     horizon = checks.whole("horizon", horizon, most=limits.YEARS)
     age = checks.number("age", min(one.design.life for one in components.values()) if age is None else age, least=0)
+    components, doubts = _measured(components, measurements, shared)
     models = [fatigue_variables(one.design.variables) for one in components.values()]
     common, near = _shared(models, shared), neighbours(turbines, rotor_diameter)
     aged = [replace(one, age=age) if one.age is None else one for one in turbines]
@@ -283,7 +288,7 @@ def assess_farm(
     chunks = [tasks[start : start + size] for start in range(0, len(tasks), size)]
     results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", _failed) for one in chunk]
     results = [replace(one, turbine=given) for one, given in zip(results, turbines, strict=True)]
-    warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20]
+    warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20] + doubts
     if assessed := [index for index, one in enumerate(results) if not one.error]:
         worst = tasks[min(assessed, key=lambda index: _rank(results[index]))]
         general = {text for one in components.values() for text in one.design.warnings_on(site)}
@@ -311,6 +316,24 @@ def assess_farm(
             "small, or the turbines have little scatter of their own."
         )
     return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+
+
+def _measured(
+    components: dict[str, Component], measurements: Sequence[Measurement], shared: Sequence[str] | None
+) -> tuple[dict[str, Component], list[str]]:
+    """Return the components with the load uncertainty that measurements leave to all turbines, and warnings."""
+    updated, warnings = dict(components), []
+    for name, own in sorted_out(measurements, "component", list(components)).items():
+        if own:
+            design = components[name].design
+            if shared is not None and not all(
+                {"load", one.variable.lower()} & set(map(checks.fold, shared)) for one in own
+            ):
+                raise InputError("a measurement holds for the farm only if the load uncertainty is shared; share load")
+            variables, doubts = measured_variables(fatigue_variables(design.variables), own)
+            updated[name] = replace(components[name], design=replace(design, variables=variables))
+            warnings += doubts
+    return updated, warnings
 
 
 def _shared(models: Sequence[Variables], given: Sequence[str] | None) -> list[str]:

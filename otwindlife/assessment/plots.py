@@ -46,6 +46,18 @@ def profit_against_index(lines: Lines, costs: Iterable[float], ax: Axes | None =
     return ax
 
 
+def risk_shares(shares: Mapping[str, Array], age: float, ax: Axes | None = None) -> Axes:
+    """Stack each mode's share of the annual risk against time."""
+    ax = axes(ax, "Year", "Share of the annual risk, %")
+    values = 100 * np.nan_to_num(list(shares.values()))
+    colours = [colour(index) for index in range(len(shares))]
+    ax.stackplot(np.arange(1, values.shape[1] + 1), values, labels=[literal(name) for name in shares], colors=colours)
+    ax.axvline(age, color="0.15", linewidth=0.9, label=f"Age {age:g}")
+    ax.set(xlim=(1, values.shape[1]), ylim=(0, 100))
+    legend(ax, beside=True)
+    return ax
+
+
 def farm_map(names: Sequence[str], points: Array, label: str, beyond: bool, ax: Axes | None = None) -> Axes:
     """Draw turbines from rows of x, y and years left. In a large farm only the first three are named."""
     ax = axes(ax, "East, m", "North, m")

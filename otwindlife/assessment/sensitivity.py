@@ -13,7 +13,7 @@ from otwindlife.economics.cash_flow import Economics, cash_flow
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import Lifetime, first_life
-from otwindlife.reliability.series import series_lifetime
+from otwindlife.reliability.series import independent, series_lifetime
 from otwindlife.wind.climate import Climate
 
 _FACTORS = {
@@ -92,7 +92,8 @@ class Sensitivities(Tabular):
 def sensitivities(assessment: Assessment) -> Sensitivities:
     """Vary z, the turbulence, the cycles and the mean speed, and then each economic input, one at a time.
 
-    All start from the fatigue model alone, without what inspections found.
+    All start from the fatigue model with its load measurements, and without what inspections found. Extreme cases
+    stay as they are.
     """
     by_hours = any(getattr(part.design.loads, "by_hours", False) for part in assessment.components.values())
     names = ("z", "cycles") if by_hours else _FACTORS
@@ -110,7 +111,8 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
     if economics is None:
         return Sensitivities(assessment, structural, {})
     states, horizon = [part.state for part in assessment.components.values()], assessment.lifetime.horizon
-    model = series_lifetime(states, horizon) if len(states) > 1 else lifetime(states[0], horizon)
+    fatigue = series_lifetime(states, horizon) if len(states) > 1 else lifetime(states[0], horizon)
+    model = independent([*assessment.extremes.values(), fatigue])
     refurbishment = next(iter(economics.refurbishment.values()))
 
     def point(value: float, changed: Economics, cost: float = refurbishment) -> EconomicPoint:
@@ -153,7 +155,7 @@ class _States:
             return part.design.limit_state(site.last, future, setting.age, past=site.past)
 
         setting = part.setting
-        full = state(lambda climate: climate) if scale else part.state
+        full = replace(state(lambda climate: climate), variables=part.state.variables) if scale else part.state
         return cls(part, full, full if setting.full_distribution else state(lambda climate: climate.characteristic()))
 
     def varied(self, name: str, factor: float) -> "_States":
@@ -169,7 +171,9 @@ def _structural(assessment: Assessment, parts: list[_States], factor: float) -> 
     states, horizon = [one.full for one in parts], assessment.horizon
     lives = [lifetime(state, horizon) for state in states]
     periods = assessment.economics.periods if assessment.economics else ()
-    system = series_lifetime(states, horizon) if periods and len(states) > 1 else lives[0]
+    fatigue = series_lifetime(states, horizon) if periods and len(states) > 1 else lives[0]
+    system = independent([*assessment.extremes.values(), fatigue])
+    lives += assessment.extremes.values()
     return StructuralPoint(
         factor,
         min(one.part.design.life_of(one.coded) for one in parts),

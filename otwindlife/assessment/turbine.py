@@ -1,15 +1,16 @@
 """The deterministic, probabilistic and risk-informed assessment (Nielsen, Miller-Branovacki & Carriveau, 2021)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from otwindlife._support import checks, limits
+from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.history import Past
 from otwindlife._support.plot_style import Axes
@@ -17,13 +18,15 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.assessment.component import ComponentResult, Components, Setting, named_components, sorted_out
 from otwindlife.economics.appraisal import Appraisal, target_name
 from otwindlife.economics.cash_flow import Economics
+from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.fatigue import FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.loads.exposure import Coverage
 from otwindlife.reliability.lifetime import lifetime
-from otwindlife.reliability.lifetime_result import Lifetime, draw_lifetimes
-from otwindlife.reliability.series import series_lifetime
+from otwindlife.reliability.lifetime_result import Lifetime, draw_lifetimes, first_life
+from otwindlife.reliability.series import independent, series_lifetime
 from otwindlife.reliability.updating.inspections import Inspection
+from otwindlife.reliability.updating.measurements import Measurement
 from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.wind.climate import Climate
 
@@ -44,7 +47,8 @@ class Assessment(Tabular):
     """How long a turbine may run on its site, and whether that pays. `assess` makes it.
 
     Lives count from commissioning. A target holds for each component, and the first to reach it governs. `design`,
-    `state` and `coverage` are the governing component's. `lifetime` is that of all components in series.
+    `state` and `coverage` are the governing component's. `extremes` has the lifetime of each extreme case, which
+    must hold the targets too. `lifetime` is that of all of these in series.
     """
 
     components: dict[str, ComponentResult]
@@ -54,33 +58,47 @@ class Assessment(Tabular):
     targets: tuple[float, ...]
     economics: Economics | None
     full_distribution: bool
+    extremes: dict[str, Lifetime] = field(default_factory=dict)
 
     @property
     def horizon(self) -> int:
         """The last year that is computed."""
         return next(iter(self.components.values())).setting.horizon
 
+    @property
+    def modes(self) -> dict[str, Lifetime]:
+        """The lifetime of each way to fail: the components in fatigue, and the extreme cases."""
+        return {name: part.lifetime for name, part in self.components.items()} | self.extremes
+
     @cached_property
     def lifetime(self) -> Lifetime:
-        """The time to the first failure of any component."""
+        """The time to the first failure of any kind."""
         parts = list(self.components.values())
-        if len(parts) == 1:
-            return parts[0].lifetime
-        states = [part.crack.model if part.crack else part.state for part in parts]
-        return series_lifetime(states, self.horizon, likelihoods=[part.likelihood for part in parts])
+        fatigue = parts[0].lifetime
+        if len(parts) > 1:
+            states = [part.crack.model if part.crack else part.state for part in parts]
+            fatigue = series_lifetime(states, self.horizon, likelihoods=[part.likelihood for part in parts])
+        return independent([*self.extremes.values(), fatigue])
+
+    @cached_property
+    def risk_share(self) -> dict[str, Array]:
+        """Each mode's share of the sum of their annual probabilities of failure, for years 1 to the horizon."""
+        whole = np.maximum(sum(life.annual_probability for life in self.modes.values()), 1e-300)
+        return {name: life.annual_probability / whole for name, life in self.modes.items()}
+
+    def _rank(self, name: str) -> tuple[float, float]:
+        life, chances = self.modes[name].probabilistic_life(self.targets[0]), self.modes[name].annual_probability
+        return (math.inf, -chances[-1]) if life is None else (life, -chances[min(int(life), chances.size - 1)])
 
     @cached_property
     def governing(self) -> str:
         """The component that reaches the first target first. In a tie, it is the one most likely to fail then."""
+        return min(self.components, key=self._rank) if len(self.components) > 1 else next(iter(self.components))
 
-        def rank(name: str) -> tuple[float, float]:
-            life, chances = (
-                self.components[name].probabilistic_life[0],
-                self.components[name].lifetime.annual_probability,
-            )
-            return (math.inf, -chances[-1]) if life is None else (life, -chances[min(int(life), chances.size - 1)])
-
-        return min(self.components, key=rank)
+    @property
+    def governing_mode(self) -> str:
+        """The governing component, or the extreme case that reaches the first target before it."""
+        return min([self.governing, *self.extremes], key=self._rank)
 
     @property
     def design(self) -> FatigueDesign:
@@ -106,7 +124,13 @@ class Assessment(Tabular):
     def probabilistic_life(self) -> list[float | None]:
         """For each target, when a component first drops below it; None if not within the horizon."""
         by_target = zip(*(part.probabilistic_life for part in self.components.values()), strict=True)
-        return [min((life for life in lives if life is not None), default=None) for lives in by_target]
+        return [
+            min(
+                (life for life in (*lives, first_life(self.extremes.values(), target)) if life is not None),
+                default=None,
+            )
+            for target, lives in zip(self.targets, by_target, strict=True)
+        ]
 
     @property
     def _lives(self) -> dict[str, float | None]:
@@ -117,13 +141,14 @@ class Assessment(Tabular):
     @cached_property
     def appraisal(self) -> Appraisal | None:
         """The profits, if there are economics."""
-        parts = [part.lifetime for part in self.components.values()]
+        parts = list(self.modes.values())
         return Appraisal(self.lifetime, self.economics, self.age, self._lives, parts) if self.economics else None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
         found = by_component({name: part.warnings for name, part in self.components.items()})
+        found += [f"{name}: {text}" for name, life in self.extremes.items() for text in life.warnings]
         if self.economics and self.age < (life := min(part.design.life for part in self.components.values())) - 0.5:
             found.append(
                 f"The age is {self.age:g}, within the design life of {life:g} years. The periods and "
@@ -148,6 +173,8 @@ class Assessment(Tabular):
             "deterministic_life": self.deterministic_life,
             "probabilistic_life": self.probabilistic_life,
             "governing": self.governing,
+            "governing_mode": self.governing_mode,
+            "risk_share": self.risk_share,
             "components": {name: part.as_dict() for name, part in self.components.items()},
             "extrapolated_damage_share": self.coverage.extrapolated,
             "missing_probability": self.coverage.missing,
@@ -176,7 +203,25 @@ class Assessment(Tabular):
         ]
         if len(self.components) > 1:
             tables.append(self.component_table())
+        if self.extremes:
+            tables.append(self.mode_table())
         return tables + (self.appraisal.tables()[:1] if self.appraisal else [])
+
+    def mode_table(self) -> Table:
+        """Return each way to fail, with its index and its share of the risk in the coming year."""
+        year, target, rows = min(int(self.age), self.horizon - 1), self.targets[0], []
+        for name, life in self.modes.items():
+            reached = life.probabilistic_life(target)
+            rows.append(
+                [
+                    name,
+                    life.annual_beta[year],
+                    self.risk_share[name][year],
+                    f"> {self.horizon}" if reached is None else reached,
+                ]
+            )
+        columns = [("Mode", ""), ("Annual β", ".2f"), ("Share of the risk", ".1%"), (f"Life at β ≥ {target:g}", ".1f")]
+        return Table("Ways to fail", columns, rows, f"In year {year + 1}, given survival until then.")
 
     def component_table(self) -> Table:
         """Return each component's lives and equivalent loads."""
@@ -198,7 +243,7 @@ class Assessment(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the annual index against time, with the targets and the present age."""
-        lives = {name: part.lifetime for name, part in self.components.items()}
+        lives = self.modes
         return draw_lifetimes(
             lives if len(lives) > 1 else {"Annual index": self.lifetime}, ax, targets=self.targets, age=self.age
         )
@@ -226,6 +271,8 @@ def assess(
     method: Callable[[FatigueLimitState, int], Lifetime] = lifetime,
     past: Past[Climate] = (),
     inspections: Sequence[Inspection] = (),
+    measurements: Sequence[Measurement] = (),
+    extremes: Mapping[str, LimitState] | None = None,
     samples: int = SAMPLES,
     seed: int | None = 0,
 ) -> Assessment:
@@ -254,8 +301,20 @@ def assess(
         The periods up to `age`, where they differed from `site`.
     inspections : sequence of Inspection
         What was found so far. With several components, each names its own.
+    measurements : sequence of Measurement
+        Load campaigns. They update a component's load uncertainty, and combine with its inspections.
+    extremes : dict, optional
+        By name, other ways to fail, such as an `ExtremeLimitState`. The years survived so far count as proof.
     samples, seed
         As for `update`.
+
+    Returns
+    -------
+    Assessment
+
+    See Also
+    --------
+    assess_farm, sensitivities, replacements, campaign_value : Build on it.
 
     Examples
     --------
@@ -271,9 +330,18 @@ def assess(
     common["age"] = checks.number("age", age, least=0, most=horizon, hint="It must lie within the horizon")
     common["targets"] = check_targets(targets)
     setting, parts = Setting(past=past, horizon=horizon, method=method, samples=samples, seed=seed, **common), {}
-    for name, found in sorted_out(inspections, "component", list(components)).items():
+    inspected, measured = (
+        sorted_out(evidence, "component", list(components)) for evidence in (inspections, measurements)
+    )
+    for name, component in components.items():
         with located(name) if len(components) > 1 else nullcontext():
-            parts[name] = ComponentResult.of(components[name], setting, found)
-    result = Assessment(components=parts, economics=economics, **common)
+            parts[name] = ComponentResult.of(component, setting, inspected[name], measured[name])
+    lives = {}
+    for name, state in (extremes or {}).items():
+        if name in parts:
+            raise InputError(f"{name!r} names a component and an extreme case; give each its own name")
+        # The lives are judged on the years after the age, where survival has removed the weakest structures.
+        lives[name] = replace(lifetime(state, horizon, seed=seed), change=(age, age % 1) if 0 < age < horizon else None)
+    result = Assessment(components=parts, extremes=lives, economics=economics, **common)
     _ = result.appraisal  # refuses periods that do not fit now, not when the result is first shown
     return result

@@ -1,4 +1,4 @@
-"""Components in series under one load uncertainty."""
+"""Several ways to fail, in series."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,8 +10,9 @@ from scipy.special import log_ndtr, ndtri_exp
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.limit_states.base import LimitState
+from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.limit_states.structure import Wear
+from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.quadrature.adaptive import probabilities
 from otwindlife.reliability.quadrature.scores import NoQuadrature, Total, total
@@ -24,10 +25,26 @@ _SCORES = np.linspace(-9, 9, 1801)  # of the shared load, where evidence leaves 
 def series_lifetime(
     components: Sequence[LimitState], years: int = 60, *, likelihoods: Sequence[Array | None] = ()
 ) -> Lifetime:
-    """Return the lifetime of a structure that fails with the first of its fatigue components.
+    """Return the lifetime of a structure that fails in the first of several ways.
 
-    Their load uncertainties move together, each with its own distribution. Their resistances are independent.
-    `likelihoods` has an entry for each component: None, or the `Updated.likelihood` of its inspections.
+    The load uncertainties of fatigue and crack limit states move together, each with its own distribution. Their
+    resistances are independent. Any other limit state, such as an extreme one, is independent of all the rest, which
+    errs on the safe side.
+
+    Parameters
+    ----------
+    components : sequence of LimitState
+    years : int
+    likelihoods : sequence, optional
+        For each component: None, or the `Updated.likelihood` of its inspections.
+
+    Returns
+    -------
+    Lifetime
+
+    See Also
+    --------
+    assess : Also gives each mode's share of the risk.
 
     Examples
     --------
@@ -38,7 +55,39 @@ def series_lifetime(
     """
     if not components:
         raise InputError("give at least one component")
-    years, parts = checks.whole("years", years, most=limits.YEARS), [_log_survival(state) for state in components]
+    years, likelihoods = checks.whole("years", years, most=limits.YEARS), likelihoods or [None] * len(components)
+    checks.whole("the number of likelihoods", len(likelihoods), least=len(components), most=len(components))
+    for state in components:
+        require_state(state)
+    worn = [index for index, state in enumerate(components) if isinstance(state.structure(), Wear)]
+    lives = [lifetime(state, years, seed=0) for index, state in enumerate(components) if index not in worn]
+    if any(one is not None for index, one in enumerate(likelihoods) if index not in worn):
+        raise InputError("only a fatigue or a crack limit state takes the likelihood of inspections")
+    if worn:
+        lives.append(_under_one_load([components[i] for i in worn], years, [likelihoods[i] for i in worn]))
+    return independent(lives)
+
+
+def independent(lives: Sequence[Lifetime]) -> Lifetime:
+    """Return the time to the first of several independent failures."""
+    if len(lives) == 1:
+        return lives[0]
+    start = max(life.start for life in lives)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = sum(np.where(life.failure < 0.5, np.log1p(-life.failure), np.log(life.survival)) for life in lives)
+        logs = np.nan_to_num(np.minimum(logs - logs[start], 0), nan=-np.inf) if start else logs  # type: ignore[index]
+    return Lifetime(
+        -np.expm1(logs) + 0.0,
+        np.exp(logs),
+        method=" and ".join(dict.fromkeys(life.method for life in lives)),
+        start=start,
+        warnings=tuple(dict.fromkeys(text for life in lives for text in life.warnings)),
+        change=next((life.change for life in reversed(lives) if life.change), None),
+    )
+
+
+def _under_one_load(components: Sequence[LimitState], years: int, likelihoods: Sequence[Array | None]) -> Lifetime:
+    parts = [_log_survival(state) for state in components]
     change = next((state.change for state in components if state.change is not None), None)
     warnings = tuple(dict.fromkeys(text for state in components for text in state.warnings))
     if any(one is not None for one in likelihoods):
@@ -54,8 +103,7 @@ def series_lifetime(
 
 def _log_survival(state: LimitState) -> LogSurvival:
     wear = state.structure()
-    if not isinstance(wear, Wear):
-        raise InputError("a series system takes fatigue or crack limit states")
+    assert isinstance(wear, Wear)
     capacity, load = total(state.variables, wear.capacity), total(state.variables, wear.load)
     require_finite(capacity, load)
     return lambda times, u: log_ndtr(-capacity.score(wear.log_damage(times, load.value(u))))

@@ -103,7 +103,7 @@ class Cracks:
     def masses(self, likelihood: Array, survived: int, part: Any = slice(None)) -> Array:
         """Return the probability of the evidence together with each stratum, for those that outlive `survived`."""
         if self.prior.method == "quadrature":
-            prior = np.concatenate([self.prior.failure[:1], self.prior.first_failure, self.prior.survival[-1:]])
+            prior = _strata(self.prior)
         else:
             prior = (
                 np.bincount(self.strata[part], self.weights[part], self.prior.horizon + 2) / self.weights[part].sum()
@@ -154,6 +154,12 @@ class Updated(Lifetime):
     effective_samples: float
     evidence: float
     likelihood: Array
+
+    def with_prior(self, prior: Lifetime) -> "Updated":
+        """Return what the same evidence makes of another prior, without the sampling error."""
+        masses = _strata(prior) * self.likelihood
+        life, evidence = _normalised(masses, self.start), float(masses.sum() / max(prior.survival[self.start], 1e-300))
+        return replace(self, failure=life.failure, survival=life.survival, prior=prior, evidence=evidence, bands={})
 
     def as_dict(self) -> dict[str, Any]:
         """Return the indices and probabilities, with their error."""
@@ -248,6 +254,11 @@ def update(
         effective_samples=effective,
         evidence=evidence,
     )
+
+
+def _strata(life: Lifetime) -> Array:
+    """Return the probability of a failure in year 0, 1 and on, and last that of survival."""
+    return np.concatenate([life.failure[:1], life.first_failure, life.survival[-1:]])
 
 
 def _normalised(masses: Array, start: int) -> Lifetime:

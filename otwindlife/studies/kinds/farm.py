@@ -109,6 +109,7 @@ class Farm(AssessmentKeys, Study):
             full_distribution=self.site.deterministic == "full",
             site_i_ref=first.wind.measured.i_ref if first.wind.measured else None,
             inspections=[one.inspection() for one in self.inspections],
+            measurements=self.measured(context, parts),
             executor=context.executor,
             progress=context.progress,
             **self.model_dump(include={"horizon", "targets", "seed"}),

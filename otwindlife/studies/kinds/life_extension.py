@@ -6,25 +6,37 @@ from functools import cached_property, partial
 from typing import Any, ClassVar
 
 from otwindlife._support import limits
-from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.errors import AnalysisError, InputError, located
 from otwindlife._support.tables import Table, years_text
+from otwindlife.assessment import plots
+from otwindlife.assessment.campaign import CampaignValue, campaign_value
 from otwindlife.assessment.replacement import Replacement, replacement_table, replacements
 from otwindlife.assessment.sensitivity import Sensitivities, sensitivities
 from otwindlife.assessment.turbine import Assessment, assess
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
+from otwindlife.reliability.lifetime import lifetime
+from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.chapters.damage import damage_chapter
 from otwindlife.studies.chapters.sensitivity import sensitivity_figures
 from otwindlife.studies.schema import Whole, key
+from otwindlife.studies.sections import cases as case_keys
 from otwindlife.studies.sections import comparison
 from otwindlife.studies.sections import tower as tower_keys
 from otwindlife.studies.sections.assessment import AssessmentKeys, Parts
+from otwindlife.studies.sections.cases import Case, case_inputs, states_of
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
+from otwindlife.studies.sections.evidence.measurements import CampaignKeys, measurement_table
 from otwindlife.studies.sections.inspections import Finding, crack_inputs, inspection_table
 from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.study import Context, Outcome
 from otwindlife.wind.turbulence import edges_of
+
+_INDEPENDENT = (
+    "Each extreme case is independent of the others and of fatigue, which errs on the safe side. Fatigue damage does "
+    "not lower the strength against extreme loads. The deterministic life is that of fatigue alone."
+)
 
 
 class LifeExtension(AssessmentKeys, ComparingStudy):
@@ -33,6 +45,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
     check_year: Whole | None = key(
         None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
     )
+    cases: list[Case] = key([], "Extreme cases, as further ways to fail. The years survived count as proof.")
+    campaign: CampaignKeys | None = key(None, "Asks what a load campaign would be worth.")
 
     RESULTS: ClassVar[dict[str, str]] = (
         tower_keys.RESULTS
@@ -53,9 +67,10 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                 "For each choice: parts, cost, deterministic_life, life, governing, period, profit, gain, pays."
             ),
             "probabilistic_life": "One for each target; null if beyond the horizon.",
-            (
-                "annual_beta, cumulative_beta, average_beta, failure_probability"
-            ): "For years 1 to the horizon, of all components in series.",
+            "governing_mode, risk_share": "With extreme cases too: what governs, and each mode's share of the risk.",
+            "cases": "For each extreme case: its name, probabilistic_life and the three indices.",
+            "campaign": "The expected gain_in_years and gain_in_money of a load campaign, and whether it pays.",
+            "annual_beta, cumulative_beta, average_beta, failure_probability": "By year, of all modes in series.",
             "extrapolated_damage_share, missing_probability": (
                 "Damage from beyond the simulated turbulence levels; time without loads."
             ),
@@ -80,6 +95,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             raise InputError(f"site.age is {tower.age:g}, beyond the horizon of {self.horizon}; raise horizon")
         for one in self.inspections:
             one.refuse(["turbine"], "in an inspection of a study of one turbine")
+        extremes = states_of(self.cases)
         result = assess(
             parts.components,
             tower.wind.climate,
@@ -92,10 +108,16 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             method=partial(self.life, context=context),
             inspections=[one.inspection() for one in self.inspections],
             samples=self.peek("samples") if self.given("samples") else SAMPLES,
+            measurements=self.measured(context, parts),
+            extremes=extremes,
             seed=self.seed,
         )
+        with located("campaign"):
+            campaign = self.campaign and campaign_value(result, **self.campaign.model_dump())
         year = self.check_year or math.ceil(tower.age or tower.design.life)
-        details = _Details(result, parts, self.compare(result.state, year, self.horizon, context), self.inspections)
+        details = _Details(
+            result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign
+        )
         self._note_idle_keys(result, tower)
         check, fit = details.comparison.check, result.components[result.governing].crack
         return Outcome(
@@ -104,9 +126,12 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             summary=details.summary + (check.tables() if check else []),
             results=details.results,
             chapters=details.chapters,
-            assumptions=parts.assumptions,
+            assumptions=[*parts.assumptions, *((*case_keys.ASSUMPTIONS, _INDEPENDENT) if extremes else ())],
             warnings=[*parts.warnings, *result.warnings, *details.comparison.warnings],
-            inputs=parts.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {}),
+            inputs=parts.inputs
+            | case_inputs(self.cases, extremes)
+            | {"check_year": year}
+            | (crack_inputs(fit.state) if fit else {}),
         )
 
     def _note_idle_keys(self, result: Assessment, tower: Tower) -> None:
@@ -126,8 +151,9 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
 
     def _headline(self, result: Assessment, choices: list[Replacement]) -> str:
         text = self._verdict(result)
-        if len(result.components) > 1:
-            text = f"The {result.governing} governs. {text}"
+        if len(result.modes) > 1:
+            mode = result.governing_mode
+            text = f"The {'extreme case ' if mode in result.extremes else ''}{mode} governs. {text}"
         if choices[1:] and choices[1].pays and self.economics:
             best, gain = choices[1], self.economics.money(choices[1].gain or 0)
             text += (
@@ -177,6 +203,7 @@ class _Details:
     parts: Parts
     comparison: Comparison
     inspections: list[Finding]
+    campaign: CampaignValue | None
 
     @cached_property
     def replacements(self) -> list[Replacement]:
@@ -185,7 +212,9 @@ class _Details:
     @property
     def summary(self) -> list[Table]:
         choices = [replacement_table(self.replacements, self.result)] if self.replacements else []
-        return self.result.tables() + choices
+        if any(part.measurements for part in self.result.components.values()):
+            choices.append(measurement_table(self.result))
+        return self.result.tables() + choices + (self.campaign.tables() if self.campaign else [])
 
     @cached_property
     def importance(self) -> tuple[AlphaVector, BetaSensitivity] | None:
@@ -213,6 +242,14 @@ class _Details:
             found["components"][name]["loads"] = tower.loads
             if not tower.design_wind_known:
                 found["components"][name]["del"] = found["components"][name]["del"] | {"design": None}
+        if self.result.extremes:
+            found["cases"] = [
+                {"name": name, "probabilistic_life": [life.probabilistic_life(t) for t in self.result.targets]}
+                | life.as_dict()
+                for name, life in self.result.extremes.items()
+            ]
+        if self.campaign:
+            found["campaign"] = self.campaign
         if self.replacements:
             found["replacements"] = self.replacements
         if self.importance and self.varied:
@@ -226,11 +263,19 @@ class _Details:
             }
         return found | {"deterministic_life_by_curve": self.by_curve}
 
+    def _checked_lifetime(self) -> Lifetime:
+        """Return the lifetime of the limit state that other methods check: the governing one, before inspections."""
+        part = self.result.components[self.result.governing]
+        return part.lifetime if part.crack is None else lifetime(part.state, self.result.horizon)
+
     def chapters(self) -> list[Chapter]:
         result = self.result
         figures = [Figure("The annual index against time, with the targets.", result.plot)]
         if result.appraisal:
             figures.append(Figure("The profit of an extension, at each level of refurbishment.", result.appraisal.plot))
+        if result.extremes:
+            shares = partial(plots.risk_shares, result.risk_share, result.age)
+            figures.append(Figure("Each mode's share of the annual risk.", shares))
         chapters = [Chapter("Result", [], figures, self.summary), *damage_chapter(result)]
         if result.appraisal:
             chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
@@ -251,9 +296,7 @@ class _Details:
             alpha, effects = self.importance
             figure = Figure(f"The α-vector of failure within {years_text(self.comparison.years)}.", alpha.plot)
             chapters.append(Chapter("What drives the result", [], [figure], effects.tables()))
-        chapters += self.comparison.chapters(
-            "Cross-check", result.components[result.governing].prior, list(result.targets)
-        )
+        chapters += self.comparison.chapters("Cross-check", self._checked_lifetime(), list(result.targets))
         if varied := self.varied:
             tables = varied.tables()
             if self.by_curve:

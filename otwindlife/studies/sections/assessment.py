@@ -7,14 +7,16 @@ from typing import Any, cast
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.assessment.component import Component
+from otwindlife.assessment.component import Component, sorted_out
 from otwindlife.assessment.turbine import by_component
+from otwindlife.reliability.updating.measurements import Measurement
 from otwindlife.report.document import Chapter
 from otwindlife.studies.schema import Target, Whole, key
 from otwindlife.studies.sections import economics as economics_keys
 from otwindlife.studies.sections import inspections as inspection_keys
 from otwindlife.studies.sections.components import ComponentKeys
 from otwindlife.studies.sections.economics import EconomicsKeys
+from otwindlife.studies.sections.evidence.measurements import MeasurementKeys
 from otwindlife.studies.sections.inspections import Crack, Finding
 from otwindlife.studies.sections.site_wind import GivenByHours
 from otwindlife.studies.sections.sized_tower import Tower
@@ -61,6 +63,7 @@ class AssessmentKeys(TowerKeys):
     components: list[ComponentKeys] = key([], "Components in series; by default one.", max_length=limits.COMPONENTS)
     crack: Crack = key(Crack, "The crack that inspections look for. It is calibrated to the fatigue model.")
     inspections: list[Finding] = key([], "What inspections for cracks have found.")
+    measurements: list[MeasurementKeys] = key([], "What load campaigns have found.")
 
     def _listed(self) -> dict[str, list[ComponentKeys]]:
         """Return by name each component's changes: those that the load model has for that name, and then its own."""
@@ -110,6 +113,15 @@ class AssessmentKeys(TowerKeys):
             self.refuse(["crack"], "without [[inspections]]")
             inputs = inputs | {"crack": None}
         return Parts(towers, components, assumptions, inputs)
+
+    def measured(self, context: Context, parts: Parts) -> list[Measurement]:
+        """Return the load measurements for the Python interface."""
+        found = []
+        for index, one in enumerate(self.measurements, 1):
+            with located(f"measurements[{index}]"):
+                (name,) = (name for name, own in sorted_out([one], "component", list(parts.towers)).items() if own)
+                found.append(one.measurement(context, parts.towers[name]))
+        return found
 
     def _component(self, name: str, tower: Tower, changes: list[ComponentKeys]) -> Component:
         def stated(key: str) -> Any:

@@ -1,0 +1,1 @@
+"""The tables of what is known about a turbine beyond its model."""
