@@ -4,6 +4,7 @@ import importlib
 import sys
 
 NAMES = ("quadrature", "simulation", "coverage", "targets", "counting", "load_database", "decisions", "farm")
+NAMES += ("long_tables",)
 
 if __name__ == "__main__":
     short = 0

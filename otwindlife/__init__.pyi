@@ -25,6 +25,7 @@ from otwindlife.io.database import save_database as save_database
 from otwindlife.io.layout_table import read_layout as read_layout
 from otwindlife.io.markov import CycleTable as CycleTable
 from otwindlife.io.markov import read_cycle_table as read_cycle_table
+from otwindlife.io.projection import project_positions as project_positions
 from otwindlife.io.runs import read_runs as read_runs
 from otwindlife.io.series.reader import Series as Series
 from otwindlife.io.series.reader import read_series as read_series

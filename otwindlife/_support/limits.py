@@ -21,6 +21,21 @@ STUDY_BYTES = 2**20
 FILE_BYTES = 2**31
 """Largest data file, in bytes."""
 
+UNPACKED_BYTES = 2**31
+"""Largest table in a gzip or zip file, in bytes after unpacking."""
+
+WORKBOOK_BYTES = 2**29
+"""Largest workbook, in bytes after unpacking."""
+
+SHEET_CELLS = 2 * 10**7
+"""Most cells in one sheet of a workbook."""
+
+PARQUET_ROWS = 10**8
+"""Most rows in a Parquet file."""
+
+FARM_RADIUS = 300_000
+"""Largest distance from the centre of a layout in latitude and longitude, in metres."""
+
 WORKERS = 256
 """Most worker processes on one machine."""
 

@@ -12,8 +12,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife.io.series.channels import check_table_end
 from otwindlife.io.tables.delimited import Delimited, read_delimited
-from otwindlife.io.tables.numerals import is_number, parse_numbers
-from otwindlife.io.tables.text import read_text
+from otwindlife.io.tables.numerals import is_number
 
 _OF = r"(?:(?:load|stress|strain|moment|force|cycle)[ _-]?)?"
 _UNIT = r"(?:[ _/]+(?P<unit>.+))?"
@@ -57,6 +56,18 @@ class CycleTable:
         The heading of the counts with its unit, which may name their period. "" for a matrix.
     ignored : tuple of str
         The headings of the columns that were not read.
+    warnings : tuple of str
+        What the user should check, such as amplitudes that were doubled.
+
+    See Also
+    --------
+    read_cycle_table
+
+    Examples
+    --------
+    >>> table = CycleTable(np.array([10.0, 20.0]), np.array([1e6, 1e4]), None, "MPa")
+    >>> float(table.counts.sum())
+    1010000.0
     """
 
     ranges: Array
@@ -67,12 +78,13 @@ class CycleTable:
     sigma_u: Array | None = None
     count_heading: str = ""
     ignored: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def read_cycle_table(
     path: str | os.PathLike[str], *, unit: str | None = None, rows: str | None = None, decimal: str | None = None
 ) -> CycleTable:
-    """Read a range table or a Markov matrix from delimited text.
+    """Read a range table or a Markov matrix from a table: delimited text, a workbook or a Parquet file.
 
     A range table has the columns ``range`` (or ``amplitude``, which is doubled) and ``count`` (or ``cycles``), and
     may have ``mean``, ``wind_speed`` and ``sigma_u``. A matrix has one axis in its first row and the other in its
@@ -87,13 +99,32 @@ def read_cycle_table(
         What the first column of a matrix holds, where the file does not show it.
     decimal : {".", ",", None}
         The decimal mark, for a file whose numbers leave it open.
+
+    Returns
+    -------
+    CycleTable
+
+    See Also
+    --------
+    rainflow : Counts the cycles of a time series.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "cycles.csv")
+    ...     _ = path.write_text("range [MPa],count\\n10,5000\\n40,20\\n")
+    ...     table = read_cycle_table(path)
+    >>> table.ranges.tolist(), table.unit
+    ([10.0, 40.0], 'MPa')
     """
     if rows is not None:
         rows = checks.choice("rows", rows, ("range", "mean"))
     table = read_delimited(path, decimal=decimal)
-    check_table_end(table, fixed_only=True)  # the last count of a spectrum is often its shortest
+    if table.open_ended:
+        check_table_end(table, fixed_only=True)  # the last count of a spectrum is often its shortest
     if len(table.header) > 1 and all(map(is_number, table.header[1:])):
-        return _matrix(table, unit, rows, decimal)
+        return _matrix(table, unit, rows)
     return _range_table(table, unit)
 
 
@@ -132,9 +163,18 @@ def _range_table(table: Delimited, stated: str | None) -> CycleTable:
         unit = units.settle(unit, stated)
         if means is not None and unit and mean_unit not in ("", unit):
             means = checks.array("the means", units.convert(means, mean_unit, unit))
-    ranges = _doubled(table, numbers("range"), bool(found["range"].name["half"]))
-    wind = {role: speeds(role) for role in ("wind_speed", "sigma_u")}
-    return CycleTable(ranges, numbers("count"), means, unit, count_heading=heading, ignored=ignored, **wind)
+    halved = bool(found["range"].name["half"])
+    return CycleTable(
+        ranges=_doubled(table, numbers("range"), halved),
+        counts=numbers("count"),
+        means=means,
+        unit=unit,
+        wind_speed=speeds("wind_speed"),
+        sigma_u=speeds("sigma_u"),
+        count_heading=heading,
+        ignored=ignored,
+        warnings=_doubling_warning(table, found["range"].position) if halved else (),
+    )
 
 
 def _find(table: Delimited, role: str) -> _Column | None:
@@ -154,18 +194,14 @@ def _is_load_unit(text: str) -> bool:
     return known is not None and known[1] != "time"
 
 
-def _matrix(table: Delimited, stated: str | None, rows: str | None, decimal: str | None) -> CycleTable:
+def _matrix(table: Delimited, stated: str | None, rows: str | None) -> CycleTable:
     corner = table.header[0]
-    above = read_text(table.path).split("\n")[: table.lines[0] - 1]
-    line = max((number for number, text in enumerate(above, 1) if table.header[-1] in text), default=1)
-    separator = next((mark for mark in "\t;," if mark in above[line - 1]), " ")
-    with located(table.path):
-        across = parse_numbers(table.header[1:], np.full(len(table.header), line), decimal=decimal, separator=separator)
+    across = table.heading_numbers()
     down = _numbers(table, 0, signed=True)
     grid = np.column_stack([_numbers(table, index, blanks=True) for index in range(1, len(table.header))])
     with located(table.path):
         halved = bool(re.search("ampl", corner, re.I))
-        if not halved and not re.search("range", corner, re.I) and re.search("amplitude", " ".join(above), re.I):
+        if not halved and not re.search("range", corner, re.I) and re.search("amplitude", table.title, re.I):
             raise InputError("its title speaks of amplitudes; write 'amplitude \\ mean' or the like in the corner")
         by_range = _rows(corner, down, across, rows) == "range"
         ranges, means, counts = (down, across, grid) if by_range else (across, down, grid.T)
@@ -178,8 +214,11 @@ def _matrix(table: Delimited, stated: str | None, rows: str | None, decimal: str
             unit = units.settle(unit, found)
         unit = units.settle(unit, stated)
     i, j = np.nonzero(counts)
+    warnings = _doubling_warning(table, 0) if halved else ()
     counts, means = checks.array("counts", counts[i, j]), checks.array("means", means[j])
-    return CycleTable(ranges=_doubled(table, ranges[i], halved), counts=counts, means=means, unit=unit)
+    return CycleTable(
+        ranges=_doubled(table, ranges[i], halved), counts=counts, means=means, unit=unit, warnings=warnings
+    )
 
 
 def _rows(corner: str, down: Array, across: Array, stated: str | None) -> str:
@@ -214,6 +253,13 @@ def _numbers(table: Delimited, index: int, *, signed: bool = False, blanks: bool
         )
     values.flags.writeable = False
     return values
+
+
+def _doubling_warning(table: Delimited, index: int) -> tuple[str]:
+    return (
+        f"{table.path.name}: the heading {table.header[index]!r} names amplitudes, so the values were doubled to give "
+        "ranges. Some programs use this word for ranges; if yours does, write 'range' in its place.",
+    )
 
 
 def _doubled(table: Delimited, values: Array, amplitudes: bool) -> Array:

@@ -5,7 +5,6 @@ import os
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
@@ -39,7 +38,7 @@ def read_wind_records(
     day_first: bool | None = None,
     decimal: str | None = None,
 ) -> WindRecords:
-    """Read wind records from delimited text. Columns are given by name, or by number from 1.
+    """Read wind records from a table. Columns are given by name, or by number from 1.
 
     Gaps and sentinels such as -999 are kept, for `measure_site` to drop and report.
 
@@ -58,6 +57,24 @@ def read_wind_records(
         The order of day and month, where the dates leave it open.
     decimal : {".", ",", None}
         The decimal mark, where the numbers leave it open.
+
+    Returns
+    -------
+    WindRecords
+
+    See Also
+    --------
+    measure_site : Screens the records, and fits a climate to them.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "mast.csv")
+    ...     _ = path.write_text("Speed [km/h],Std\\n36,3.6\\n18,1.8\\n")
+    ...     records = read_wind_records(path, speed="Speed", std="Std")
+    >>> records.speed.round(1).tolist()
+    [10.0, 5.0]
     """
     turbulence = intensity if std is None else std
     if turbulence is None or (std is not None and intensity is not None):
@@ -66,6 +83,9 @@ def read_wind_records(
     table = read_delimited(path, columns=named, decimal=decimal)
     if len({table.find(column) for column in named}) < len(named):
         raise InputError(f"{path}: one column is named for two quantities in {named}; give each its own column")
+
+    clock = _time_column(table) if time is None else time
+    table.plan([] if clock is None else [clock])
 
     # A speed and its deviation come from one sensor, so a unit given for one holds for both.
     to_speed = _factor(table, speed, _SPEEDS, "m/s, km/h, mph or knots")
@@ -79,7 +99,7 @@ def read_wind_records(
     directions = None
     if direction is not None:
         directions = _scaled(table.numbers(direction, gaps=True), _factor(table, direction, _ANGLES, "degrees") or 1)
-    times = _found_times(table, day_first) if time is None else table.times(time, day_first=day_first)
+    times = None if clock is None else table.times(clock, day_first=day_first)
     return WindRecords(speeds, sigma, direction=directions, time=times, lines=table.lines)
 
 
@@ -116,11 +136,11 @@ def _intensity_factor(table: Delimited, column: str | int, values: Array, speeds
     )
 
 
-def _found_times(table: Delimited, day_first: bool | None) -> NDArray[np.datetime64] | None:
+def _time_column(table: Delimited) -> int | None:
     """Return the first column of timestamps. Dates alone, as of a calibration, do not tell records apart."""
     for column in range(1, len(table.names) + 1):
         if any(map(is_date, cells := table.first(column, 200))):
             beside = table.first(column + 1)[0] if column < len(table.names) else ""
             if is_clock(beside) or len(set(cells)) > (1 if any(map(has_clock, cells)) else len(cells) / 2):
-                return table.times(column, day_first=day_first)
+                return column
     return None

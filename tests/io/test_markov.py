@@ -156,3 +156,18 @@ def test_the_reference_table():
     columns = np.column_stack([table.wind_speed, table.sigma_u, table.ranges, table.counts])
     np.testing.assert_array_equal(columns, np.loadtxt(CYCLES, delimiter=",", skiprows=1))
     assert (table.unit, table.count_heading) == ("kNm", "cycles_per_10_min")
+
+
+@pytest.mark.parametrize(
+    ("text", "heading"),
+    [
+        ("ampl [kNm],count\n10,5\n20,1\n", "ampl [kNm]"),
+        ("amplitude \\ mean,-5,5\n10,5,0\n20,0,1\n", "amplitude"),
+        ("range,count\n20,5\n40,1\n", None),
+    ],
+)
+def test_doubled_amplitudes_get_a_warning(tmp_path, text, heading):
+    (tmp_path / "cycles.csv").write_text(text)
+    table = read_cycle_table(tmp_path / "cycles.csv")
+    assert table.ranges.tolist() == [20, 40]
+    assert [heading in warning and "doubled" in warning for warning in table.warnings] == ([True] if heading else [])

@@ -117,7 +117,11 @@ def test_refusals(read, text, columns, message):
 )
 def test_one_mast_in_three_formats(name, count, mean):
     site = measure_site(read_wind_records(PUBLIC / name, speed="Spd80mN", std="Spd80mNStd", direction="Dir78mS"))
-    assert (site.records, round(site.v_avg, 3), list(site.dropped)) == (count, mean, ["zero deviation"])
+    assert (site.records, round(site.v_avg, 3), list(site.dropped)) == (
+        count,
+        mean,
+        ["zero deviation", "direction: calm"],
+    )
     assert "season is missing" in site.warnings[0]
 
 

@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,18 +44,32 @@ _DAY_LENGTH = 86400 * _SECOND
 def is_date(cell: str) -> bool:
     """Return whether `cell` is written like a date, with or without a time of day."""
     match = _STAMP.fullmatch(cell)
-    return match is not None and _fields(match[1], "dmy")[1] is not None and _clock(match[2]) is not None
+    return match is not None and _fields(match[1], "dmy")[1] is not None and read_clock(match[2]) is not None
 
 
 def is_clock(cell: str) -> bool:
     """Return whether `cell` is a time of day alone."""
-    return ":" in cell and _clock(cell) is not None
+    return ":" in cell and read_clock(cell) is not None
 
 
 def has_clock(cell: str) -> bool:
     """Return whether `cell` is a date with a time of day."""
     match = _STAMP.fullmatch(cell)
     return bool(match and match[2])
+
+
+class Stamps(NamedTuple):
+    """A column of times whose dates are not yet read. Years of records hold few distinct dates."""
+
+    dates: list[str]
+    which: NDArray[np.int32]  # each row's place in `dates`
+    ticks: NDArray[np.int64]  # microseconds since midnight, less the zone's offset
+
+
+def split_stamp(cell: str) -> tuple[str, str | None] | None:
+    """Return the date and the time of day as they are written, or None if `cell` does not look like that."""
+    match = _STAMP.fullmatch(cell)
+    return (match[1], match[2]) if match else None
 
 
 def parse_times(
@@ -65,43 +80,52 @@ def parse_times(
     def refusal(row: int, reason: str) -> InputError:
         return InputError(f"line {lines[row]}: {cells[row][:60]!r} {reason}")
 
-    # Years of records hold few distinct dates and times of day, so each is parsed once.
     dates: dict[str, int] = {}
     clocks: dict[str | None, tuple[int, bool] | None] = {}
-    found = []
+    which, ticks, zoned = np.empty(len(cells), np.int32), np.empty(len(cells), np.int64), np.empty(len(cells), bool)
     for row, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell)
         if match and match[2] not in clocks:
-            clocks[match[2]] = _clock(match[2])
+            clocks[match[2]] = read_clock(match[2])
         if not match or (clock := clocks[match[2]]) is None:
             raise refusal(row, "is not a date and time; write it like 2024-03-31 14:50")
-        found.append((dates.setdefault(match[1], len(dates)), *clock))
-    which, ticks, zoned = zip(*found, strict=True)
-    if len(set(zoned)) > 1:
-        raise refusal(zoned.index(not zoned[0]), "mixes times with and without a zone; give the zone for all or none")
+        which[row] = dates.setdefault(match[1], len(dates))
+        ticks[row], zoned[row] = clock
+    if zoned.any() != zoned.all():
+        row = int(np.argmax(zoned != zoned[0]))
+        raise refusal(row, "mixes times with and without a zone; give the zone for all or none")
+    return settle_dates(Stamps(list(dates), which, ticks), day_first, refusal)
 
-    index, offset = np.array(which, dtype=int), np.array(ticks, dtype=np.int64)
+
+def settle_dates(
+    stamps: Stamps, day_first: bool | None, refusal: Callable[[int, str], InputError]
+) -> NDArray[np.datetime64]:
+    """Find the order of day and month, and return the times. `refusal` makes the error for a row and a reason."""
+    which, ticks = stamps.which, stamps.ticks
     readings, first_bad = {}, 0
     for order in ("dmy", "mdy", "ymd") if day_first is None else ("dmy" if day_first else "mdy",):
-        days = [_day_number(date, order) for date in dates]
+        days = [_day_number(date, order) for date in stamps.dates]
         if None in days:
-            first_bad = max(first_bad, which.index(days.index(None)))
+            first_bad = max(first_bad, int(np.argmax(np.array([day is None for day in days])[which])))
         else:
-            readings[tuple(days)] = np.array(days, dtype=np.int64)[index] * _DAY_LENGTH + offset
+            readings[tuple(days)] = np.array(days, dtype=np.int64) * _DAY_LENGTH
     if not readings:
         raise refusal(first_bad, "is no date in the column's order of day and month; correct it, or check day_first")
     options = list(readings.values())
     if len(options) > 1:
         # Records that run through midnight show which field counts the days.
-        midnight = np.diff(index) != 0
-        joins = [np.sum(np.abs(np.diff(times)[midnight]) <= _DAY_LENGTH // 4) for times in options]
+        last = np.flatnonzero(np.diff(which))
+        steps = [start[which[last + 1]] + ticks[last + 1] - start[which[last]] - ticks[last] for start in options]
+        joins = [np.sum(np.abs(step) <= _DAY_LENGTH // 4) for step in steps]
         if np.count_nonzero(joins) != 1:
             raise refusal(
-                int(np.argmax(options[0] != options[1])),
+                int(np.argmax((options[0] != options[1])[which])),
                 "may have the day or the month first; set day_first, or write dates like 2024-03-31",
             )
         options = [options[int(np.argmax(joins))]]
-    return options[0].astype("datetime64[us]")
+    times = options[0][which]
+    times += ticks
+    return times.view("datetime64[us]")
 
 
 def _fields(date: str, order: str) -> tuple[str, int | None, str]:
@@ -130,7 +154,7 @@ def _day_number(date: str, order: str) -> int | None:
         return None
 
 
-def _clock(text: str | None) -> tuple[int, bool] | None:
+def read_clock(text: str | None) -> tuple[int, bool] | None:
     """Return the microseconds since midnight, less the zone's offset, and whether a zone is given."""
     if text is None:
         return 0, False

@@ -5,18 +5,21 @@ Wherever a row could be damaged data, it is kept as data, so that reading it is 
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError
 from otwindlife.io.tables.numerals import GAPS, is_number
 from otwindlife.io.tables.separators import JOINT, cells_of, is_comment, is_value, spread, trimmed
+from otwindlife.io.tables.text import DAMAGED
 
 _FAULTS = GAPS | {"err", "error", "inf", "-inf", "infinity", "overflow", "invalid", "bad", "fault", "nat"}
 _UNIT = re.compile(
     r"[\[(].*[\])]|[%°].?|[^\W\d]+[23²³]?(?:/[^\W\d]+\^?[23²³]?)+|[kmµμg]?(?:n[-·*. ]?m{0,2}|pa|wh?|m|s|g|v|a|hz|t)"
     r"|m ?s\^?-1|deg\w*|rad|rpm|sec\w*|min\w*|h|hours?|met(?:re|er)s?|mph|kph|kts?|knots?|m?bar|hpa|\w*strain|[µμ]ε"
+    r"|<[^<>]*>|no ?units?|unitless|dimensionless|°? ?[cfk]|cel[sc]ius|kph|kmh|mps"
     r"|cycles?|counts?|per ?cent|volts?|utc|ts|rn|smp|avg|std|max|tot|wvc|units?|text|(?:yy|dd|hh|mm)[-ymdhs/.: ]+",
     re.IGNORECASE,
 )
@@ -35,6 +38,8 @@ class Layout:
     units: list[str]
     rows: list[str]
     lines: list[int]
+    cells: int  # in a usual row, with the empty ones after trailing separators
+    above: list[tuple[int, str]] = field(default_factory=list)  # the rows above the data, with their lines
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -48,8 +53,13 @@ def loose(name: str) -> str:
     return checks.fold(name).replace("_", "")
 
 
-def find_layout(numbered: list[tuple[int, str]], expected: Sequence[str], aligned: bool) -> Layout:
-    """Sort the rows of a file. `expected` are names that its headings may hold."""
+def find_layout(
+    numbered: list[tuple[int, str]], expected: Sequence[str], aligned: bool, odd: Container[int] = ()
+) -> Layout:
+    """Sort the rows of a file. `expected` are names that its headings may hold.
+
+    Of a long table only some rows are given. `odd` are the lines among them that say nothing about the others.
+    """
     filled = [(line, row) for line, row in numbered if _FILLED.search(row)]
     comments = {line: row for line, row in filled if "#" in row and is_comment(row.replace(JOINT, ","))}
     numbered_names = [line for line, row in comments.items() if re.match(r"\s*#\d+ *\0", row)]
@@ -62,7 +72,7 @@ def find_layout(numbered: list[tuple[int, str]], expected: Sequence[str], aligne
     if not rows:
         raise InputError("it has no rows of data; check that it is the right file")
 
-    shape = _Shape.of(rows, aligned)
+    shape = _Shape.of([row for line, row in kept.items() if line not in odd], aligned)
     top = [cells_of(row) for row in rows[:_TOP]]
     wanted = {loose(name) for name in expected if name.strip() and not is_value(name.strip())}
     head, start = _find_header(top, lines, shape, wanted)
@@ -79,7 +89,8 @@ def find_layout(numbered: list[tuple[int, str]], expected: Sequence[str], aligne
     # Exports that were joined end to end repeat their headings.
     repeats = set(rows[head:start]) if head is not None else set()
     keep = [index for index in range(start, end) if rows[index] not in repeats]
-    return _body(header, units, [rows[index] for index in keep], [lines[index] for index in keep], shape)
+    layout = _body(header, units, [rows[index] for index in keep], [lines[index] for index in keep], shape)
+    return replace(layout, above=list(takewhile(lambda entry: entry[0] < layout.lines[0], filled)))
 
 
 @dataclass(frozen=True)
@@ -253,10 +264,13 @@ def _body(header: list[str], units: list[str], rows: list[str], lines: list[int]
         if used != width and not (used < width <= count == shape.cells):
             found = used if used > width or count == width else count
             remedy = "complete or remove the row, which may be cut off"
-            if found > width:
+            if DAMAGED in row:
+                remedy = "remove the row, which is damaged by NUL bytes"
+            elif found > width:
                 remedy = "put quotes around cells that hold the separator"
             cells = "1 cell" if found == 1 else f"{found} cells"
             raise InputError(f"line {line} has {cells} where the table has {width}; {remedy}")
     if len(trimmed(units)) > width or (shape.aligned and units and len(units) != width):
         raise InputError(f"the row of units above line {lines[0]} does not fit the {width} columns; give one for each")
-    return Layout(header[:width], (units + [""] * width)[:width], rows, lines)
+    units = (units + [""] * width)[:width]
+    return Layout(header=header[:width], units=units, rows=rows, lines=lines, cells=shape.cells)

@@ -40,6 +40,12 @@ def _marks(cell: str) -> str:
     return "".join(mark for mark, syntax in _SYNTAX.items() if len(text) < 400 and syntax.fullmatch(text))
 
 
+def shown_mark(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that some of `cells` need, if there is just one."""
+    marks = list(_proofs(cells))
+    return marks[0] if len(marks) == 1 else None
+
+
 def _proofs(cells: Iterable[str]) -> dict[str, bool]:
     """Return each decimal mark that some cell needs, and whether one of them groups thousands with the other."""
     found: dict[str, bool] = {}

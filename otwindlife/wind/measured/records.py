@@ -223,6 +223,11 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     rose = WindRose.from_directions(directions, sectors) if directions.size else None
 
     warnings = coverage_warnings(speed.size, None if records.time is None else records.time[usable.speed])
+    if "outage" in dropped:
+        warnings.append(
+            f"{len(dropped['outage']):,} records were dropped as outages of the logger, because speed and deviation "
+            f"are both 0 for an hour or more (lines {_ranges(dropped['outage'])})."
+        )
     checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, speed.size)]
     if records.direction is not None:
         checked.append(("direction", usable.direction, speed.size))

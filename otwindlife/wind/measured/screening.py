@@ -33,7 +33,10 @@ class Screening:
 
 def is_sentinel(values: Array) -> Mask:
     """Return where `values` holds a number that loggers write for a missing one."""
-    return np.isin(np.abs(values), _SENTINELS) | np.isin(values, [-99, -99.9, -99.99])
+    found = (values <= -99) | (values >= 999)
+    suspects = values[found]
+    found[found] = np.isin(np.abs(suspects), _SENTINELS) | np.isin(suspects, [-99, -99.9, -99.99])
+    return found
 
 
 def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np.datetime64] | None) -> Screening:
@@ -50,8 +53,12 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
     def run(kept: Mask, *channels: Array) -> NDArray[np.intp]:
         """Return the length of the run of equal values, in order of time, that each kept record is part of."""
         index = order[kept[order]]
-        values = np.nan_to_num(np.array(channels)[:, index], nan=-1)
-        label = np.cumsum(np.r_[True, (values[:, 1:] != values[:, :-1]).any(axis=0)])[: index.size]
+        changed = np.zeros(index.size, dtype=bool)
+        for channel in channels:
+            values = channel[index]
+            values[np.isnan(values)] = -1
+            changed[1:] |= values[1:] != values[:-1]
+        label = np.cumsum(changed)
         lengths = np.zeros(speed.size, dtype=np.intp)
         lengths[index] = np.bincount(label)[label]
         return lengths
@@ -63,6 +70,11 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
     )
     if time is not None:
         kept = sift(kept, {"repeated timestamp": _repeats(time, speed, order[kept[order]])})
+    # A logger that is cut off from its sensors writes zeros. In a true calm the cups turn now and then.
+    zeros = (speed == 0) & ~((sigma > 0) & ~is_sentinel(sigma))
+    if zeros.any():
+        hour = _records_an_hour(None if time is None else time[order[kept[order]]])
+        kept = sift(kept, {"outage": zeros & (run(kept, zeros.astype(float)) >= hour)})
     windy, same_speed = speed >= CALM, run(kept, speed)
     stuck = np.where(windy, (run(kept, speed, sigma) >= _FROZEN) | (same_speed >= _STUCK), same_speed >= _STUCK_CALM)
     kept = sift(kept, {"stuck sensor": stuck})
@@ -85,6 +97,7 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         with_direction = sift(
             kept,
             {
+                "direction: calm": ~windy & ((speed == 0) | (sigma == 0) | (direction == 0)),
                 "direction: gap": np.isnan(direction),
                 "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
                 "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
@@ -92,6 +105,13 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             },
         )
     return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
+
+
+def _records_an_hour(time: NDArray[np.datetime64] | None) -> int:
+    """Return how many records make an hour, and at least 2. `time` is in order, without repeats."""
+    if time is None or time.size < 2:
+        return 6
+    return max(2, round(60 / np.median(np.diff(time) / np.timedelta64(1, "m"))))
 
 
 def _repeats(time: NDArray[np.datetime64], speed: Array, index: NDArray[np.intp]) -> Mask:

@@ -34,7 +34,7 @@ def test_doubled_carriage_returns_keep_line_numbers():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"1,2\n3,4\n5,6\n7\0\0", "not a text file"),
+        (bytes(range(256)) * 4, "not a text file"),
         ("1,2\n".encode("utf-16")[:-1], "not a text file"),
         (b"PK\x03\x04\x14\0\0\0", "workbook"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
@@ -44,6 +44,19 @@ def test_doubled_carriage_returns_keep_line_numbers():
 def test_other_files_are_refused(content, message):
     with pytest.raises(InputError, match=message):
         decode(content, "f")
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [
+        (b"1,2\n3,4\n" + bytes(4096), "1,2\n3,4\n"),
+        (bytes(512) + b"1,2\r\n\0\0\0\r\n\0" + b"3,4\r\n", "1,2\n\n3,4\n"),
+        (b"WT1\0\0,2\0\n", "WT1,2\n"),
+        (b"1,2\0\0" + b"5\n", "1,2\ufffd5\n"),  # digits may be lost here, so this is no 25
+    ],
+)
+def test_nul_bytes_from_a_logger(content, text):
+    assert decode(content, "f") == text
 
 
 def test_paths_that_cannot_be_read(tmp_path):

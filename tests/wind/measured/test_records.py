@@ -201,3 +201,23 @@ def test_plots_show_the_result(site):
     longest = max(rose.draw(third).patches[:12], key=lambda wedge: wedge.r)
     assert (90 - (longest.theta1 + longest.theta2) / 2) == pytest.approx(240)
     assert len(site_chapter(replace(site, rose=None)).figures) == 2
+
+
+@pytest.mark.parametrize(("minutes", "hour"), [(10, 6), (1, 60)])
+def test_zeros_for_an_hour_are_an_outage_and_shorter_ones_a_calm(minutes, hour):
+    clean = draw(3000, minutes=minutes)
+    speed, sigma = clean.speed.copy(), clean.sigma.copy()
+    speed[100 : 100 + hour] = sigma[100 : 100 + hour] = speed[501 : 500 + hour] = sigma[501 : 500 + hour] = 0
+    site = measure_site(replace(clean, speed=speed, sigma=sigma))
+    assert site.dropped["outage"] == tuple(range(101, 101 + hour))
+    assert site.v_avg == pytest.approx(speed.sum() / (3000 - hour))
+    assert any(f"{hour} records were dropped as outages" in warning for warning in site.warnings)
+
+
+@pytest.mark.parametrize("calm", [(0, 0, 0), (0, 0, 360), (0.35, 0, 5), (0.4, 0.02, 0)])
+def test_a_calm_has_no_direction(calm):
+    clean = draw(900)
+    columns = np.array([clean.speed, clean.sigma, 90 + np.arange(900) % 180])
+    columns[:, ::9] = np.array(calm)[:, None]
+    site = measure_site(WindRecords(*columns))
+    assert (site.records, site.rose.shares[0], len(site.dropped["direction: calm"])) == (900, 0, 100)

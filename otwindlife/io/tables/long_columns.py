@@ -1,0 +1,110 @@
+"""Columns of a long table, filled a block at a time. `fill` returns False for cells that need a closer look."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from otwindlife.io.tables.dates import Stamps, read_clock, split_stamp
+
+_LONGEST = 64  # characters in a timestamp
+
+
+class NumberColumn:
+    """Plain numbers with a known decimal mark, and gaps."""
+
+    dtype = None  # asked for floats, pandas would also take True and False
+
+    def __init__(self, size: int, mark: str) -> None:
+        self.values, self.mark, self.sound = np.empty(size), mark, True
+
+    def fill(self, rows: slice, cells: pd.Series) -> bool:
+        """Take the numbers of one block."""
+        if cells.dtype.kind not in "if":
+            return False
+        self.values[rows] = cells.to_numpy()
+        return not np.isinf(self.values[rows]).any()
+
+
+class LabelColumn:
+    """Any cells, as text."""
+
+    dtype = object
+
+    def __init__(self, size: int) -> None:
+        self.places: dict[str, int] = {}
+        self.codes, self.sound = np.empty(size, np.int32), True
+
+    def fill(self, rows: slice, cells: pd.Series) -> bool:
+        """Take the cells of one block."""
+        codes, names = pd.factorize(cells.to_numpy())
+        self.codes[rows] = np.array([self.places.setdefault(name.strip(), len(self.places)) for name in names])[codes]
+        return True
+
+
+class TimeColumn:
+    """Timestamps. Each distinct date and each distinct time of day is read once, as in a short table."""
+
+    dtype = object
+
+    def __init__(self, size: int) -> None:
+        self.dates: dict[str, int] = {}
+        self.zones: set[bool] = set()
+        self.which, self.ticks, self.sound = np.empty(size, np.int32), np.empty(size, np.int64), True
+
+    def stamps(self) -> Stamps:
+        """Return the column."""
+        return Stamps(list(self.dates), self.which, self.ticks)
+
+    def fill(self, rows: slice, cells: pd.Series) -> bool:
+        """Take the timestamps of one block."""
+        text = cells.to_numpy()
+        try:
+            letters = text.astype(f"S{_LONGEST}").view(np.uint8).reshape(-1, _LONGEST)
+        except UnicodeError:
+            letters = np.array([cell.encode() for cell in text], f"S{_LONGEST}").view(np.uint8).reshape(-1, _LONGEST)
+        used = np.bitwise_or.reduce(letters.view(np.uint64), axis=0).nonzero()[0]
+        if not used.size or letters[:, -1].any():
+            return False
+        letters = np.ascontiguousarray(letters[:, : 8 * used[-1] + 8])
+        # Cells that differ only in their digits have their date in the same place.
+        shapes, examples = _distinct(letters * (letters - np.uint8(ord("0")) > 9) + (letters > 0))
+        for shape, example in enumerate(examples):
+            parts = split_stamp(text[example].strip())
+            if parts is None:
+                return False
+            date, _ = parts
+            cut = text[example].encode().index(date.encode()) + len(date.encode())
+            members = np.flatnonzero(shapes == shape)
+            if not self._fill_alike(rows.start + members, text[members], letters[members], cut):
+                return False
+        return len(self.zones) == 1
+
+    def _fill_alike(self, rows: NDArray[np.intp], text: NDArray, letters: NDArray[np.uint8], cut: int) -> bool:
+        """Take timestamps whose dates end at byte `cut`."""
+        date_codes, date_examples = _distinct(letters[:, :cut])
+        clock_codes, clock_examples = _distinct(letters[:, cut:])
+        dates = [split_stamp(cell.strip()) for cell in text[date_examples]]
+        clocks = [parts and read_clock(parts[1]) for parts in (split_stamp(c.strip()) for c in text[clock_examples])]
+        places = [self.dates.setdefault(parts[0], len(self.dates)) for parts in dates if parts]
+        known = [clock for clock in clocks if clock]
+        if len(places) < len(dates) or len(known) < len(clocks):
+            return False
+        self.which[rows] = np.array(places)[date_codes]
+        self.ticks[rows] = np.array([ticks for ticks, _ in known])[clock_codes]
+        self.zones.update(zoned for _, zoned in known)
+        return True
+
+
+def _distinct(letters: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return a number for each row that only equal rows share, and one row for each number."""
+    size, width = letters.shape
+    padded = np.zeros((size, -(-width // 8) * 8), np.uint8)
+    padded[:, :width] = letters
+    codes = np.zeros(size, np.intp)
+    for word in padded.view(np.uint64).T:
+        if (word != word[0]).any():
+            own, values = pd.factorize(word)
+            codes = pd.factorize(codes * len(values) + own)[0] if codes.any() else own
+    examples = np.empty(codes.max() + 1, np.intp)
+    examples[codes] = np.arange(size)
+    return codes, examples
