@@ -12,6 +12,8 @@ SEED = 2**32 - 1
 ENTRIES = 1000
 """Most entries in one list of a study, such as cases, periods or scenarios."""
 
+COMPONENTS = 20
+"""Most components of a turbine."""
 TURBINES = 100_000
 """Most turbines in a layout."""
 
@@ -35,6 +37,9 @@ PARQUET_ROWS = 10**8
 
 FARM_RADIUS = 300_000
 """Largest distance from the centre of a layout in latitude and longitude, in metres."""
+
+CHANNELS = 100_000
+"""Most channels in one load file."""
 
 WORKERS = 256
 """Most worker processes on one machine."""
