@@ -17,7 +17,7 @@ _OPTIONAL = ("v_avg", "i_ref", "age", "annual_energy")
 _HEADINGS = {  # in order of preference
     "name": (
         "name", "turbine name", "turbine", "turbine id", "wtg name", "wtg", "wtg id", "title", "label", "id",
-        "turbine number", "turbine no", "turbine no.",
+        "wind turbine id", "turbine number", "turbine no", "turbine no.",
     ),
     "x": ("x", "easting", "eastings", "east", "utm x", "x utm", "utm easting", "utm east", "utm e"),
     "y": ("y", "northing", "northings", "north", "utm y", "y utm", "utm northing", "utm north", "utm n"),
@@ -132,6 +132,8 @@ def _numbers(table: Delimited, role: str, column: int) -> Array:
     unit, factors = checks.fold(table.units[column - 1]).strip("-"), _UNITS[role]
     if unit and unit not in factors:
         raise InputError(f"{table.path}: {role} is in {unit}; give it in {next(iter(factors))}")
+    if factors.get(checks.fold(table.heading_unit(column)), factors.get(unit)) != factors.get(unit):
+        raise InputError(f"{table.path}: column {table.header[column - 1]!r} has the unit {unit} below it; remove one")
     values = table.numbers(column, gaps=role in _OPTIONAL)
     # A marker such as NaN would pass for an empty cell, and silently take the farm's value.
     for line, cell, value in zip(table.lines, table.text(column), values, strict=True):

@@ -145,7 +145,10 @@ def _range_table(table: Delimited, stated: str | None) -> CycleTable:
 
     def unit_of(role: str) -> str:
         with located(f"{table.path}, column {table.header[found[role].position]!r}"):
-            return units.settle(found[role].unit, found[role].name["unit"])
+            unit, in_heading = found[role].unit, table.heading_unit(found[role].position + 1)
+            if _is_load_unit(in_heading):
+                unit = units.settle(in_heading, unit or None)
+            return units.settle(unit, found[role].name["unit"])
 
     def speeds(role: str) -> Array | None:
         if role in found and not re.fullmatch(r"|m/s(?:ec)?|mps|m ?s\^?-1", checks.fold(found[role].unit)):

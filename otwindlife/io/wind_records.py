@@ -21,6 +21,7 @@ _SPEEDS = {
     r"(?:ft|feet)[ _]?(?:/|per)[ _]?s(?:ec|econd)?|fps": 0.3048,
     r"cm ?/ ?s": 0.01,
 }
+_OTHER_SPEED = re.compile(r"(?<![^\W_])(?:km/h|kph|mph|knots)(?![^\W_])", re.IGNORECASE)
 _ANGLES = {r"deg.{0,12}|[°º].{0,6}|grad": 1.0, r"rad(?:ians?)?": 180 / math.pi}
 _INTENSITIES = {r"%|per ?cent|pct": 0.01, r"fraction|ratio": 1.0}
 # Brackets in a heading also hold heights and statistics.
@@ -90,6 +91,11 @@ def read_wind_records(
     # A speed and its deviation come from one sensor, so a unit given for one holds for both.
     to_speed = _factor(table, speed, _SPEEDS, "m/s, km/h, mph or knots")
     to_sigma = None if std is None else _factor(table, std, _SPEEDS, "m/s, km/h, mph or knots")
+    if not (to_speed or to_sigma) and (other := _OTHER_SPEED.search(table.title)):
+        raise InputError(
+            f"{path}: the text above the data mentions {other[0]}, and column {speed!r} has no unit; "
+            f"add the unit to its heading, such as [m/s] or [{other[0]}]"
+        )
     speeds = _scaled(table.numbers(speed, gaps=True), to_speed or to_sigma or 1)
     values = table.numbers(turbulence, gaps=True)
     if std is None:
@@ -112,14 +118,20 @@ def _scaled(values: Array, factor: float | Array) -> Array:
 def _factor(table: Delimited, column: str | int, units: dict[str, float], remedy: str) -> float | None:
     """Return the factor for a column's unit, which may also stand in its name, or None if it has no unit."""
     index = table.find(column)
-    name, unit = table.names[index].casefold(), table.units[index].casefold()
-    stated = not re.fullmatch(_NO_UNIT, unit)
-    for pattern, factor in units.items():
-        if re.fullmatch(pattern, unit) if stated else re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", name):
-            return factor
-    if stated:
-        raise InputError(f"{table.path}: column {column!r} has the unit {table.units[index]!r}; give one in {remedy}")
-    return None
+    name = re.sub(r"(?<=[a-z]{3})(?=Kn|Kts|Kmh|Kph|Mph|KMH|MPH)", " ", table.names[index]).casefold()
+
+    def factor_of(unit: str) -> float | None:
+        return next((factor for pattern, factor in units.items() if re.fullmatch(pattern, unit.casefold())), None)
+
+    unit = table.units[index]
+    stated = factor_of(unit)
+    if stated is None and not re.fullmatch(_NO_UNIT, unit.casefold()):
+        raise InputError(f"{table.path}: column {column!r} has the unit {unit!r}; give one in {remedy}")
+    in_heading = factor_of(table.heading_unit(column))
+    if stated and in_heading not in (None, stated):
+        raise InputError(f"{table.path}: column {table.header[index]!r} has the unit {unit!r} below it; remove one")
+    in_name = (factor for pattern, factor in units.items() if re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", name))
+    return stated or in_heading or next(in_name, None)
 
 
 def _intensity_factor(table: Delimited, column: str | int, values: Array, speeds: Array) -> float:

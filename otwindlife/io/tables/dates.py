@@ -31,9 +31,23 @@ _STAMP = re.compile(
     r"(?:(?:,?\s+|[T_]|(?<=\d{8}))(\d.{0,40}))?",
     re.IGNORECASE,
 )
+# Hours ahead of UTC. Other short names, such as CST and BST, mean several zones.
+_ZONES = {
+    "Z": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "WET": 0,
+    "WEST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
+    "EET": 2,
+    "EEST": 3,
+}
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:.]?([0-5]\d)(?:[:.]?([0-5]\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(Z|UTC|GMT)?(?:([-+−])([01]?\d)(?::?([0-5]\d))?)?",
+    rf"\s*\(?({'|'.join(_ZONES)})?(?:([-+−])([01]?\d)(?::?([0-5]\d))?)?\)?",
     re.IGNORECASE,
 )
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -161,10 +175,11 @@ def read_clock(text: str | None) -> tuple[int, bool] | None:
     match = _CLOCK.fullmatch(text)
     if not match:
         return None
-    hours, minutes, seconds, fraction, half, utc, sign, zone_hours, zone_minutes = match.groups("")
+    hours, minutes, seconds, fraction, half, named, sign, zone_hours, zone_minutes = match.groups("")
     if (half and int(hours) > 12) or not (minutes or half):
         return None
     hour = int(hours) % 12 + (12 if half.lower() == "p" else 0) if half else int(hours)
     ticks = (hour * 3600 + int(minutes or 0) * 60 + int(seconds or 0)) * _SECOND + int(fraction.ljust(6, "0")[:6])
     zone = (int(zone_hours or 0) * 3600 + int(zone_minutes or 0) * 60) * (1 if sign == "+" else -1)
-    return (ticks - zone * _SECOND, bool(utc or sign)) if ticks <= _DAY_LENGTH else None
+    zone = zone if sign else 3600 * _ZONES.get(named.upper(), 0)
+    return (ticks - zone * _SECOND, bool(named or sign)) if ticks <= _DAY_LENGTH else None

@@ -92,6 +92,10 @@ class Delimited:
             remedy = checks.suggest(str(column), [f"{name} ({at})" for at, name in enumerate(self.names, start=1)])
         raise InputError(f"{self.path} has no column {column!r}. {remedy}")
 
+    def heading_unit(self, column: str | int) -> str:
+        """Return what a column's heading has in brackets. In `units`, a row of units takes its place."""
+        return split_heading(self.header[self.find(column)])[1] if self.header else ""
+
     def unused(self) -> list[str]:
         """Return the headings of the columns that were never read. Looking with `first` does not count."""
         return [heading for index, heading in enumerate(self.header) if heading and index not in self._read]

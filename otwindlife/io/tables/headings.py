@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError
@@ -19,10 +19,11 @@ _FAULTS = GAPS | {"err", "error", "inf", "-inf", "infinity", "overflow", "invali
 _UNIT = re.compile(
     r"[\[(].*[\])]|[%°].?|[^\W\d]+[23²³]?(?:/[^\W\d]+\^?[23²³]?)+|[kmµμg]?(?:n[-·*. ]?m{0,2}|pa|wh?|m|s|g|v|a|hz|t)"
     r"|m ?s\^?-1|deg\w*|rad|rpm|sec\w*|min\w*|h|hours?|met(?:re|er)s?|mph|kph|kts?|knots?|m?bar|hpa|\w*strain|[µμ]ε"
-    r"|<[^<>]*>|no ?units?|unitless|dimensionless|°? ?[cfk]|cel[sc]ius|kph|kmh|mps"
+    r"|<[^<>]*>|no ?units?|unitless|dimensionless|°? ?[cfk]|cel[sc]ius|kmh|mps|average|mean|sd|stdd?ev"
     r"|cycles?|counts?|per ?cent|volts?|utc|ts|rn|smp|avg|std|max|tot|wvc|units?|text|(?:yy|dd|hh|mm)[-ymdhs/.: ]+",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(r"smp|avg|average|mean|std|sd|stdd?ev|max|min|tot|wvc", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|average|mean|end|eof|end of \w+)\W*", re.IGNORECASE)
 _RULE = re.compile(r"(?=.*[-=_]{4})[-=_+:\0 ]*")
 _CORNER = re.compile(r"range|mean|ampl|time|date|[\\/\[(]", re.IGNORECASE)
@@ -81,8 +82,10 @@ def find_layout(
     if start == 0:
         header, units = _commented_header([row for line, row in comments.items() if line < lines[0]], shape, wanted)
     while header and start < len(top) and shape.is_units(top[start]):
-        units = units or top[start]
+        units = _merged(units, top[start])
         start += 1
+    if head and not units and len(top[head - 1]) == len(header) > 1 and shape.is_units(top[head - 1]):
+        units = [cell if _UNIT.fullmatch(cell[:60]) else "" for cell in top[head - 1]]
     end = len(rows)
     while end > start + 1 and shape.is_footer(cells_of(rows[end - 1]), lines[end - 1] > lines[end - 2] + 1):
         end -= 1
@@ -133,7 +136,7 @@ class _Shape:
         given = [cell for cell in row if cell]
         if not any(map(_is_name, given)) or (is_value(given[0]) and (self.fits(row) or not self.aligned)):
             return False
-        return not self.values(row) or len(_words(" ".join(given))) >= self.words + 2
+        return not self.values(row) or given[0].endswith(":") or len(_words(" ".join(given))) >= self.words + 2
 
     def is_heading(self, row: list[str]) -> bool:
         named = sum(map(_is_name, row)) > self.values(row) * (1 if 0 in self.valued else 2)
@@ -173,6 +176,19 @@ class _Shape:
             return bool(sentence and no_name and not self.values(row))
         nearly_data = self.fits(row) and self.values(row) >= max(1, len(self.valued) - 1)
         return (sentence and not nearly_data) or (_is_name(row[0]) and row[0].endswith(":"))
+
+
+def _merged(units: list[str], row: list[str]) -> list[str]:
+    """Add a further row of units. Loggers also write each column's statistic, which is no unit, in such a row."""
+    statistics = [bool(_STATISTIC.fullmatch(cell)) for cell in row]
+    # "min" is a unit of time, unless it stands among statistics.
+    if any(found and cell.casefold() != "min" for cell, found in zip(row, statistics, strict=True)):
+        row = ["" if found else cell for cell, found in zip(row, statistics, strict=True)]
+    if not units:
+        return row
+    return [
+        unit or (cell if _UNIT.fullmatch(cell[:60]) else "") for unit, cell in zip_longest(units, row, fillvalue="")
+    ]
 
 
 def _is_name(cell: str) -> bool:

@@ -17,7 +17,7 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.coverage import coverage_warnings
-from otwindlife.wind.measured.screening import screen
+from otwindlife.wind.measured.screening import CALM, Screening, screen
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
 from otwindlife.wind.rose import WindRose
 
@@ -223,17 +223,7 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     rose = WindRose.from_directions(directions, sectors) if directions.size else None
 
     warnings = coverage_warnings(speed.size, None if records.time is None else records.time[usable.speed])
-    if "outage" in dropped:
-        warnings.append(
-            f"{len(dropped['outage']):,} records were dropped as outages of the logger, because speed and deviation "
-            f"are both 0 for an hour or more (lines {_ranges(dropped['outage'])})."
-        )
-    checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, speed.size)]
-    if records.direction is not None:
-        checked.append(("direction", usable.direction, speed.size))
-    for name, kept, among in checked:
-        if kept.sum() < 0.9 * among:
-            warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")
+    warnings += _screening_warnings(records, usable, dropped)
     if not (3 <= v_avg <= 13 and 0.06 <= i_ref <= 0.25):
         warnings.append(f"A mean of {v_avg:.1f} m/s with an I_ref of {i_ref:.3f} is unusual; check columns and units.")
     warnings += _fit_warnings(turbulence, running, Climate(_histogram(counts, fitted), turbulence).running_time(_EDGES))
@@ -241,6 +231,29 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
         records=speed.size, v_avg=v_avg, weibull_a=v_avg / math.gamma(1 + 1 / k), weibull_k=k, i_ref=i_ref,
         speed_counts=counts, turbulence=turbulence, rose=rose, dropped=dropped, warnings=tuple(warnings),
     )  # fmt: skip
+
+
+def _screening_warnings(records: WindRecords, usable: Screening, dropped: dict[str, tuple[int, ...]]) -> list[str]:
+    """Say where much was dropped, and where calms may be faults."""
+    warnings, count = [], usable.speed.sum()
+    if "outage" in dropped:
+        warnings.append(
+            f"{len(dropped['outage']):,} records were dropped as outages of the logger, because speed and deviation "
+            f"are both 0 for an hour or more (lines {_ranges(dropped['outage'])})."
+        )
+    still = usable.speed & (records.speed < CALM) & ((records.sigma == 0) | (records.speed == 0))
+    if still.sum() > 0.03 * count:
+        warnings.append(
+            f"In {100 * still.sum() / count:.0f} % of the records the anemometer stands still. They count as calms, "
+            "and lower the mean speed. If they come from ice or a fault, remove them."
+        )
+    checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, count)]
+    if records.direction is not None:
+        checked.append(("direction", usable.direction, count))
+    for name, kept, among in checked:
+        if kept.sum() < 0.9 * among:
+            warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")
+    return warnings
 
 
 def _weibull_shape(speed: Array) -> float:

@@ -16,6 +16,7 @@ CALM = 1.0
 FASTEST = 75.0
 """The highest ten-minute mean in m/s that is believed."""
 
+_ROUGHEST = 15.0  # the highest deviation in m/s that is believed
 _SENTINELS = [999, 999.9, 999.99, 999.999, 6999, 7999, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999]
 # Equal records in a row that mean a stuck sensor: an hour, six hours and a day of ten-minute records.
 _FROZEN, _STUCK, _STUCK_CALM = 6, 36, 144
@@ -63,17 +64,23 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         lengths[index] = np.bincount(label)[label]
         return lengths
 
+    same_code = (speed == sigma) & (speed > _ROUGHEST) & (speed <= FASTEST)
     order = np.arange(speed.size) if time is None else np.argsort(time, kind="stable")
     kept = sift(
         np.ones(speed.size, dtype=bool),
-        {"gap": np.isnan(speed), "sentinel": is_sentinel(speed), "out of range": (speed < 0) | (speed > FASTEST)},
+        {
+            "gap": np.isnan(speed),
+            "sentinel": is_sentinel(speed) | same_code | _lone_values(speed, above=20, most=FASTEST, reach=1.5),
+            "out of range": (speed < 0) | (speed > FASTEST),
+            "zero speed with a deviation": (speed == 0) & (sigma > CALM / 2) & (sigma <= _ROUGHEST),
+        },
     )
     if time is not None:
         kept = sift(kept, {"repeated timestamp": _repeats(time, speed, order[kept[order]])})
     # A logger that is cut off from its sensors writes zeros. In a true calm the cups turn now and then.
     zeros = (speed == 0) & ~((sigma > 0) & ~is_sentinel(sigma))
+    hour = _records_an_hour(None if time is None else time[order[kept[order]]])
     if zeros.any():
-        hour = _records_an_hour(None if time is None else time[order[kept[order]]])
         kept = sift(kept, {"outage": zeros & (run(kept, zeros.astype(float)) >= hour)})
     windy, same_speed = speed >= CALM, run(kept, speed)
     stuck = np.where(windy, (run(kept, speed, sigma) >= _FROZEN) | (same_speed >= _STUCK), same_speed >= _STUCK_CALM)
@@ -84,8 +91,8 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         {
             "zero deviation": sigma == 0,
             "deviation: gap": np.isnan(sigma),
-            "deviation: sentinel": is_sentinel(sigma),
-            "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, 15)),
+            "deviation: sentinel": is_sentinel(sigma) | _lone_values(sigma, above=6, most=_ROUGHEST, reach=1),
+            "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, _ROUGHEST)),
             "deviation: stuck sensor": run(kept, sigma) >= _STUCK,
         },
     )
@@ -93,7 +100,10 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
     if direction is not None:
         # Negative directions are codes for faults, except where the scale runs from -180 to 180.
         usable = direction[kept & (np.abs(direction) <= 360)]
-        signed = np.unique(usable[usable < 0]).size > 5 and usable.max() <= 180
+        signed = usable.max(initial=0) <= 180 and np.unique(usable[usable < 0]).size > 5
+        same_direction = run(kept, direction)
+        # Where directions are given by sector, an hour of exactly 0 is a north wind.
+        fine = np.unique(usable[:100_000]).size > 72
         with_direction = sift(
             kept,
             {
@@ -101,10 +111,21 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
                 "direction: gap": np.isnan(direction),
                 "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
                 "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
-                "direction: stuck sensor": run(kept, direction) >= _STUCK,
+                "direction: stuck sensor": same_direction >= _STUCK,
+                "direction: outage": fine & (direction == 0) & (same_direction >= hour),
             },
         )
     return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
+
+
+def _lone_values(values: Array, *, above: float, most: float, reach: float) -> Mask:
+    """Return where a high value comes often and its neighbours hardly ever, as a code such as 99.9 km/h does."""
+    found = (values > above - reach) & (values <= most)
+    high, counts = np.unique(values[found], return_counts=True)
+    below = np.append(0, np.cumsum(counts))
+    near = below[np.searchsorted(high, high + reach, side="right")] - below[np.searchsorted(high, high - reach)]
+    found[found] = np.isin(values[found], high[(high > above) & (counts >= 10) & (counts > 5 * (near - counts))])
+    return found
 
 
 def _records_an_hour(time: NDArray[np.datetime64] | None) -> int:

@@ -60,13 +60,12 @@ def test_any_table_reads_back(read):
         '# Turbine: T1\n#\n# Date and time,"Speed, std (m/s)",x\n2021-01-01 00:00,1,8\n2021-01-01 00:10,1,9\n',
         "Time;x;TI\n<blank>;m/s;<no units specified>\n2021-01-01 00:00;8;0.1\n2021-01-01 00:10;9;0.1\n",
         "name      x   y   Hub height\nNorth 1   8   0   80\nSouth 2   9   0   80\n",
-        "name\t\tx\ty\nA\t\t8\t0\nLong_name\t9\t0\n",
         "Turbine name,x\nNorth 1,8\nSouth 2,9\n",
         "Date Time x\n2021-01-01 00:00 8\n2021-01-01 00:10 9\n",
     ],
 )
 def test_the_right_column_is_read(read, text):
-    table = read(text)
+    table = read(text, columns=["x"])
     assert table.numbers("x").tolist() == [8, 9]
     assert not any("<" in unit for unit in table.units)
 

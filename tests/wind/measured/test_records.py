@@ -125,6 +125,7 @@ def test_each_fault_is_reported_and_drops_only_what_it_spoils():
         "deviation: sentinel": (51,),
         "deviation: out of range": (52,),
         "deviation: stuck sensor": tuple(range(300, 340)),
+        "direction: calm": tuple(range(20, 40)),
         "direction: gap": (60,),
         "direction: sentinel": (61,),
         "direction: out of range": (62,),
