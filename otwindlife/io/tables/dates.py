@@ -1,6 +1,7 @@
 """Dates and times as people, loggers and spreadsheets write them in the cells of a table."""
 
 import datetime
+import functools
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -50,6 +51,7 @@ _CLOCK = re.compile(
     rf"\s*\(?({'|'.join(_ZONES)})?(?:([-+−])([01]?\d)(?::?([0-5]\d))?)?\)?",
     re.IGNORECASE,
 )
+_PARTS = re.compile(r"\d+|[^\W\d_]{3,}")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SECOND = 10**6
 _DAY_LENGTH = 86400 * _SECOND
@@ -117,7 +119,10 @@ def settle_dates(
     """Find the order of day and month, and return the times. `refusal` makes the error for a row and a reason."""
     which, ticks = stamps.which, stamps.ticks
     readings, first_bad = {}, 0
-    for order in ("dmy", "mdy", "ymd") if day_first is None else ("dmy" if day_first else "mdy",):
+    orders = ["dmy", "mdy", "ymd"] if day_first is None else ["dmy" if day_first else "mdy"]
+    if all(date[:4].isdigit() for date in stamps.dates):  # the year comes first, and leaves no choice
+        orders = ["ymd"]
+    for order in orders:
         days = [_day_number(date, order) for date in stamps.dates]
         if None in days:
             first_bad = max(first_bad, int(np.argmax(np.array([day is None for day in days])[which])))
@@ -144,7 +149,7 @@ def settle_dates(
 
 def _fields(date: str, order: str) -> tuple[str, int | None, str]:
     """Return year, month and day. `order` applies only where the date itself leaves it open."""
-    parts = re.findall(r"\d+|[^\W\d_]{3,}", date)
+    parts = _PARTS.findall(date)
     if len(parts) == 1:
         return date[:4], int(date[4:6]), date[6:]
     if len(parts) != 3:
@@ -155,7 +160,7 @@ def _fields(date: str, order: str) -> tuple[str, int | None, str]:
         order = "ymd"
     elif not parts[1].isdigit() or (order == "ymd" and len(parts[2]) == 4):
         order = "dmy"
-    year, month, day = (parts[order.index(letter)].lower() for letter in "ymd")
+    year, month, day = parts[order.index("y")], parts[order.index("m")].lower(), parts[order.index("d")]
     return year, int(month) if month.isdecimal() else _MONTHS.get(month[:4], _MONTHS.get(month[:3])), day
 
 
@@ -168,6 +173,7 @@ def _day_number(date: str, order: str) -> int | None:
         return None
 
 
+@functools.lru_cache(maxsize=4096)
 def read_clock(text: str | None) -> tuple[int, bool] | None:
     """Return the microseconds since midnight, less the zone's offset, and whether a zone is given."""
     if text is None:

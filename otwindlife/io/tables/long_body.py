@@ -13,12 +13,14 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Body, Labels
 from otwindlife.io.tables.dates import Stamps, is_date
-from otwindlife.io.tables.long_columns import LabelColumn, NumberColumn, TimeColumn
+from otwindlife.io.tables.long_columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
 from otwindlife.io.tables.long_scan import Scan, line_bounds
 from otwindlife.io.tables.numerals import GAPS, shown_mark
-from otwindlife.io.tables.separators import cells_of
+from otwindlife.io.tables.separators import JOINT
 
 _GAPS = sorted({form for gap in GAPS for form in (gap, gap.upper(), gap.title())} | {"NaN", "-NaN"})
+
+_CHANGED = "the file changed while it was read; read a copy of it"
 
 _Column = LabelColumn | NumberColumn | TimeColumn
 
@@ -81,52 +83,87 @@ class LongBody(Body):
             columns[index] = LabelColumn(self.lines.size)
             del numeric[index]
         done = 0
-        for block in self._clean_blocks():
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=self.separator,
-                header=None,
-                names=range(self.scan.layout.cells),
-                index_col=False,
-                usecols=list(columns),
-                dtype={index: column.dtype for index, column in columns.items() if index not in numeric},
-                decimal=mark,
-                na_values=dict.fromkeys(numeric, _GAPS),
-                keep_default_na=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                low_memory=False,
-            )
-            rows = slice(done, done + len(frame))
+        for block, count in self._clean_blocks():
+            rows = slice(done, done + count)
             done = rows.stop
             if done > self.lines.size:
                 break
-            for index, column in columns.items():
-                column.sound = column.sound and column.fill(rows, frame[index])
+            self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, mark)
         if done != self.lines.size:
-            raise InputError("the file changed while it was read; read a copy of it")
+            raise InputError(_CHANGED)
         self._parsed |= columns
 
-    def _clean_blocks(self) -> Iterator[bytes]:
-        """Yield the rows of data alone. Those that the first pass split are written anew, in a regular form."""
+    def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, mark: str) -> None:
+        others: dict[int, LabelColumn | NumberColumn] = {}
+        for index, column in columns.items():
+            if isinstance(column, TimeColumn):
+                column.sound = column.fill(rows, self._letters(block, index, rows.stop - rows.start))
+            else:
+                others[index] = column
+        if not others:
+            return
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            sep=self.separator,
+            header=None,
+            names=range(self.scan.layout.cells),
+            index_col=False,
+            usecols=list(others),
+            # Asked for floats, pandas would also take True and False.
+            dtype={index: object for index, column in others.items() if isinstance(column, LabelColumn)},
+            na_values={index: _GAPS for index, column in others.items() if isinstance(column, NumberColumn)},
+            keep_default_na=False,
+            decimal=mark,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+        if len(frame) != rows.stop - rows.start:
+            raise InputError(_CHANGED)
+        for index, column in others.items():
+            column.sound = column.fill(rows, frame[index])
+
+    def _letters(self, block: bytes, index: int, count: int) -> NDArray[np.uint8]:
+        """Return the bytes of a column's cells, one row each. Pandas would spend most of its time making strings."""
+        data = np.frombuffer(block + bytes(LONGEST), np.uint8)
+        ends = np.flatnonzero((data == ord(self.separator)) | (data == ord("\n")))
+        width = self.scan.layout.cells
+        if ends.size != count * width:  # some separators stand between quotes
+            ends = ends[np.searchsorted(np.flatnonzero(data == ord('"')), ends) % 2 == 0]
+        if ends.size != count * width:
+            raise InputError(_CHANGED)
+        starts = ends[index - 1 :: width] + 1 if index else np.append(0, ends[width - 1 : -1 : width] + 1)
+        quoted = data[starts] == ord('"')
+        sizes = np.where(quoted, ends[index::width] - starts - 2, ends[index::width] - starts)
+        longest = int(np.clip(sizes.max(), 1, LONGEST))
+        letters = np.lib.stride_tricks.sliding_window_view(data, longest)[starts + quoted]
+        if sizes.min() < longest:
+            letters[np.arange(longest) >= sizes[:, None]] = 0
+        return letters
+
+    def _clean_blocks(self) -> Iterator[tuple[bytes, int]]:
+        """Yield the rows of data alone, and their number. Those that the first pass split are made regular."""
         known = dict(zip(self.scan.layout.lines, self.rows, strict=True))
         count = 0
         for text in self.blocks():
             block = (text if text.endswith("\n") else text + "\n").encode()
             starts, ends = line_bounds(np.frombuffer(block, np.uint8))
-            pieces, position = [], 0
+            pieces, position, rows = [], 0, ends.size
             for line in _between(self.scan.handled, count, count + ends.size).tolist():
                 pieces.append(block[position : starts[line - count - 1]])
                 position = ends[line - count - 1] + 1
                 if line in known:
                     pieces.append(self._regular(known[line]))
+                else:
+                    rows -= 1
             count += ends.size
-            if clean := b"".join([*pieces, block[position:]]):
-                yield clean
+            if rows:
+                yield b"".join([*pieces, block[position:]]), rows
 
     def _regular(self, row: str) -> bytes:
-        cells = ['"' + cell.replace('"', '""') + '"' for cell in cells_of(row)]
-        width = self.scan.layout.cells
+        cells, width = row.split(JOINT), self.scan.layout.cells
+        if '"' in row or self.separator in row:
+            cells = ['"' + cell.strip().replace('"', '""') + '"' for cell in cells]
         return (self.separator.join((cells + [""] * width)[:width]) + "\n").encode()
 
 

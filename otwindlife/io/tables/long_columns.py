@@ -6,13 +6,12 @@ from numpy.typing import NDArray
 
 from otwindlife.io.tables.dates import Stamps, read_clock, split_stamp
 
-_LONGEST = 64  # characters in a timestamp
+LONGEST = 64
+"""Bytes that no timestamp reaches."""
 
 
 class NumberColumn:
     """Plain numbers with a known decimal mark, and gaps."""
-
-    dtype = None  # asked for floats, pandas would also take True and False
 
     def __init__(self, size: int, mark: str) -> None:
         self.values, self.mark, self.sound = np.empty(size), mark, True
@@ -28,8 +27,6 @@ class NumberColumn:
 class LabelColumn:
     """Any cells, as text."""
 
-    dtype = object
-
     def __init__(self, size: int) -> None:
         self.places: dict[str, int] = {}
         self.codes, self.sound = np.empty(size, np.int32), True
@@ -44,8 +41,6 @@ class LabelColumn:
 class TimeColumn:
     """Timestamps. Each distinct date and each distinct time of day is read once, as in a short table."""
 
-    dtype = object
-
     def __init__(self, size: int) -> None:
         self.dates: dict[str, int] = {}
         self.zones: set[bool] = set()
@@ -55,36 +50,28 @@ class TimeColumn:
         """Return the column."""
         return Stamps(list(self.dates), self.which, self.ticks)
 
-    def fill(self, rows: slice, cells: pd.Series) -> bool:
-        """Take the timestamps of one block."""
-        text = cells.to_numpy()
-        try:
-            letters = text.astype(f"S{_LONGEST}").view(np.uint8).reshape(-1, _LONGEST)
-        except UnicodeError:
-            letters = np.array([cell.encode() for cell in text], f"S{_LONGEST}").view(np.uint8).reshape(-1, _LONGEST)
-        used = np.bitwise_or.reduce(letters.view(np.uint64), axis=0).nonzero()[0]
-        if not used.size or letters[:, -1].any():
+    def fill(self, rows: slice, letters: NDArray[np.uint8]) -> bool:
+        """Take the timestamps of one block: the bytes of each in a row, filled up with zeros."""
+        if letters.shape[1] >= LONGEST:
             return False
-        letters = np.ascontiguousarray(letters[:, : 8 * used[-1] + 8])
         # Cells that differ only in their digits have their date in the same place.
         shapes, examples = _distinct(letters * (letters - np.uint8(ord("0")) > 9) + (letters > 0))
-        for shape, example in enumerate(examples):
-            parts = split_stamp(text[example].strip())
+        for shape, parts in enumerate(_split(letters[examples])):
             if parts is None:
                 return False
             date, _ = parts
-            cut = text[example].encode().index(date.encode()) + len(date.encode())
+            cut = letters[examples[shape]].tobytes().index(date.encode()) + len(date.encode())
             members = np.flatnonzero(shapes == shape)
-            if not self._fill_alike(rows.start + members, text[members], letters[members], cut):
+            if not self._fill_alike(rows.start + members, np.take(letters, members, axis=0), cut):
                 return False
         return len(self.zones) == 1
 
-    def _fill_alike(self, rows: NDArray[np.intp], text: NDArray, letters: NDArray[np.uint8], cut: int) -> bool:
+    def _fill_alike(self, rows: NDArray[np.intp], letters: NDArray[np.uint8], cut: int) -> bool:
         """Take timestamps whose dates end at byte `cut`."""
         date_codes, date_examples = _distinct(letters[:, :cut])
         clock_codes, clock_examples = _distinct(letters[:, cut:])
-        dates = [split_stamp(cell.strip()) for cell in text[date_examples]]
-        clocks = [parts and read_clock(parts[1]) for parts in (split_stamp(c.strip()) for c in text[clock_examples])]
+        dates = _split(letters[date_examples])
+        clocks = [parts and read_clock(parts[1]) for parts in _split(letters[clock_examples])]
         places = [self.dates.setdefault(parts[0], len(self.dates)) for parts in dates if parts]
         known = [clock for clock in clocks if clock]
         if len(places) < len(dates) or len(known) < len(clocks):
@@ -93,6 +80,10 @@ class TimeColumn:
         self.ticks[rows] = np.array([ticks for ticks, _ in known])[clock_codes]
         self.zones.update(zoned for _, zoned in known)
         return True
+
+
+def _split(letters: NDArray[np.uint8]) -> list[tuple[str, str | None] | None]:
+    return [split_stamp(cell.decode().strip()) for cell in letters.view(f"S{letters.shape[1]}").ravel().tolist()]
 
 
 def _distinct(letters: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -17,7 +17,7 @@ from otwindlife.io.tables.separators import split_rows
 HEAD = 2500
 """Rows at the top, among which the headings are sought."""
 
-_EVERY, _LAST = 500, 50  # the sample of each block: rows from all over it, and those that may be a footer
+_EVERY, _LAST = 1000, 50  # the sample of each block: rows from all over it, and those that may be a footer
 _CELL_LINES = 100  # the most lines of one quoted cell
 
 Positions = NDArray[np.intp]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import openturns as ot
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -258,7 +257,7 @@ def _screening_warnings(records: WindRecords, usable: Screening, dropped: dict[s
 
 def _weibull_shape(speed: Array) -> float:
     """Match the mean and the mean cube. Maximum likelihood would be led by calms, which do no damage."""
-    ratio = np.mean(speed**3) / speed.mean() ** 3
+    ratio = np.mean(speed * speed * speed) / speed.mean() ** 3
 
     def excess(k: float) -> float:
         return math.gamma(1 + 3 / k) / math.gamma(1 + 1 / k) ** 3 - ratio
@@ -267,7 +266,9 @@ def _weibull_shape(speed: Array) -> float:
         raise InputError(
             "the speeds fit no Weibull distribution with a shape from 1 to 10; check the column, and give more records"
         )
-    return float(brentq(excess, 1, 10))
+    # OpenTURNS is loaded anyway. Importing SciPy's solvers would take longer than the fit of a million records.
+    solver = ot.Brent(1e-13, 1e-13, 0.0, 200)
+    return float(solver.solve(ot.PythonFunction(1, 1, lambda k: [excess(k[0])]), 0.0, 1.0, 10.0))
 
 
 def _bin_shares(speeds: ot.Distribution) -> Array:

@@ -64,8 +64,8 @@ class MeasuredTurbulence:
         centre, scale, scores = _trend(speed[upper], sigma[upper])
         rows = []
         scores = np.sort(scores)  # sorted values are grouped faster
-        for index, count in enumerate(counts):
-            values = sigma[bins == index]
+        by_bin = np.split(sigma[np.argsort(bins.astype(np.uint8), kind="stable")], np.cumsum(counts)[:-1])
+        for index, (count, values) in enumerate(zip(counts, by_bin, strict=True)):
             if count < ENOUGH:
                 # A few records are no distribution, but they can show that storms are rougher than the trend.
                 level = max(centre[index], values.mean() if count >= ENOUGH / 5 else 0)
@@ -126,8 +126,9 @@ def _condense(values: Array) -> tuple[Array, Array]:
     """
     top = values.max()
     ratios = values / top
-    edges = np.geomspace(max(ratios.min(), 0.2 * np.mean(ratios**3) ** (1 / 3)), 1, _NODES)
+    squares = ratios * ratios
+    edges = np.geomspace(max(ratios.min(), 0.2 * np.mean(squares * ratios) ** (1 / 3)), 1, _NODES)
     group = np.searchsorted(edges, ratios).clip(max=_NODES - 1)
     counts = np.bincount(group, minlength=_NODES)
-    powers = np.bincount(group, ratios**4, _NODES) / np.maximum(counts, 1)
+    powers = np.bincount(group, squares * squares, _NODES) / np.maximum(counts, 1)
     return top * np.where(counts > 0, powers**0.25, edges), counts / values.size
