@@ -26,6 +26,9 @@ FILE_BYTES = 2**31
 UNPACKED_BYTES = 2**31
 """Largest table in a gzip or zip file, in bytes after unpacking."""
 
+LINE_CHARACTERS = 2**24
+"""Longest line of a table, in characters."""
+
 WORKBOOK_BYTES = 2**29
 """Largest workbook, in bytes after unpacking."""
 

@@ -111,6 +111,8 @@ def read_wind_records(
 
 def _scaled(values: Array, factor: float | Array) -> Array:
     """Convert `values`, but leave sentinels as they are so that screening knows them."""
+    if np.all(factor == 1):
+        return values
     with np.errstate(over="ignore"):
         return np.where(is_sentinel(values), values, values * factor)
 

@@ -149,3 +149,26 @@ def test_any_damage_gives_a_site_or_a_refusal(read):
             assert json.dumps(site.as_dict(), allow_nan=False)
             sites += 1
     assert sites > 8
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "t,V,S\n,Avg,Std\n,knots,knots",
+        "t,V [kn],S [kn]\n,Avg,Std",
+        "-,knots,knots\nt,V,S",
+        "t,SpeedKnots,StdKnots",
+    ],
+)
+def test_a_unit_is_found_wherever_it_stands(tmp_path, top):
+    (tmp_path / "a.csv").write_text(top + "\n2021-10-31 02:50 CEST,36,3.6\n2021-10-31 02:00 (UTC+01:00),18,1.8\n")
+    records = read_wind_records(tmp_path / "a.csv", speed=2, std=3)
+    assert records.speed.tolist() == pytest.approx([18.52, 9.26])
+    assert records.time.astype("datetime64[m]").astype(str).tolist() == ["2021-10-31T00:50", "2021-10-31T01:00"]
+
+
+@pytest.mark.parametrize("top", ["V [km/h],S\nm/s,m/s", "All speeds are in km/h\n\nV,S"])
+def test_a_doubtful_unit_is_refused(tmp_path, top):
+    (tmp_path / "a.csv").write_text(top + "\n36,3.6\n18,1.8\n")
+    with pytest.raises(InputError, match="km/h"):
+        read_wind_records(tmp_path / "a.csv", speed="V", std="S")

@@ -69,6 +69,7 @@ def find_table(
             return _text_table(path, partial(_text_blocks, Path(path).absolute(), member, encoding), expected, decimal)
         except UnicodeError:
             continue
+    _refuse_other_formats(path, start.decode("latin-1"), [])  # JSON and XML may be one endless line
     raise text.not_text(path)
 
 
@@ -83,12 +84,10 @@ def _held(layout: Layout) -> Body:
 def _text_table(
     path: str | os.PathLike[str], blocks: Callable[[], Iterator[str]], expected: Sequence[str], decimal: str | None
 ) -> Found:
-    stream, start = blocks(), ""
-    for block in stream:
-        start += block
-        if len(start) >= LONG and start.count("\n") > 2 * long_scan.HEAD:
-            break
-    long = len(start) >= LONG and start.count("\n") > 2 * long_scan.HEAD
+    stream, start, count, long = blocks(), "", 0, False
+    while not long and (block := next(stream, None)) is not None:
+        start, count = start + block, count + block.count("\n")
+        long = len(start) >= LONG and count > 2 * long_scan.HEAD
     lines = start.split("\n")
     _refuse_other_formats(path, start, lines)
     with located(path):

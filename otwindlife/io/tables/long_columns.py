@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from otwindlife.io.tables.dates import Stamps, read_clock, split_stamp
+from otwindlife.io.tables.long_scan import is_digit
 
 LONGEST = 64
 """Bytes that no timestamp reaches."""
@@ -55,7 +56,7 @@ class TimeColumn:
         if letters.shape[1] >= LONGEST:
             return False
         # Cells that differ only in their digits have their date in the same place.
-        shapes, examples = _distinct(letters * (letters - np.uint8(ord("0")) > 9) + (letters > 0))
+        shapes, examples = _distinct(letters * ~is_digit(letters) + (letters > 0))
         for shape, parts in enumerate(_split(letters[examples])):
             if parts is None:
                 return False

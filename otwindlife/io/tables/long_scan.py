@@ -39,6 +39,11 @@ def line_bounds(data: NDArray[np.uint8]) -> tuple[Positions, Positions]:
     return np.append(0, ends[:-1] + 1), ends
 
 
+def is_digit(data: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Return which bytes are digits."""
+    return data - np.uint8(ord("0")) < 10
+
+
 def scan(top: list[str], blocks: Iterable[str], separator: str, expected: Sequence[str]) -> Scan:
     """Sort the lines of all `blocks`. `top` are the first lines, and stand in their place."""
     head = list(islice(split_rows(enumerate(top, 1), separator), HEAD))
@@ -84,9 +89,14 @@ def _odd_lines(
     """Return which lines are odd, and which of them leave a quote open."""
     data = np.frombuffer(block, np.uint8)
     marks = np.flatnonzero(data == separator)
-    before = np.searchsorted(marks, starts)
+    before = np.arange(starts.size) * (usual.cells - 1)  # the separators before each line, if all have the usual number
+    first, last = marks[:: max(usual.cells - 1, 1)], marks[max(usual.cells - 2, 0) :: max(usual.cells - 1, 1)]
+    if marks.size != starts.size * (usual.cells - 1) or not marks.size or (first < starts).any() or (last > ends).any():
+        before = np.searchsorted(marks, starts)
     cells = np.diff(before, append=marks.size) + 1
-    odd = ~np.logical_or.reduceat(data - np.uint8(ord("0")) < 10, starts)  # no digit, so it may be empty
+    odd = ~(is_digit(data[starts]) | is_digit(data[ends - 1]))  # a line without digits may be empty
+    if odd.any():
+        odd = ~np.logical_or.reduceat(is_digit(data), starts)
     unclosed = np.zeros_like(odd)
     if b'"' in block:
         quotes = np.flatnonzero(data == ord('"'))

@@ -18,7 +18,7 @@ GZIP, ZIP, OLD_WORKBOOK, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe
 PACKED = (GZIP, ZIP, OLD_WORKBOOK, PARQUET)
 """How files begin that are no text."""
 
-BLOCK = 2**22
+BLOCK = 2**21
 """Bytes that are read at a time."""
 
 # An encrypted member or an unknown method of packing gives a RuntimeError.
@@ -84,6 +84,11 @@ def unpacked_blocks(
             raise InputError(f"{path} is no zip archive, so it has no file {member!r}; leave the name out")
         else:
             if file.read(len(GZIP)) == GZIP:
+                file.seek(max(os.fstat(file.fileno()).st_size - 4, 0))
+                if int.from_bytes(file.read(), "little") > most:  # the size that it states, which may be too small
+                    raise InputError(
+                        f"{path} is cut off, or unpacks to more than the limit of {most:,} bytes; check it"
+                    )
                 stream = stack.enter_context(gzip.GzipFile(fileobj=file))
             file.seek(0)
         size = 0

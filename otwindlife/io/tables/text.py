@@ -68,9 +68,11 @@ def text_blocks(blocks: Iterable[bytes], encoding: str) -> Iterator[str]:
     """Yield clean text in blocks of whole lines. Raise `UnicodeError` if it is no text in this encoding."""
     decoder, rest = codecs.getincrementaldecoder(encoding)(), ""
     for index, block in enumerate(blocks):
+        if len(rest) > limits.LINE_CHARACTERS:
+            raise UnicodeError("no line breaks")
         text = rest + decoder.decode(block if index else block.removeprefix(codecs.BOM_UTF8))
         end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
-        rest = text[end:]
+        rest = text[end:].rstrip("\0") + "\0" if text.endswith("\0") else text[end:]
         if end:
             yield _cleaned(text[:end])
     if rest := _cleaned(rest + decoder.decode(b"", final=True)).rstrip("\x1a"):

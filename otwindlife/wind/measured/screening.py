@@ -51,21 +51,25 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             kept = kept & ~fault
         return kept
 
-    def run(kept: Mask, *channels: Array) -> NDArray[np.intp]:
-        """Return the length of the run of equal values, in order of time, that each kept record is part of."""
-        index = order[kept[order]]
-        changed = np.zeros(index.size, dtype=bool)
+    def in_order(kept: Mask) -> NDArray[np.intp]:
+        return np.flatnonzero(kept) if order is None else order[kept[order]]
+
+    def stays(kept: Mask, least: int, *channels: Array) -> Mask:
+        """Return the kept records that are among at least `least` with equal values, in order of time."""
+        index = in_order(kept)
+        same = np.ones(max(index.size - 1, 0), dtype=bool)
         for channel in channels:
             values = channel[index]
-            values[np.isnan(values)] = -1
-            changed[1:] |= values[1:] != values[:-1]
-        label = np.cumsum(changed)
-        lengths = np.zeros(speed.size, dtype=np.intp)
-        lengths[index] = np.bincount(label)[label]
-        return lengths
+            missing = np.isnan(values)
+            same &= (values[1:] == values[:-1]) | (missing[1:] & missing[:-1])
+        runs = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+        found = np.zeros(speed.size, dtype=bool)
+        for first, last in runs[runs[:, 1] - runs[:, 0] + 1 >= least]:
+            found[index[first : last + 1]] = True
+        return found
 
     same_code = (speed == sigma) & (speed > _ROUGHEST) & (speed <= FASTEST)
-    order = np.arange(speed.size) if time is None else np.argsort(time, kind="stable")
+    order = None if time is None or (time[1:] >= time[:-1]).all() else np.argsort(time, kind="stable")
     kept = sift(
         np.ones(speed.size, dtype=bool),
         {
@@ -76,14 +80,17 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         },
     )
     if time is not None:
-        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, order[kept[order]])})
+        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, in_order(kept))})
     # A logger that is cut off from its sensors writes zeros. In a true calm the cups turn now and then.
     zeros = (speed == 0) & ~((sigma > 0) & ~is_sentinel(sigma))
-    hour = _records_an_hour(None if time is None else time[order[kept[order]]])
+    hour = _records_an_hour(None if time is None else time[in_order(kept)[:10_000]])
     if zeros.any():
-        kept = sift(kept, {"outage": zeros & (run(kept, zeros.astype(float)) >= hour)})
-    windy, same_speed = speed >= CALM, run(kept, speed)
-    stuck = np.where(windy, (run(kept, speed, sigma) >= _FROZEN) | (same_speed >= _STUCK), same_speed >= _STUCK_CALM)
+        kept = sift(kept, {"outage": zeros & stays(kept, hour, zeros.astype(float))})
+    windy = speed >= CALM
+    stuck = stays(kept, _STUCK, speed)
+    if stuck.any():
+        stuck = (stuck & windy) | stays(kept, _STUCK_CALM, speed)
+    stuck |= windy & stays(kept, _FROZEN, speed, sigma)
     kept = sift(kept, {"stuck sensor": stuck})
 
     with_sigma = sift(
@@ -93,7 +100,7 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             "deviation: gap": np.isnan(sigma),
             "deviation: sentinel": is_sentinel(sigma) | _lone_values(sigma, above=6, most=_ROUGHEST, reach=1),
             "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, _ROUGHEST)),
-            "deviation: stuck sensor": run(kept, sigma) >= _STUCK,
+            "deviation: stuck sensor": stays(kept, _STUCK, sigma),
         },
     )
     with_direction = np.zeros_like(kept)
@@ -101,9 +108,8 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         # Negative directions are codes for faults, except where the scale runs from -180 to 180.
         usable = direction[kept & (np.abs(direction) <= 360)]
         signed = usable.max(initial=0) <= 180 and np.unique(usable[usable < 0]).size > 5
-        same_direction = run(kept, direction)
         # Where directions are given by sector, an hour of exactly 0 is a north wind.
-        fine = np.unique(usable[:100_000]).size > 72
+        fine = np.unique(usable[:20_000]).size > 72
         with_direction = sift(
             kept,
             {
@@ -111,8 +117,8 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
                 "direction: gap": np.isnan(direction),
                 "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
                 "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
-                "direction: stuck sensor": same_direction >= _STUCK,
-                "direction: outage": fine & (direction == 0) & (same_direction >= hour),
+                "direction: stuck sensor": stays(kept, _STUCK, direction),
+                "direction: outage": fine & (direction == 0) & stays(kept, hour, direction),
             },
         )
     return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
@@ -137,15 +143,16 @@ def _records_an_hour(time: NDArray[np.datetime64] | None) -> int:
 
 def _repeats(time: NDArray[np.datetime64], speed: Array, index: NDArray[np.intp]) -> Mask:
     """Return the records of `index`, which is in order of time, that repeat the time of an earlier one."""
-    again = time[index[1:]] == time[index[:-1]]
-    differing = again & (speed[index[1:]] != speed[index[:-1]])
+    again = np.flatnonzero(np.diff(time[index].view(np.int64)) == 0)
+    later = index[again + 1]
+    differing = later[speed[later] != speed[index[again]]]
     # The end of summer time repeats one hour a year. Many more mean that keeping the first would pick a turbine.
-    if differing.sum() > max(6, 0.05 * index.size):
-        first = np.datetime_as_string(time[index[1:][differing][0]], unit="m")
+    if differing.size > max(6, 0.05 * index.size):
+        first = np.datetime_as_string(time[differing[0]], unit="m")
         raise InputError(
-            f"{differing.sum():,} records repeat a timestamp with another wind speed, first at {first}; "
+            f"{differing.size:,} records repeat a timestamp with another wind speed, first at {first}; "
             "give the records of one turbine or one height, each with its date and time of day"
         )
     repeated = np.zeros(speed.size, dtype=bool)
-    repeated[index[1:][again]] = True
+    repeated[later] = True
     return repeated

@@ -222,3 +222,24 @@ def test_a_calm_has_no_direction(calm):
     columns[:, ::9] = np.array(calm)[:, None]
     site = measure_site(WindRecords(*columns))
     assert (site.records, site.rose.shares[0], len(site.dropped["direction: calm"])) == (900, 0, 100)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "rows", "reason"),
+    [
+        ("speed", 99.9 / 3.6, slice(0, None, 50), "sentinel"),
+        ("sigma", 9.99, slice(0, None, 50), "deviation: sentinel"),
+        ("direction", 0, slice(100, 112), "direction: outage"),
+    ],
+)
+def test_codes_that_look_like_wind(name, code, rows, reason):
+    clean = draw(3000)
+    values = getattr(clean, name).copy()
+    values[rows] = code
+    assert measure_site(replace(clean, **{name: values})).dropped[reason] == tuple(range(1, 3001)[rows])
+
+
+def test_a_standing_anemometer_gets_a_warning():
+    clean, still = draw(3000), np.arange(3000) % 500 < 50
+    site = measure_site(replace(clean, speed=np.where(still, 0.35, clean.speed), sigma=np.where(still, 0, clean.sigma)))
+    assert any("In 10 % of the records the anemometer stands still" in warning for warning in site.warnings)
