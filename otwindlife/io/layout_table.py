@@ -85,8 +85,8 @@ def read_layout(
     if not isinstance(columns, Mapping | None):
         raise InputError(f"columns is {columns!r}; give a mapping such as {{'x': 'Easting'}}")
     named = {checks.choice("a key of columns", key, tuple(_HEADINGS)): at for key, at in (columns or {}).items()}
-    expected = [*named.values(), *(heading for usual in _HEADINGS.values() for heading in usual)]
-    table = read_delimited(path, columns=expected, decimal=decimal)
+    usual = [heading for role, headings in _HEADINGS.items() if role not in named for heading in headings]
+    table = read_delimited(path, columns=[*named.values(), *usual], decimal=decimal)
     with located(path):
         checks.whole("the number of turbines", len(table), most=limits.TURBINES)
     found = _find_columns(table, named)

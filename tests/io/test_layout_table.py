@@ -108,3 +108,8 @@ def test_a_damaged_layout_gives_a_result_or_an_input_error(tmp_path):
         except otw.InputError:
             refused += 1
     assert 30 < refused < 300
+
+
+def test_a_turbine_called_north_is_no_heading(tmp_path):
+    (tmp_path / "layout.csv").write_text("North,0,0\nSouth,0,-500\n")
+    assert len(otw.read_layout(tmp_path / "layout.csv", columns={"name": 1, "x": 2, "y": 3})) == 2

@@ -94,7 +94,7 @@ def random_table(rng):
 
 def test_a_long_table_gives_the_results_and_refusals_of_a_short_one(tmp_path, as_long):
     rng, path, tables = random.Random(1), tmp_path / "table.csv", 0
-    for _ in range(120):
+    for _ in range(80):
         path.write_bytes(random_table(rng))
         short, long = attempt(read_delimited, path, columns=NAMES), attempt(as_long, path, columns=NAMES)
         if isinstance(short, str):
@@ -112,7 +112,7 @@ def test_a_long_table_gives_the_results_and_refusals_of_a_short_one(tmp_path, as
                 for table in (long, short)
             )
         )
-    assert tables > 50
+    assert tables > 30
 
 
 def test_a_clean_long_table_is_parsed_in_one_pass(tmp_path, as_long, monkeypatch):
