@@ -156,7 +156,7 @@ def test_any_damage_gives_a_site_or_a_refusal(read):
     [
         "t,V,S\n,Avg,Std\n,knots,knots",
         "t,V [kn],S [kn]\n,Avg,Std",
-        "-,knots,knots\nt,V,S",
+        "-,knots,knots\nTime,Speed,Sigma",
         "t,SpeedKnots,StdKnots",
     ],
 )

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.tables import long_scan, packing, text
+from otwindlife.io.tables import packing, text
 from otwindlife.io.tables.body import Body
 from otwindlife.io.tables.headings import Layout, find_layout
+from otwindlife.io.tables.long import scan as long_scan
 from otwindlife.io.tables.parquet import parquet_body
 from otwindlife.io.tables.separator_choice import find_separator
 from otwindlife.io.tables.separators import ALIGNED, ONE_COLUMN, split_rows, spread
@@ -44,10 +45,12 @@ def find_table(
     path: str | os.PathLike[str], *, expected: Sequence[str], decimal: str | None, member: str | None, sheet: str | None
 ) -> Found:
     """Tell the kind of file from its content, and find the table in it."""
-    blocks = partial(packing.unpacked_blocks, path, member)
-    with closing(blocks()) as stream:
-        start = next(stream, b"")
-        content = b"".join([start, *stream]) if start.startswith(packing.ZIP) else None
+    with closing(packing.unpacked_blocks(path, member)) as stream:
+        start, more = next(stream, b""), next(stream, b"")
+        content = b"".join([start, more, *stream]) if start.startswith(packing.ZIP) else None
+    blocks: Callable[[], Iterable[bytes]] = partial(packing.unpacked_blocks, Path(path).absolute(), member)
+    if not more:  # a small file is read only once
+        blocks = partial(list, [start])
     if content is not None:
         with located(path):
             layout = workbook_layout(content, sheet, expected, decimal)
@@ -66,15 +69,15 @@ def find_table(
         return Found(Layout(body.headings, [""] * width, rows=body.rows, lines=[], cells=width), body, _TYPED)
     for encoding in text.encodings(start):
         try:
-            return _text_table(path, partial(_text_blocks, Path(path).absolute(), member, encoding), expected, decimal)
+            return _text_table(path, partial(_text_blocks, blocks, encoding), expected, decimal)
         except UnicodeError:
             continue
     _refuse_other_formats(path, start.decode("latin-1"), [])  # JSON and XML may be one endless line
     raise text.not_text(path)
 
 
-def _text_blocks(path: Path, member: str | None, encoding: str) -> Iterator[str]:
-    return text.text_blocks(packing.unpacked_blocks(path, member), encoding)
+def _text_blocks(blocks: Callable[[], Iterable[bytes]], encoding: str) -> Iterator[str]:
+    return text.text_blocks(blocks(), encoding)
 
 
 def _held(layout: Layout) -> Body:
@@ -96,7 +99,7 @@ def _text_table(
             lines[0] = ""
         separator = declared[1] if declared else find_separator(lines[: 4 * long_scan.HEAD] if long else lines, decimal)
         if long and separator not in (ONE_COLUMN, *ALIGNED):
-            from otwindlife.io.tables.long_body import LongBody  # it imports pandas, which is slow
+            from otwindlife.io.tables.long.body import LongBody  # it imports pandas, which is slow
 
             scan = long_scan.scan(lines, chain([start], stream), separator, expected)
             body = LongBody(scan.layout.rows, scan.lines, scan, blocks=blocks, separator=separator, decimal=decimal)

@@ -136,7 +136,7 @@ class _Shape:
         given = [cell for cell in row if cell]
         if not any(map(_is_name, given)) or (is_value(given[0]) and (self.fits(row) or not self.aligned)):
             return False
-        return not self.values(row) or given[0].endswith(":") or len(_words(" ".join(given))) >= self.words + 2
+        return not self.values(row) or len(_words(" ".join(given))) >= self.words + 2
 
     def is_heading(self, row: list[str]) -> bool:
         named = sum(map(_is_name, row)) > self.values(row) * (1 if 0 in self.valued else 2)

@@ -1,6 +1,7 @@
 """A file's bytes in blocks, unpacked from gzip or zip."""
 
 import gzip
+import io
 import lzma
 import os
 import stat
@@ -8,7 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from otwindlife._support import checks, limits
@@ -34,7 +35,7 @@ def opened(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> Iter
             raise InputError(f"{path} is not a file; give the path of a file")
         if status.st_size > limit:
             raise InputError(f"{path} has {status.st_size:,} bytes, above the limit of {limit:,}; give a smaller file")
-        with open(path, "rb") as file:
+        with io.BytesIO(Path(path).read_bytes()) if status.st_size <= BLOCK else open(path, "rb") as file:
             yield file
     except InputError:
         raise
@@ -72,7 +73,8 @@ def unpacked_blocks(
     most = min(limit, limits.UNPACKED_BYTES)
     too_large = InputError(f"{path} unpacks to more than the limit of {most:,} bytes; split it into smaller files")
     with opened(path, limit) as file, ExitStack() as stack:
-        names = archive_members(path)
+        start = file.read(len(ZIP))
+        names = archive_members(path) if start == ZIP else []
         stream: Any = file
         if names:
             archive = stack.enter_context(zipfile.ZipFile(file))
@@ -83,8 +85,8 @@ def unpacked_blocks(
         elif member is not None:
             raise InputError(f"{path} is no zip archive, so it has no file {member!r}; leave the name out")
         else:
-            if file.read(len(GZIP)) == GZIP:
-                file.seek(max(os.fstat(file.fileno()).st_size - 4, 0))
+            if start.startswith(GZIP):
+                file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))
                 if int.from_bytes(file.read(), "little") > most:  # the size that it states, which may be too small
                     raise InputError(
                         f"{path} is cut off, or unpacks to more than the limit of {most:,} bytes; check it"

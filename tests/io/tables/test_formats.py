@@ -142,4 +142,4 @@ def test_other_formats_are_refused_as_what_they_are(tmp_path, text, kind):
 
 def test_notes_above_indented_numbers_are_no_yaml(tmp_path):
     (tmp_path / "a.txt").write_text("Site: North\nHeight: 80 m\n  x  y\n  1  2\n  3  4\n")
-    assert read_delimited(tmp_path / "a.txt").numbers("y").tolist() == [2, 4]
+    assert read_delimited(tmp_path / "a.txt", columns=["y"]).numbers("y").tolist() == [2, 4]

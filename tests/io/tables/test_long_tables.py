@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from otwindlife._support.errors import InputError
-from otwindlife.io.tables import formats, long_scan, packing
+from otwindlife.io.tables import formats, packing
 from otwindlife.io.tables.delimited import read_delimited
-from otwindlife.io.tables.long_body import LongBody
+from otwindlife.io.tables.long import scan as long_scan
+from otwindlife.io.tables.long.body import LongBody
 
 NAMES = ["time", "turbine", "speed", "power"]
 FORMS = [
@@ -130,8 +131,8 @@ def test_a_clean_long_table_is_parsed_in_one_pass(tmp_path, as_long, monkeypatch
 
 
 def test_a_file_that_changes_is_refused(tmp_path, as_long):
-    (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 100)
+    (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 1000)
     table = as_long(tmp_path / "a.csv")
-    (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 101)
+    (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 1001)
     with pytest.raises(InputError, match="changed"):
         table.numbers("a")

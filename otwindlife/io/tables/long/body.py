@@ -13,8 +13,8 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Body, Labels
 from otwindlife.io.tables.dates import Stamps, is_date
-from otwindlife.io.tables.long_columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
-from otwindlife.io.tables.long_scan import Scan, line_bounds
+from otwindlife.io.tables.long.columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
+from otwindlife.io.tables.long.scan import Scan, line_bounds
 from otwindlife.io.tables.numerals import GAPS, shown_mark
 from otwindlife.io.tables.separators import JOINT
 

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from otwindlife.io.tables.dates import Stamps, read_clock, split_stamp
-from otwindlife.io.tables.long_scan import is_digit
+from otwindlife.io.tables.long.scan import is_digit
 
 LONGEST = 64
 """Bytes that no timestamp reaches."""
