@@ -162,7 +162,7 @@ def test_any_damage_gives_a_site_or_a_refusal(read):
 )
 def test_a_unit_is_found_wherever_it_stands(tmp_path, top):
     (tmp_path / "a.csv").write_text(top + "\n2021-10-31 02:50 CEST,36,3.6\n2021-10-31 02:00 (UTC+01:00),18,1.8\n")
-    records = read_wind_records(tmp_path / "a.csv", speed=2, std=3)
+    records = read_wind_records(tmp_path / "a.csv", speed="Speed" if "Sigma" in top else 2, std=3)
     assert records.speed.tolist() == pytest.approx([18.52, 9.26])
     assert records.time.astype("datetime64[m]").astype(str).tolist() == ["2021-10-31T00:50", "2021-10-31T01:00"]
 
