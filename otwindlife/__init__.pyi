@@ -37,6 +37,7 @@ from otwindlife.io.load_sets.runs import read_load_set as read_load_set
 from otwindlife.io.load_sets.runs import read_runs as read_runs
 from otwindlife.io.markov import CycleTable as CycleTable
 from otwindlife.io.markov import read_cycle_table as read_cycle_table
+from otwindlife.io.projection import project_positions as project_positions
 from otwindlife.io.series.reader import Series as Series
 from otwindlife.io.series.reader import read_channels as read_channels
 from otwindlife.io.series.reader import read_series as read_series

@@ -5,7 +5,6 @@ import os
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
@@ -22,6 +21,7 @@ _SPEEDS = {
     r"(?:ft|feet)[ _]?(?:/|per)[ _]?s(?:ec|econd)?|fps": 0.3048,
     r"cm ?/ ?s": 0.01,
 }
+_OTHER_SPEED = re.compile(r"(?<![^\W_])(?:km/h|kph|mph|knots)(?![^\W_])", re.IGNORECASE)
 _ANGLES = {r"deg.{0,12}|[°º].{0,6}|grad": 1.0, r"rad(?:ians?)?": 180 / math.pi}
 _INTENSITIES = {r"%|per ?cent|pct": 0.01, r"fraction|ratio": 1.0}
 # Brackets in a heading also hold heights and statistics.
@@ -39,7 +39,7 @@ def read_wind_records(
     day_first: bool | None = None,
     decimal: str | None = None,
 ) -> WindRecords:
-    """Read wind records from delimited text. Columns are given by name, or by number from 1.
+    """Read wind records from a table. Columns are given by name, or by number from 1.
 
     Gaps and sentinels such as -999 are kept, for `measure_site` to drop and report.
 
@@ -58,6 +58,24 @@ def read_wind_records(
         The order of day and month, where the dates leave it open.
     decimal : {".", ",", None}
         The decimal mark, where the numbers leave it open.
+
+    Returns
+    -------
+    WindRecords
+
+    See Also
+    --------
+    measure_site : Screens the records, and fits a climate to them.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "mast.csv")
+    ...     _ = path.write_text("Speed [km/h],Std\\n36,3.6\\n18,1.8\\n")
+    ...     records = read_wind_records(path, speed="Speed", std="Std")
+    >>> records.speed.round(1).tolist()
+    [10.0, 5.0]
     """
     turbulence = intensity if std is None else std
     if turbulence is None or (std is not None and intensity is not None):
@@ -67,9 +85,17 @@ def read_wind_records(
     if len({table.find(column) for column in named}) < len(named):
         raise InputError(f"{path}: one column is named for two quantities in {named}; give each its own column")
 
+    clock = _time_column(table) if time is None else time
+    table.plan([] if clock is None else [clock])
+
     # A speed and its deviation come from one sensor, so a unit given for one holds for both.
     to_speed = _factor(table, speed, _SPEEDS, "m/s, km/h, mph or knots")
     to_sigma = None if std is None else _factor(table, std, _SPEEDS, "m/s, km/h, mph or knots")
+    if not (to_speed or to_sigma) and (other := _OTHER_SPEED.search(table.title)):
+        raise InputError(
+            f"{path}: the text above the data mentions {other[0]}, and column {speed!r} has no unit; "
+            f"add the unit to its heading, such as [m/s] or [{other[0]}]"
+        )
     speeds = _scaled(table.numbers(speed, gaps=True), to_speed or to_sigma or 1)
     values = table.numbers(turbulence, gaps=True)
     if std is None:
@@ -79,12 +105,14 @@ def read_wind_records(
     directions = None
     if direction is not None:
         directions = _scaled(table.numbers(direction, gaps=True), _factor(table, direction, _ANGLES, "degrees") or 1)
-    times = _found_times(table, day_first) if time is None else table.times(time, day_first=day_first)
+    times = None if clock is None else table.times(clock, day_first=day_first)
     return WindRecords(speeds, sigma, direction=directions, time=times, lines=table.lines)
 
 
 def _scaled(values: Array, factor: float | Array) -> Array:
     """Convert `values`, but leave sentinels as they are so that screening knows them."""
+    if np.all(factor == 1):
+        return values
     with np.errstate(over="ignore"):
         return np.where(is_sentinel(values), values, values * factor)
 
@@ -92,14 +120,20 @@ def _scaled(values: Array, factor: float | Array) -> Array:
 def _factor(table: Delimited, column: str | int, units: dict[str, float], remedy: str) -> float | None:
     """Return the factor for a column's unit, which may also stand in its name, or None if it has no unit."""
     index = table.find(column)
-    name, unit = table.names[index].casefold(), table.units[index].casefold()
-    stated = not re.fullmatch(_NO_UNIT, unit)
-    for pattern, factor in units.items():
-        if re.fullmatch(pattern, unit) if stated else re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", name):
-            return factor
-    if stated:
-        raise InputError(f"{table.path}: column {column!r} has the unit {table.units[index]!r}; give one in {remedy}")
-    return None
+    name = re.sub(r"(?<=[a-z]{3})(?=Kn|Kts|Kmh|Kph|Mph|KMH|MPH)", " ", table.names[index]).casefold()
+
+    def factor_of(unit: str) -> float | None:
+        return next((factor for pattern, factor in units.items() if re.fullmatch(pattern, unit.casefold())), None)
+
+    unit = table.units[index]
+    stated = factor_of(unit)
+    if stated is None and not re.fullmatch(_NO_UNIT, unit.casefold()):
+        raise InputError(f"{table.path}: column {column!r} has the unit {unit!r}; give one in {remedy}")
+    in_heading = factor_of(table.heading_unit(column))
+    if stated and in_heading not in (None, stated):
+        raise InputError(f"{table.path}: column {table.header[index]!r} has the unit {unit!r} below it; remove one")
+    in_name = (factor for pattern, factor in units.items() if re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", name))
+    return stated or in_heading or next(in_name, None)
 
 
 def _intensity_factor(table: Delimited, column: str | int, values: Array, speeds: Array) -> float:
@@ -116,11 +150,11 @@ def _intensity_factor(table: Delimited, column: str | int, values: Array, speeds
     )
 
 
-def _found_times(table: Delimited, day_first: bool | None) -> NDArray[np.datetime64] | None:
+def _time_column(table: Delimited) -> int | None:
     """Return the first column of timestamps. Dates alone, as of a calibration, do not tell records apart."""
     for column in range(1, len(table.names) + 1):
         if any(map(is_date, cells := table.first(column, 200))):
             beside = table.first(column + 1)[0] if column < len(table.names) else ""
             if is_clock(beside) or len(set(cells)) > (1 if any(map(has_clock, cells)) else len(cells) / 2):
-                return table.times(column, day_first=day_first)
+                return column
     return None
