@@ -1,7 +1,6 @@
 """The columns that give each run its conditions, in a table of runs or of equivalent loads."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 from otwindlife._support import checks, limits
@@ -56,11 +55,8 @@ def with_wind(row: dict[str, Any]) -> dict[str, Any]:
     return dict.fromkeys(lacking, math.nan) | row
 
 
-def unused_columns(table: Delimited, also_read: Iterable[str]) -> list[str]:
-    """Return a warning that names the columns that change nothing."""
-    known = [name for name in (*COLUMNS, *also_read) if not (name == "dlc" and table.has("state"))]
-    read = {table.find(name) for name in known if table.has(name)}
-    unused = [name or f"number {index + 1}" for index, name in enumerate(table.names) if index not in read]
-    if not unused:
+def unused_columns(table: Delimited) -> list[str]:
+    """Return a warning that names the columns that were not read."""
+    if not (unused := table.unused()):
         return []
-    return [f"{table.path.name}: the columns {checks.listing(unused)} are not used. It takes: {', '.join(known)}."]
+    return [f"{table.path.name}: the columns {checks.listing(unused)} are not used. It takes: {', '.join(COLUMNS)}."]

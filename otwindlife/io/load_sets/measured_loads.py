@@ -8,9 +8,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import convert, settle
 from otwindlife.io.tables.delimited import read_delimited
-from otwindlife.wind.measured.screening import screen
-
-_MARKS = (999, 9999, 99999, 32767, 65535)  # that loggers write for a missing value
+from otwindlife.wind.measured.screening import is_sentinel, screen
 
 
 def read_measured_loads(
@@ -28,7 +26,7 @@ def read_measured_loads(
     table = read_delimited(path, columns=list(columns.values()), decimal=decimal)
     values = {name: table.numbers(column, gaps=True) for name, column in columns.items()}
     units = {name: table.units[table.find(column)] for name, column in columns.items()}
-    faults = {"a gap in the load": ~(values["load"] >= 0) | np.isin(values["load"], _MARKS)}
+    faults = {"a gap in the load": ~(values["load"] >= 0) | is_sentinel(values["load"])}
     with located(path):
         units["load"] = settle(units["load"], unit)
         if not units["load"]:

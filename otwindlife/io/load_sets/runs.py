@@ -183,7 +183,7 @@ def _listed(table: Path, wind_channel: Channel | None, decimal: str | None) -> t
             trials.append(Run(duration=1.0, ranges=np.empty(0), counts=np.empty(0), **wind))
     with located(table):
         check_runs(trials)
-    notes = unused_columns(cells, ["file"])
+    notes = unused_columns(cells)
     if wind_channel is not None and all(row.keys() >= {"wind_speed", "sigma_u"} for row in rows):
         notes.append("wind_channel has no effect, since the table gives every run's wind_speed and sigma_u.")
     return paths, rows, notes

@@ -17,7 +17,7 @@ from otwindlife._support.errors import InputError
 from otwindlife._support.units import bare
 from otwindlife.io.tables.delimited import Delimited
 from otwindlife.io.tables.headings import split_heading
-from otwindlife.io.tables.text import read_bytes, read_text
+from otwindlife.io.tables.text import read_bytes
 
 AGAIN = "copy or write the file again"
 _BLOCK = 2**20  # bytes read at a time
@@ -246,12 +246,7 @@ def column_unit(table: Delimited, index: int) -> str:
 
 def check_table_end(table: Delimited, *, fixed_only: bool = False) -> None:
     """Refuse delimited text that ends in the middle of its last number."""
-    line, cells = int(table.lines[-1]), table.text(len(table.names))[-200:]
-    if not _looks_cut(cells, fixed_only=fixed_only):
-        return
-    try:
-        line_ends = read_text(table.path).count("\n")
-    except InputError:  # a table that is not plain text shows a cut by itself
-        return
-    if line_ends < line:
-        check_last_number(table.path, line, cells)
+    if table.open_ended:
+        cells = table.text(len(table.names))[-200:]
+        if _looks_cut(cells, fixed_only=fixed_only):
+            check_last_number(table.path, int(table.lines[-1]), cells)

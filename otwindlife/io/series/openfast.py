@@ -14,6 +14,7 @@ from otwindlife._support.units import bare
 from otwindlife.io.series import channels
 from otwindlife.io.series.channels import AGAIN, Channel, Column, Samples, Source
 from otwindlife.io.series.times import decimal_step, evened
+from otwindlife.io.tables.packing import PACKED
 from otwindlife.io.tables.text import decode, read_text
 
 # The FileID of a binary file: 16-bit values with stored times (1) or a time step (2), 64-bit values (3), and
@@ -27,6 +28,8 @@ _FOOTER = re.compile(r"\s*(?!nan\b|inf)[a-z]{2}", re.IGNORECASE)
 
 def is_text(path: Path, head: bytes) -> bool:
     """Tell from a file's first bytes whether it has a row of names from Time on, above ``(s)`` or too long to see."""
+    if head.startswith(PACKED):
+        return False
     if path.suffix.lower() != ".out" and b"predictions were generated" not in head[:1000].replace(b"\0", b"").lower():
         return False
     text = decode(head, path)

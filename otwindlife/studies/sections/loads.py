@@ -51,7 +51,7 @@ class TableLoads(LoadKeys):
     def cycle_table(self, context: Context, rows: str | None = None) -> CycleTable:
         """Read the table."""
         table = read_cycle_table(context.file(self.file), unit=self.unit, rows=rows, decimal=self.decimal)
-        context.warnings += getattr(table, "warnings", ())
+        context.warnings += table.warnings
         if table.ignored:
             unused = ", ".join(table.ignored)
             context.warnings.append(f"{self.file}: the columns {unused} are not read; all rows are added up.")
