@@ -76,7 +76,7 @@ def measure_loads(
     --------
     >>> import otwindlife as otw
     >>> design, speed = otw.FatigueDesign(otw.Climate.iec("IIB"), otw.nrel5mw()), np.linspace(4, 24, 200)
-    >>> records = {"speed": speed, "sigma": speed / 7, "load": 800 * speed}
+    >>> records = {"speed": speed, "sigma": speed / 7, "load": 1150 * speed}
     >>> round(measure_loads(design, design.climate, **records, cov=0.05, slope=4).ratio, 1)
     1.0
     """

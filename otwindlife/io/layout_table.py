@@ -9,6 +9,7 @@ import numpy as np
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
+from otwindlife._support.units import convert
 from otwindlife.assessment.farm_layout import Turbine
 from otwindlife.io.projection import look_like_degrees, project_positions
 from otwindlife.io.tables.delimited import Delimited, read_delimited
@@ -25,17 +26,14 @@ _HEADINGS = {  # in order of preference
     "longitude": ("longitude", "lon", "long", "lng", "lon.", "long."),
     **{name: (name,) for name in _OPTIONAL},
 }  # fmt: skip
-_LENGTHS = {"m": 1.0, "km": 1e3, "ft": 0.3048, "metres": 1.0, "meters": 1.0, "utm": 1.0}
+_UNITS = {"x": "m", "y": "m", "v_avg": "m/s", "age": "years", "annual_energy": "MWh"}
 _DEGREES = dict.fromkeys(("degrees", "degree", "deg", "°", "º", "decimaldegrees", "dd", "wgs84"), 1.0)
-_UNITS = {  # the units that each column takes, with their factors
-    "x": _LENGTHS,
-    "y": _LENGTHS,
+_LABELS = {  # what may stand in a unit's place, with its factor
+    "x": {"utm": 1.0},
+    "y": {"utm": 1.0},
     "latitude": _DEGREES | {"°n": 1.0, "n": 1.0, "degn": 1.0, "°s": -1.0, "s": -1.0, "degs": -1.0},
     "longitude": _DEGREES | {"°e": 1.0, "e": 1.0, "dege": 1.0, "°w": -1.0, "w": -1.0, "degw": -1.0},
-    "v_avg": {"m/s": 1.0},
     "i_ref": {"%": 0.01},
-    "age": {"years": 1.0, "year": 1.0, "yr": 1.0, "y": 1.0, "a": 1.0},
-    "annual_energy": {"mwh": 1.0, "gwh": 1e3, "kwh": 1e-3, "mwh/year": 1.0, "mwh/a": 1.0},
 }
 _METRIC, _GEOGRAPHIC = ("x", "y"), ("latitude", "longitude")
 
@@ -128,20 +126,33 @@ def _find_columns(table: Delimited, named: dict[str, str | int]) -> dict[str, in
     return {role: found[role] for role in ("name", *position, *_OPTIONAL) if role in found}
 
 
+def _factor(role: str, unit: str) -> float | None:
+    """Return the factor from a column's unit to ours, or None if the unit does not fit the column."""
+    label = checks.fold(unit).strip("-")
+    if not label or label in _LABELS.get(role, {}):
+        return _LABELS.get(role, {}).get(label, 1.0)
+    try:
+        return float(convert(1.0, unit, _UNITS.get(role, "")))
+    except InputError:
+        return None
+
+
 def _numbers(table: Delimited, role: str, column: int) -> Array:
-    unit, factors = checks.fold(table.units[column - 1]).strip("-"), _UNITS[role]
-    if unit and unit not in factors:
-        raise InputError(f"{table.path}: {role} is in {unit}; give it in {next(iter(factors))}")
-    if factors.get(checks.fold(table.heading_unit(column)), factors.get(unit)) != factors.get(unit):
+    unit, in_heading = table.units[column - 1], table.heading_unit(column)
+    factor = _factor(role, unit)
+    if factor is None:
+        wanted = _UNITS.get(role) or next(iter(_LABELS[role]))
+        raise InputError(f"{table.path}: {role} is in {checks.fold(unit)}; give it in {wanted}")
+    if in_heading and _factor(role, in_heading) not in (None, factor):
         raise InputError(f"{table.path}: column {table.header[column - 1]!r} has the unit {unit} below it; remove one")
     values = table.numbers(column, gaps=role in _OPTIONAL)
     # A marker such as NaN would pass for an empty cell, and silently take the farm's value.
     for line, cell, value in zip(table.lines, table.text(column), values, strict=True):
         if math.isnan(value) and cell.strip("-–"):
             raise InputError(f"{table.path}, line {line}: {role} is {cell!r}; give a number, or leave the cell empty")
-    if factors.get(unit, 1.0) < 0 and (values < 0).any():
+    if factor < 0 and (values < 0).any():
         raise InputError(f"{table.path}: {role} is negative and in {unit}; give the sign or the letter, not both")
-    return values * factors.get(unit, 1.0)
+    return values * factor
 
 
 def _check_metres(table: Delimited, x: Array, y: Array) -> None:

@@ -61,10 +61,9 @@ class SectionLoads(DetailedLoads):
         if not self.directional or climate.rose is None:
             return self.worst_point(climate).exposures(climate, sectors)
         count = len(self.points)
-        found = {
-            point: point.exposures(climate, np.lcm(count, sectors or 1) * (2 if sectors else 1))
-            for point in set(self.points)
-        }
+        # An odd multiple keeps the edges between the points, and is fine enough for any other sectors.
+        arcs = count if sectors in (0, count) else 15 * count
+        found = {point: point.exposures(climate, arcs) for point in set(self.points)}
 
         def sector(one: Exposure) -> np.ndarray:
             return np.round(np.asarray(one.conditions.direction) * count / 360).astype(int) % count

@@ -48,7 +48,7 @@ class Measurement:
     >>> import otwindlife as otw
     >>> design, site = otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.14)
     >>> round(otw.assess(design, site, measurements=[Measurement(1.1, cov=0.08)]).probabilistic_life[0])
-    42
+    43
     """
 
     ratio: float

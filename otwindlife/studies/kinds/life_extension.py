@@ -113,7 +113,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             seed=self.seed,
         )
         with located("campaign"):
-            campaign = self.campaign and campaign_value(result, **self.campaign.model_dump())
+            campaign = campaign_value(result, **self.campaign.model_dump()) if self.campaign else None
         year = self.check_year or math.ceil(tower.age or tower.design.life)
         details = _Details(
             result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign

@@ -5,7 +5,7 @@ import pytest
 
 from otwindlife._support.errors import InputError
 from otwindlife._support.units import convert
-from otwindlife.io.series import channels, openfast, text_series
+from otwindlife.io.series import openfast, text_series
 from otwindlife.io.series.reader import list_channels, read_channels, read_series
 from otwindlife.loads.rainflow import rainflow
 
@@ -205,7 +205,7 @@ def test_fuzz(read, clean):
 def test_text_is_read_once_for_all_channels(tmp_path, monkeypatch, content):
     (path := tmp_path / "a.out").write_text(content)
     reads = []
-    for module, name in [(openfast, "read_text"), (channels, "read_text"), (text_series, "read_delimited")]:
+    for module, name in [(openfast, "read_text"), (text_series, "read_delimited")]:
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda file, real=real, **k: reads.append(file) or real(file, **k))
     load, wind = read_channels(path, ["Mx", 2])
