@@ -35,6 +35,7 @@ from otwindlife.limit_states.extreme import ExtremeLimitState as ExtremeLimitSta
 from otwindlife.limit_states.extreme import typhoon_factor as typhoon_factor
 from otwindlife.limit_states.fatigue import FatigueLimitState as FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign as FatigueDesign
+from otwindlife.limit_states.formula_state import formula_state as formula_state
 from otwindlife.limit_states.user import UserLimitState as UserLimitState
 from otwindlife.loads.database import CycleDatabase as CycleDatabase
 from otwindlife.loads.database import nrel5mw as nrel5mw
@@ -48,6 +49,8 @@ from otwindlife.reliability.alpha_vector import BetaSensitivity as BetaSensitivi
 from otwindlife.reliability.alpha_vector import alpha_vector as alpha_vector
 from otwindlife.reliability.alpha_vector import beta_sensitivity as beta_sensitivity
 from otwindlife.reliability.bernoulli import correlated_bernoulli as correlated_bernoulli
+from otwindlife.reliability.design_values import DesignValues as DesignValues
+from otwindlife.reliability.design_values import design_values as design_values
 from otwindlife.reliability.lifetime import lifetime as lifetime
 from otwindlife.reliability.lifetime_result import Lifetime as Lifetime
 from otwindlife.reliability.methods.crosscheck import CrossCheck as CrossCheck

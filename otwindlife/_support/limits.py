@@ -12,6 +12,15 @@ SEED = 2**32 - 1
 ENTRIES = 1000
 """Most entries in one list of a study, such as cases, periods or scenarios."""
 
+FORMULA_LENGTH = 5000
+"""Most characters in a formula."""
+
+FORMULA_NESTING = 40
+"""Most brackets inside one another in a formula."""
+
+VARIABLES = 100
+"""Most variables in a formula."""
+
 TURBINES = 100_000
 """Most turbines in a layout."""
 

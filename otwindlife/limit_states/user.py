@@ -1,7 +1,7 @@
 """A limit state from the user's own OpenTURNS function and distribution."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,18 +10,26 @@ import openturns as ot
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
-from otwindlife._support.errors import AnalysisError, InputError
+from otwindlife._support.errors import AnalysisError, InputError, located
 from otwindlife._support.interrupts import reraise_interrupt
+from otwindlife._support.tables import Table
 from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
+from otwindlife.limit_states.design_equation import DesignBasis
+from otwindlife.limit_states.formula import evaluate, unchecked
 from otwindlife.limit_states.variables import Variables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class UserLimitState(LimitState):
-    """Your own g, which is at most 0 at failure, with your own distribution. Make one with `of`.
+    """Your own g, which is at most 0 at failure, with your own distribution.
 
-    It works wherever a built-in limit state does. Having no quadrature, it is simulated by default. A failure before
-    the first year counts in that year.
+    Make one with `of`, or from text with `formula_state`. It works wherever a built-in limit state does. Year k fails
+    if g is at most 0 at time k - 1 or k, under that year's renewed variables. So a failure at the start counts in
+    year 1.
+
+    See Also
+    --------
+    formula_state, lifetime, design_values
 
     Examples
     --------
@@ -40,6 +48,9 @@ class UserLimitState(LimitState):
     design: str | None
     yearly: tuple[str, ...]
     time: str | None
+    basis: DesignBasis = field(default_factory=DesignBasis, kw_only=True)
+    """The parameters, the characteristic values and the design equation."""
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def of(
@@ -50,6 +61,9 @@ class UserLimitState(LimitState):
         design: dict[str, float] | None = None,
         renewed: Sequence[str] = (),
         time: str | None = None,
+        parameters: Mapping[str, float] | None = None,
+        equation: ot.Function | None = None,
+        characteristic: Mapping[str, float] | None = None,
     ) -> "UserLimitState":
         """Return the limit state of `function`, whose inputs are the variables, and `design` and `time` if given.
 
@@ -67,26 +81,30 @@ class UserLimitState(LimitState):
             The variables that are drawn anew each year, given the others.
         time : str, optional
             The input that is the year, for a structure that deteriorates.
+        parameters : dict, optional
+            Inputs of `function` or of `equation` that are plain numbers, such as partial factors.
+        equation : ot.Function, optional
+            The design equation. Its root replaces the value in `design`, which is then ``"z"`` by default. Its other
+            inputs are parameters, or variables that stand for their characteristic values.
+        characteristic : dict, optional
+            By variable, the probability of its characteristic value, such as 0.05. The default is the mean.
+
+        Returns
+        -------
+        UserLimitState
         """
-        if not isinstance(function, ot.Function) or function.getOutputDimension() != 1:
-            raise InputError("function must be an ot.Function with one output")
+        for role, one in {"function": function, "equation": function if equation is None else equation}.items():
+            if not isinstance(one, ot.Function) or one.getOutputDimension() != 1:
+                raise InputError(f"{role} must be an ot.Function with one output")
         if not isinstance(distribution, ot.Distribution | ot.DistributionImplementation):
             raise InputError("distribution must be an OpenTURNS distribution")
         if design is not None and (not isinstance(design, dict) or len(design) != 1):
             raise InputError("design must name one input and its value, such as {'z': 1.5}")
         inputs = list(function.getInputDescription())
-        name, z = next(iter(design.items())) if design else (None, 1.0)
+        name, z = next(iter(design.items())) if design else (None if equation is None else "z", 1.0)
         name, time = (key and _exactly(role, key, inputs) for role, key in (("design", name), ("time", time)))
-        names, given = [key for key in inputs if key not in (name, time)], list(distribution.getDescription())
-        if len(names) != len(given) or len(set(inputs)) < len(inputs):
-            raise InputError(
-                f"function has the variables {names}, and distribution has {len(given)}; give each input its own name, "
-                "and name those that are no variables in design and time"
-            )
-        if set(names) == set(given):
-            names = given
-        elif any(key in given and given.index(key) != index for index, key in enumerate(names)):
-            raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
+        given = list(distribution.getDescription())
+        names = _matched(inputs, [name, time, *(parameters or {})], given)
         variables = Variables({key: distribution.getMarginal(index) for index, key in enumerate(names)})
         random = [names.index(key) for key in variables.random]
         copula = None
@@ -98,7 +116,12 @@ class UserLimitState(LimitState):
         aliases = dict(zip(given, names, strict=True)) | {key: key for key in names}
         yearly = tuple(dict.fromkeys(aliases[_exactly("renewed", key, list(aliases))] for key in renewed))
         z = checks.number("the design parameter", z, above=0)
-        return cls(function, variables, copula, z=z, design=name, yearly=yearly, time=time)
+        basis = DesignBasis.of(variables, parameters or {}, characteristic or {})
+        if equation is not None:
+            for key in equation.getInputDescription():
+                _exactly("equation", key, [str(name), *variables, *basis.parameters])
+            basis = replace(basis, equations=(equation,))
+        return cls(function, variables, copula, z=z, design=name, yearly=yearly, time=time, basis=basis)._completed()
 
     @property
     def renewed(self) -> tuple[str, ...]:
@@ -116,10 +139,36 @@ class UserLimitState(LimitState):
             raise InputError("this limit state has no design parameter; name one, as in design={'z': 1.5}")
         return self._replace(z=checks.number("z", z, above=0))
 
+    def with_parameters(self, /, **changes: float) -> "UserLimitState":
+        """Return the limit state with other parameters or partial factors, sized anew if it has a design equation."""
+        parameters = dict(self.basis.parameters)
+        for name, value in changes.items():
+            parameters[_exactly("with_parameters", name, list(parameters))] = checks.number(name, value)
+        return self._sized(replace(self.basis, parameters=parameters))
+
+    def redesigned(self, name: str, cov: float) -> "UserLimitState":
+        """Return the limit state with another COV of one variable. Its characteristic value, and so z, follow it."""
+        name = checks.choice("a variable", name, self.variables)
+        changed = super().redesigned(name, cov)
+        if name not in self.basis.characteristic:
+            return changed
+        basis = self.basis.following(name, self.variables[name], changed.variables[name])
+        if not basis.equations:
+            return changed._replace(basis=basis)
+        return changed._replace(basis=basis, z=self.z * basis.size(str(self.design)) / self.basis.size(str(self.design)))
+
+    def tables(self) -> list[Table]:
+        """Return the stochastic model, and the parameters."""
+        (model,) = super().tables()
+        tables = [model if self.design else replace(model, title="Stochastic model")]
+        if self.basis.parameters:
+            tables.append(Table("Parameters", [("Parameter", ""), ("Value", ".5g")], list(self.basis.parameters.items())))
+        return tables
+
     def function(self, years: float = 1) -> ot.Function:
         """Return g for failure within `years`: the least of the yearly margins."""
         years = self._years(years)
-        if years > 1 and self.changes_with_time:
+        if self.time or (years > 1 and self.renewed):
             return self._over_years(int(years), first=False)
         inputs, fixed = list(self.g.getInputDescription()), self._fixed(years)
         frozen = (
@@ -172,6 +221,20 @@ class UserLimitState(LimitState):
 
         return simulate
 
+    def _sized(self, basis: DesignBasis) -> "UserLimitState":
+        return self._replace(basis=basis, z=basis.size(str(self.design)) if basis.equations else self.z)
+
+    def _completed(self) -> "UserLimitState":
+        """Return a new limit state sized, and with warnings about what it was given."""
+        used, warnings = self.basis.inputs | set(self.g.getInputDescription()), []
+        for name in self.basis.parameters:
+            if name not in used:
+                warnings.append(f"The parameter {name} has no effect: neither g nor a design equation uses it.")
+        for equation in self.basis.equations:
+            if len(roots := self.basis.roots(equation, str(self.design))) > 1:
+                warnings.append(f"The design equation has the roots {roots[0]:.4g} and {roots[1]:.4g}; the first is used.")
+        return self._sized(self.basis)._replace(warnings=tuple(warnings))
+
     def _years(self, years: float) -> float:
         return checks.whole("years", super()._years(years))
 
@@ -185,7 +248,8 @@ class UserLimitState(LimitState):
 
     def _fixed(self, year: float) -> dict[str, float]:
         given = {self.design: self.z, self.time: float(year)}
-        return self.variables.constants | {name: value for name, value in given.items() if name is not None}
+        values = {**self.variables.constants, **self.basis.parameters, **given}
+        return {name: values[name] for name in self.g.getInputDescription() if name in values}
 
     def _joint(self, names: list[str]) -> ot.Distribution:
         marginals = [self.variables[name] for name in names]
@@ -212,15 +276,28 @@ class UserLimitState(LimitState):
     def _physical(self, u: Array) -> Array:
         return np.array(self._transform(ot.Sample(np.ascontiguousarray(u))))
 
-    def _margin(self, x: Array, year: int) -> Array:
-        """Return g in one year, for rows of the lasting and then the renewed variables."""
-        columns = dict(zip(self._lasting + list(self.renewed), x.T, strict=True)) | self._fixed(year)
-        inputs = np.column_stack(np.broadcast_arrays(*(columns[name] for name in self.g.getInputDescription())))
+    def _inputs(self, x: Array, time: float) -> Array:
+        """Return the inputs of g at a time, for rows of the lasting and then the renewed variables."""
+        columns = dict(zip(self._lasting + list(self.renewed), x.T, strict=True)) | self._fixed(time)
+        return np.column_stack(np.broadcast_arrays(*(columns[name] for name in self.g.getInputDescription())))
+
+    @cached_property
+    def _unchecked(self) -> ot.Function:
+        return unchecked(self.g)
+
+    def _evaluate(self, inputs: Array) -> Array:
+        """Return g, with NaN where it has no value."""
         try:
-            return finite(np.array(self.g(ot.Sample(inputs))).ravel())
+            return evaluate(self._unchecked, inputs)
         except Exception as error:  # the user's function may raise anything
             reraise_interrupt(error)
-            raise AnalysisError(f"g failed in year {year}: {' '.join(str(error).split())[:300]}") from error
+            raise AnalysisError(f"g failed: {' '.join(str(error).split())[:300]}") from error
+
+    def _margin(self, x: Array, year: int) -> Array:
+        """Return the margin of one year: the lesser of g at its start and at its end."""
+        with located(f"in year {year}"):
+            times = (year - 1, year) if self.time else (year,)
+            return np.min([finite(self._evaluate(self._inputs(x, time))) for time in times], axis=0)
 
     def _over_years(self, years: int, first: bool) -> ot.Function:
         names = self.distribution(years).getDescription()
@@ -250,6 +327,21 @@ class _OverYears:
         if self.first:
             return first_failure_margin(margins[-1], np.min(margins[:-1], axis=0))[:, None]
         return np.min(margins, axis=0)[:, None]
+
+
+def _matched(inputs: list[str], others: list[str | None], given: list[str]) -> list[str]:
+    """Return the inputs that are variables, in the order of the distribution, whose own names are `given`."""
+    names = [key for key in inputs if key not in others]
+    if len(names) != len(given) or len(set(inputs)) < len(inputs):
+        raise InputError(
+            f"function has the variables {names}, and distribution has {len(given)}; give each input its own name, "
+            "and name those that are no variables in design and time, or in parameters"
+        )
+    if set(names) == set(given):
+        return given
+    if any(key in given and given.index(key) != index for index, key in enumerate(names)):
+        raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
+    return names
 
 
 def _exactly(role: str, name: str, names: list[str]) -> str:

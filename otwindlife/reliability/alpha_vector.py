@@ -1,6 +1,7 @@
 """Which variables matter: the α-vector, and how the index moves with each mean and scatter."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,9 @@ from otwindlife._support.errors import AnalysisError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.base import LimitState, require_state
+from otwindlife.limit_states.user import UserLimitState
 from otwindlife.limit_states.variables import moments, with_moments
+from otwindlife.reliability.conditional.failure_mean import first_year_mean
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.methods.dispatch import estimate
 from otwindlife.reliability.quadrature.scores import NoQuadrature
@@ -77,7 +80,24 @@ def alpha_vector(
     """Return the signed α-vector of failure within `years`, and the correlation ρ between years.
 
     "form" gives the direction of the design point. "monte-carlo" and "importance" give the mean of the failed
-    samples, and "quadrature" gives that mean exactly. The default is quadrature, or else importance sampling.
+    samples, and "quadrature" gives that mean exactly. The default is quadrature. For the first year of your own
+    limit state it is that mean from Sobol points, and otherwise importance sampling.
+
+    Parameters
+    ----------
+    state : LimitState
+    years : int
+    method : {"quadrature", "form", "monte-carlo", "importance"}, optional
+    seed : int, optional
+        Repeats a simulation.
+
+    Returns
+    -------
+    AlphaVector
+
+    See Also
+    --------
+    beta_sensitivity, design_values
 
     Examples
     --------
@@ -86,6 +106,9 @@ def alpha_vector(
     0.37
     """
     require_state(state)
+    if method is None and isinstance(state, UserLimitState) and state._years(years) == 1:
+        with suppress(NoQuadrature):
+            return AlphaVector.of(state, first_year_mean(state), "conditional")
     chosen = "quadrature" if method is None else checks.choice("method", method, METHODS)
     if chosen == "quadrature":
         try:
@@ -141,6 +164,20 @@ def beta_sensitivity(state: LimitState, years: int = 1, method: str | None = Non
     These are central differences of `lifetime`, to which `method` and `options` go. A simulation reuses its random
     numbers, and takes wide steps.
 
+    Parameters
+    ----------
+    state : LimitState
+    years : int
+    method : str, optional
+
+    Returns
+    -------
+    BetaSensitivity
+
+    See Also
+    --------
+    alpha_vector, sufficient_cov
+
     Examples
     --------
     >>> from otwindlife import ExtremeLimitState
@@ -149,7 +186,7 @@ def beta_sensitivity(state: LimitState, years: int = 1, method: str | None = Non
     """
     options["seed"] = seeding.resolve(options.get("seed"))
     base = lifetime(state, years, method, **options)
-    step = 0.15 if base.bands else 0.01
+    step = 0.01 if base.seed is None else 0.15
     if not math.isfinite(base.beta("cumulative")):
         raise AnalysisError(
             f"{base.method} found failure impossible or certain, so β has no sensitivity; raise samples"

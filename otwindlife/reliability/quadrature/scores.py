@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 import openturns as ot
 from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError
@@ -224,6 +224,10 @@ def value_map(variables: Variables, name: str) -> Callable[[Array], Array]:
         return lambda u: support[np.searchsorted(steps, u)]
     if not marginal.isContinuous():
         return lambda u: np.ravel(variables[name].computeQuantile(ndtr(u)))
+    kind, parameters = variables.shapes[name]
+    if kind == "Gumbel":
+        scale, location = parameters
+        return lambda u: location - scale * np.log(-log_ndtr(u))
     if gaussian(variables, Term(name)):
         logarithm = total(variables, (Term(name),))
         return lambda u: np.exp(logarithm.value(u))
