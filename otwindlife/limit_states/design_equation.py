@@ -29,9 +29,7 @@ class DesignBasis:
     """One for each combination of loads. The largest z governs."""
 
     @classmethod
-    def of(
-        cls, variables: Variables, parameters: Mapping[str, float], quantiles: Mapping[str, float]
-    ) -> "DesignBasis":
+    def of(cls, variables: Variables, parameters: Mapping[str, float], quantiles: Mapping[str, float]) -> "DesignBasis":
         """Return the checked parameters, and the characteristic values of `variables`."""
         if twice := [name for name in parameters if name in variables]:
             raise InputError(f"{twice[0]} is both a variable and a parameter; keep one")

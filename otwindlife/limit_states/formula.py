@@ -150,7 +150,7 @@ def require_name(name: str) -> None:
 def unchecked(function: ot.Function) -> ot.Function:
     """Return a function that gives NaN where a formula has no value, in place of an error for the whole sample."""
     evaluation = function.getEvaluation()
-    if evaluation.getImplementation().getClassName() != "SymbolicEvaluation":
+    if not isinstance(evaluation.getImplementation(), ot.SymbolicEvaluation):
         return function
     evaluation.setCheckOutput(False)
     return ot.Function(evaluation.getImplementation())

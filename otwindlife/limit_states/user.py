@@ -155,14 +155,18 @@ class UserLimitState(LimitState):
         basis = self.basis.following(name, self.variables[name], changed.variables[name])
         if not basis.equations:
             return changed._replace(basis=basis)
-        return changed._replace(basis=basis, z=self.z * basis.size(str(self.design)) / self.basis.size(str(self.design)))
+        return changed._replace(
+            basis=basis, z=self.z * basis.size(str(self.design)) / self.basis.size(str(self.design))
+        )
 
     def tables(self) -> list[Table]:
         """Return the stochastic model, and the parameters."""
         (model,) = super().tables()
         tables = [model if self.design else replace(model, title="Stochastic model")]
         if self.basis.parameters:
-            tables.append(Table("Parameters", [("Parameter", ""), ("Value", ".5g")], list(self.basis.parameters.items())))
+            tables.append(
+                Table("Parameters", [("Parameter", ""), ("Value", ".5g")], list(self.basis.parameters.items()))
+            )
         return tables
 
     def function(self, years: float = 1) -> ot.Function:
@@ -232,7 +236,9 @@ class UserLimitState(LimitState):
                 warnings.append(f"The parameter {name} has no effect: neither g nor a design equation uses it.")
         for equation in self.basis.equations:
             if len(roots := self.basis.roots(equation, str(self.design))) > 1:
-                warnings.append(f"The design equation has the roots {roots[0]:.4g} and {roots[1]:.4g}; the first is used.")
+                warnings.append(
+                    f"The design equation has the roots {roots[0]:.4g} and {roots[1]:.4g}; the first is used."
+                )
         return self._sized(self.basis)._replace(warnings=tuple(warnings))
 
     def _years(self, years: float) -> float:
@@ -248,7 +254,8 @@ class UserLimitState(LimitState):
 
     def _fixed(self, year: float) -> dict[str, float]:
         given = {self.design: self.z, self.time: float(year)}
-        values = {**self.variables.constants, **self.basis.parameters, **given}
+        values = {**self.variables.constants, **self.basis.parameters}
+        values |= {name: value for name, value in given.items() if name is not None}
         return {name: values[name] for name in self.g.getInputDescription() if name in values}
 
     def _joint(self, names: list[str]) -> ot.Distribution:

@@ -137,6 +137,14 @@ def extension_target(
     method : callable, optional
         Takes a limit state and a number of years, and gives the lifetime.
 
+    Returns
+    -------
+    ExtensionTargets
+
+    References
+    ----------
+    Nielsen & Sørensen (2020), sections 4 and 5.
+
     Examples
     --------
     >>> from otwindlife import Climate, FatigueDesign
@@ -163,7 +171,8 @@ def extension_target(
             found.utility.append(flow.profit)
             found.irr_reduction.append(None if flow.irr is None else scenario.irr - flow.irr)
         results.append(found)
-    return ExtensionTargets(tuple(spans), discount_rate, results, tuple(sizes[spans[0]].warnings))
+    warnings = tuple(dict.fromkeys(text for one in sizes.values() for text in one.warnings))
+    return ExtensionTargets(tuple(spans), discount_rate, results, warnings)
 
 
 def _target(sizes: Sizes, scenario: Scenario, age: float, period: float, rate: float) -> tuple[float | None, str]:

@@ -20,7 +20,6 @@ LABELS = {
     "beta": "Target index β",
     "utility": "Utility, annual profits",
     "irr_reduction": "Loss of IRR",
-    "gamma_f": "Optimal load factor γf",
 }
 
 
@@ -35,6 +34,16 @@ def curves(
         ax.plot(x[order], y[order], marker=marker, label=literal(name), **line(index))
     if lines:
         legend(ax)
+    return ax
+
+
+def index_against(
+    lines: Mapping[str, tuple[Values, Values]], parameter: str, measure: str, targets: Sequence[float], ax: Axes | None
+) -> Axes:
+    """Draw indices against a parameter of the model."""
+    ax = curves(lines, parameter, f"{measure.capitalize()} index β", ax)
+    target_lines(ax, targets)
+    legend(ax)
     return ax
 
 
@@ -85,18 +94,24 @@ def sweep(
 
 
 def design_curves(
-    points: Mapping[str, Sequence[tuple[float, float | None]]], quantity: str, marked: float | None, ax: Axes | None
+    points: Mapping[str, Sequence[tuple[float, float | None]]],
+    factor: str | None,
+    marked: float | None,
+    ax: Axes | None,
 ) -> Axes:
-    """Draw pairs of a safety cost and its optimal "beta" or "gamma_f". One cost may be `marked`."""
-    right, lines = max(2.0, 1.5 * (marked or 0)), {}
+    """Draw pairs of a safety cost and its optimal index, or its optimal `factor`. One cost may be `marked`."""
+    # The cost depends on the unit of z. Without a marked one, the middle of the curves sets the scale.
+    middles = [pairs[len(pairs) // 2] for pairs in points.values() if pairs]
+    typical = marked or max((cost for cost, _ in middles), default=1.0)
+    right, lines = 2.0 if 0.1 < typical < 1.3 else 3 * abs(typical), {}
     for name, pairs in points.items():
         costs, optima = np.array(pairs, dtype=float).reshape(-1, 2).T
         lines[name] = costs[costs < 1.5 * right], optima[costs < 1.5 * right]
-    ylabel = "Optimal annual index β" if quantity == "beta" else LABELS[quantity]
+    ylabel = "Optimal annual index β" if factor is None else f"Optimal {factor}"
     ax = curves(lines, "Safety cost per unit of z, annual profits", ylabel, ax, marker="")
     if marked is not None:
         ax.axvline(marked, color="0.5", linewidth=0.9, linestyle=":")
-    if quantity == "beta":
+    if factor is None:
         target_lines(ax, _USUAL_TARGETS[:1])
     ax.set_xlim(0, right)
     legend(ax)

@@ -63,6 +63,14 @@ def renewal_target(
     method : callable, optional
         Takes a limit state and a number of years, and gives the lifetime.
 
+    Returns
+    -------
+    RenewalOptimum
+
+    References
+    ----------
+    Nielsen & Sørensen (2020), section 2.
+
     Examples
     --------
     >>> import openturns as ot

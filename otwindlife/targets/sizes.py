@@ -10,6 +10,7 @@ from otwindlife._support.errors import AnalysisError
 from otwindlife._support.solvers import Optimum, minimum, rising_root
 from otwindlife.limit_states.base import LimitState, require_state
 from otwindlife.limit_states.fatigue_design import FatigueDesign
+from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.wind.climate import Climate
@@ -34,6 +35,7 @@ class Sizes:
     years: int
     method: Method = DEFAULT
     _known: dict[float, Lifetime] = field(default_factory=dict, init=False)
+    _at_solutions: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         require_state(self.state)
@@ -51,20 +53,23 @@ class Sizes:
     @property
     def sampled(self) -> bool:
         """Whether the lifetimes have sampling noise."""
-        return bool(self(0.0).bands)
+        return bool(self(0.0).bands) and self(0.0).method != "conditional"
 
     @property
     def step(self) -> float:
         """The step of differences in x: wide enough to see through sampling noise."""
-        return 0.03 if self.sampled else 2e-3
+        if self.sampled:
+            return 0.03
+        return 5e-3 if self(0.0).bands else 2e-3
 
     @property
     def warnings(self) -> list[str]:
         """What the method means for a result that a solver finds with it."""
         life = self(0.0)
+        found = [text for text in life.warnings if text not in self.state.warnings][:1]
         if self.sampled:
-            return [f"The result rests on {life.method} with fixed random numbers, and carries its sampling error."]
-        return [text for text in life.warnings if text not in self.state.warnings][:1] + list(self.state.warnings)
+            found = [f"The result rests on {life.method} with fixed random numbers, and carries its sampling error."]
+        return list(dict.fromkeys([*found, *self._at_solutions, *self.state.warnings]))
 
     def root(self, function: Callable[[Lifetime], float]) -> float | None:
         """Return the nearest x at which a function of the lifetime rises through 0, or None."""
@@ -94,6 +99,8 @@ class Sizes:
             raise AnalysisError(
                 f"{life.method} sees too few failures at the solution; raise its samples, or use another method"
             )
+        if life.bands and isinstance(self.state, UserLimitState):  # its method is chosen anew at each size
+            self._at_solutions.extend(life.warnings)
         return life.beta_at(year, measure)
 
 
@@ -102,6 +109,20 @@ def size_by_reliability(design: FatigueDesign, annual_beta: float, climate: Clim
 
     `climate` is the design wind with the full distribution of its turbulence. The design keeps its safety factor for
     deterministic assessments; the factor that would give the same size is its ``implied_safety_factor``.
+
+    Parameters
+    ----------
+    design : FatigueDesign
+    annual_beta : float
+    climate : Climate
+
+    Returns
+    -------
+    FatigueDesign
+
+    See Also
+    --------
+    calibrate
 
     Examples
     --------

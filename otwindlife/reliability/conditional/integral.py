@@ -119,7 +119,7 @@ class Integral:
 
     def _lasting(self, lines: Lines) -> Iterator[Array]:
         """Yield each line's chance of a first failure in each year, and then of none."""
-        failing, before = lines.failing(0), 0.0
+        failing, before = lines.failing(0), np.zeros(1)
         for year in range(1, self.years + 1):
             if self.space.state.time:
                 failing |= lines.failing(year)

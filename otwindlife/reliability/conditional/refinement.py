@@ -18,13 +18,14 @@ from otwindlife.reliability.quadrature.structures import signed_beta
 METHOD = "conditional"
 
 _AIM = 0.002  # of the 95 % error of each annual index
-_AIM_NESTED = 0.005
+_AIM_COSTLY = 0.005  # where each point takes many lines, or many times
 _WARN, _GIVE_UP = 0.01, 0.05
 _RARE = float(ndtr(-7))  # the error of an index above 7 is not held to the aim
 _SIMULATED_WELL = 1e-4  # the yearly probability above which a million lives do better than `_GIVE_UP`
 _POINTS, _POINTS_NESTED, _INNER = 256, 64, 8
 _CELLS = (8, 32, 128)
 _CHECKED_LINES = 192
+_MISSED = 3e-3  # the share of a probability that coarse cells may miss: about 0.001 in an index
 _ROOT_CALLS = 8
 _MOST_CALLS = 12_000_000  # no further pass may take more
 _MOST_PASSES = 4
@@ -115,7 +116,8 @@ def _require_repeatable(space: StandardSpace) -> None:
 
 def _refined(integral: Integral, tell: Progress) -> tuple[_Estimate, list[str]]:
     space = integral.space
-    outer, inner, aim = (_POINTS_NESTED, _INNER, _AIM_NESTED) if integral.nested else (_POINTS, 0, _AIM)
+    outer, inner = (_POINTS_NESTED, _INNER) if integral.nested else (_POINTS, 0)
+    aim = _AIM_COSTLY if integral.nested or space.state.time else _AIM
     sample = integral.sample(outer, inner)
     while 2 * _calls(integral, sample, _CELLS[0]) > space.remaining:
         if outer == 1:
@@ -159,7 +161,7 @@ def _enough_cells(integral: Integral, sample: Sample) -> int:
     for cells in _CELLS:
         coarse = integral.sums(some, cells)[0, :, :-1]
         fine = integral.sums(some, 6 * cells, shifted=True)[0, :, :-1]
-        if (np.abs(coarse - fine).sum(axis=0) <= 1e-3 * fine.sum(axis=0) + 1e-3 * _RARE * some.weights.sum()).all():
+        if (np.abs(coarse - fine).sum(axis=0) <= _MISSED * (fine.sum(axis=0) + _RARE * some.weights.sum())).all():
             return cells
     raise NoQuadrature("g changes its sign too often, or fails in too narrow a band")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import openturns as ot
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError
@@ -16,6 +16,9 @@ from otwindlife.reliability.quadrature.scores import NoQuadrature, value_map
 
 Along = Callable[[Any, Array, float], Array]
 """g on some of a set of parallel lines, at a place on each, and at a time."""
+
+UNDEFINED = -np.finfo(float).max
+"""What stands for NaN: a failure, with a value that g does not give by itself."""
 
 _COPULA_REACH = 7.0  # a copula works with probabilities, which run out of digits near 1
 
@@ -94,7 +97,3 @@ class StandardSpace:
             self.met_nan = True
             values[undefined] = UNDEFINED
         return values
-
-
-UNDEFINED = -np.finfo(float).max
-"""What stands for NaN: a failure, with a value that g does not give by itself."""

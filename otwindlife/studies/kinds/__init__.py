@@ -18,6 +18,7 @@ class Kind:
 KINDS = {
     "life-extension": Kind("Life-extension assessment", "life_extension.LifeExtension"),
     "extreme": Kind("Extreme limit states", "extreme.Extreme"),
+    "reliability": Kind("Reliability of a formula", "reliability.Reliability"),
     "calibration": Kind("Calibration of safety factors", "calibration.Calibration"),
     "renewal-target": Kind("Target reliability with renewal", "renewal_target.RenewalTarget"),
     "extension-target": Kind("Target reliability for life extension", "extension_target.ExtensionTarget"),

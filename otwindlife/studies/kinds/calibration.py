@@ -1,32 +1,64 @@
 """Study kind ``calibration``: safety factors for a target reliability."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife._support.tables import Table
+from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import MEASURES
-from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.kinds.calibration_details import Details
 from otwindlife.studies.schema import OneOf, Target, Whole, key
-from otwindlife.studies.sections import cases as extreme
 from otwindlife.studies.sections import tower as fatigue
+from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases, refuse_characteristic
 from otwindlife.studies.sections.comparison import Method
+from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVariable
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
-from otwindlife.targets import calibration, plots
-from otwindlife.targets.calibration import Confirmation, Situation, calibrate, sufficient_cov
+from otwindlife.targets.calibration import calibrate
+from otwindlife.targets.labels import factor_label
+from otwindlife.targets.situation import Situation
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")
+_FATIGUE = ("safety_factor",)
+_SPLITS = ("all", "load_case", "material")
 _COVS = [0.05, 0.08, 0.1, 0.125, 0.15, 0.175, 0.2, 0.25]
+_CRITERION = (
+    "Each situation is sized to the limit. The factors minimise the weighted squares of the indices' distance from the "
+    "target."
+)
 
 
-class WeightedCase(extreme.Case):
-    """One design situation under extreme load, with its weight."""
+def _factors(given: Any) -> dict[str, str]:
+    if isinstance(given, list) and all(isinstance(name, str) for name in given):
+        return dict.fromkeys(given, "all")
+    if not isinstance(given, dict):
+        raise InputError('give a list of names, or a table such as { gamma_f = "load_case" }')
+    return {name: checks.choice(name, split, _SPLITS) for name, split in given.items()}
+
+
+_NAMES = {"type": "array", "items": {"type": "string"}}
+_TABLE = {"type": "object", "additionalProperties": {"type": "string", "enum": list(_SPLITS)}}
+Factors = Annotated[dict[str, str], PlainValidator(_factors), WithJsonSchema({"anyOf": [_NAMES, _TABLE]})]
+
+
+@dataclass(frozen=True)
+class _Situations:
+    """The situations of one family, and what the report says about them."""
+
+    situations: list[Situation]
+    inputs: dict[str, Any]
+    assumptions: Sequence[str]
+    warnings: list[str]
+
+
+class WeightedCase(AnyCase):
+    """One design situation, with its weight: a load case, or changes to the study's [model]."""
 
     weight: float = key(1.0, "Its weight in the sum of squares.", ge=0)
 
@@ -39,23 +71,31 @@ class FatigueSituation(TowerKeys):
 
 
 class Calibration(TowerKeys, Study):
-    """Factors for extreme [[cases]], or the fatigue factor for the tables of a life-extension study."""
+    """Factors for extreme [[cases]], for a [model], or for fatigue with the tables of a life-extension study."""
 
-    factor: Annotated[str, OneOf((*_EXTREME, "safety_factor"))] | None = key(
-        None, "The one factor to calibrate; safety_factor is fatigue's."
+    factor: str | None = key(
+        None, "The one factor to calibrate: gamma_f, gamma_m, gamma_n, fatigue's safety_factor, or one of the model."
     )
-    factors: dict[Annotated[str, OneOf(_EXTREME)], Annotated[str, OneOf(("all", "load_case", "material"))]] = key(
-        dict, 'Several in its place, each with what it is split by: { gamma_f = "load_case", gamma_m = "material" }.'
+    factors: Factors = key(
+        dict, 'Several in its place: a list, or each with what it is split by, as in { gamma_f = "load_case" }.'
     )
     fixed: dict[str, float] = key(dict, "Factors to hold, by load case, material or name: { steel = 1.2 }.")
+    bounds: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = key(
+        dict, "The lowest and highest value of factors: { gamma_g = [1.0, 1.35] }."
+    )
+    model: Model | None = key(None, "A limit state of your own with its design equation, in place of the load cases.")
+    variables: dict[str, ModelVariable] = key(  # type: ignore[assignment]
+        dict, "The variables of the model. For fatigue: changes to miner, log_k and load, or X_wind and X_scf."
+    )
+    against: Against = key(dict, AGAINST, max_length=10)
     target_beta: Target = key(3.3, "The target index.")
     measure: Annotated[str, OneOf(MEASURES)] = key(
         "annual", "The index that meets the target; annual is the worst year."
     )
-    years: Whole = key(25, "The life of extreme cases. Fatigue takes its design life.", ge=1, le=limits.YEARS)
-    cases: list[WeightedCase] = key([], "The extreme design situations.")
+    years: Whole = key(25, "The life of the cases. Fatigue takes its design life.", ge=1, le=limits.YEARS)
+    cases: list[WeightedCase] = key([], "The design situations, under extreme loads or of the model.")
     situations: list[FatigueSituation] = key([], "Several fatigue situations, in place of one.")
-    cov_variable: str | None = key(None, "The variable whose COV is varied: load for fatigue; for extreme cases, none.")
+    cov_variable: str | None = key(None, "The variable whose COV is varied: load for fatigue, and otherwise none.")
     covs: list[Annotated[float, Field(ge=0, le=1)]] = key(
         _COVS, "Its COVs in the table of factors.", min_length=1, max_length=50
     )
@@ -66,84 +106,119 @@ class Calibration(TowerKeys, Study):
     def _one_family(self) -> Self:
         if bool(self.factor) == bool(self.factors):
             raise InputError("give either factor or factors")
-        if self.factor == "safety_factor":
-            self.refuse(["cases", "fixed", "section"], "on the fatigue factor")
+        if self.model:
+            names: Sequence[str] = list(self.model.parameters)
+            self.refuse(
+                [name for name in (*TowerKeys.model_fields, "situations") if name != "variables"], "on a [model]"
+            )
+            if self.model.design is None:
+                raise InputError("model.design is missing; a calibration needs the design equation")
+            if set(self.factors.values()) - {"all"}:
+                raise InputError("the factors of a [model] cannot be split; give a list of names")
         else:
+            names = (*_EXTREME, *_FATIGUE) if self.factor else _EXTREME
+            self.refuse(["against"], "without a [model]")
+            refuse_characteristic(self.variables)
+        if self.factor:
+            self.factor = checks.choice("factor", self.factor, names)
+        else:
+            self.factors = {checks.choice("an entry of factors", name, names): by for name, by in self.factors.items()}
+        if self._is_fatigue:
+            self.refuse(["cases", "fixed", "section"], "on the fatigue factor")
+            return self
+        if self.model is None:
             self.refuse([*TowerKeys.model_fields, "situations"], "on extreme cases")
-            if not self.cases:
-                raise InputError("cases is missing; add at least one [[cases]] table")
+        check_cases(self.cases, self.model)
         return self
+
+    @property
+    def _is_fatigue(self) -> bool:
+        return self.model is None and self.factor in _FATIGUE
 
     RESULTS: ClassVar[dict[str, str]] = {
         "factor": "The calibrated factor; null if there are several.",
         "factors, fixed": "The calibrated and the held factors, by name.",
         "cases[].name, cases[].weight, cases[].factors_before": "Each situation.",
         "cases[].beta_before, cases[].beta": "Its index on the chosen measure, before and after.",
-        "cases[].sufficient_cov": "The COV at which its present factors are enough, or null.",
+        "cases[].sufficient_cov": "The COV up to which its present factors are enough, or null.",
+        "cases[].z": "Its design parameter with the calibrated factors.",
+        "cases[].design_values": "With a model: as in a reliability study, with the calibrated factors.",
         "cases[].confirmation": "The second method's beta and interval, and whether it agrees.",
         "against_cov": "The variable, its covs, and the factors for each.",
+        "against": "By parameter: its values, and beta[case][value] with the calibrated factors.",
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        situations, inputs, warnings = self._fatigue(context) if self.factor == "safety_factor" else self._extreme()
-        names = list(dict.fromkeys(name for one in situations for name in one.factors))
-        short = {name.partition("[")[2].rstrip("]") or name: name for name in names} | {name: name for name in names}
-        fixed = {short[checks.choice("a key of fixed", name, short)]: value for name, value in self.fixed.items()}
-        result = calibrate(situations, self.target_beta, self.measure, fixed=fixed)
-        confirmed = []
-        if self.confirm:
-            confirmed = result.confirm(
-                partial(lifetime, method=self.confirm, samples=self.samples, seed=self.seed, progress=context.progress)
-            )
-        warnings += [
-            f"{self.confirm} does not confirm {one.name}: "
-            f"it gives {second.beta:.2f} against {beta:.2f}, or is too imprecise."
-            for one, beta, second in zip(result.situations, result.after, confirmed, strict=False)
-            if not second.agrees
-        ]
-        variables = [name for name in situations[0].state.variables if name != "log_k"]
-        variable = self.cov_variable or (
-            variables[1] if self.factor == "safety_factor" else "F" if self.given("covs") else None
+        family = self._fatigue(context) if self._is_fatigue else self._cases()
+        names = list(dict.fromkeys(name for one in family.situations for name in one.factors))
+        fixed, bounds = _by_factor(self.fixed, "fixed", names), _by_factor(self.bounds, "bounds", names)
+        against = self.model.spelt(self.against, "against") if self.model else {}
+        variable = self._cov_variable(family.situations[0])
+        result = calibrate(
+            family.situations,
+            self.target_beta,
+            self.measure,
+            fixed=fixed,
+            bounds={name: pair for name, pair in bounds.items() if name not in fixed},
+            method=partial(lifetime, seed=self.seed),
         )
-        details = _Details(
-            result, confirmed, variable and checks.choice("cov_variable", variable, variables), sorted(self.covs)
+        second = partial(lifetime, method=self.confirm, samples=self.samples, seed=self.seed, progress=context.progress)
+        details = Details(
+            result,
+            confirmed=result.confirm(second) if self.confirm else [],
+            variable=variable,
+            covs=sorted(self.covs),
+            against={name: sorted(values) for name, values in against.items()},
         )
-        factors = ", ".join(f"{name} = {value:.3f}" for name, value in result.factors.items())
+        warnings = [*family.warnings, *self._idle(variable), *details.warnings(), *result.warnings]
+        if bounds and bounds.keys() <= fixed.keys():
+            warnings.append("bounds has no effect on a factor that is fixed.")
+        factors = "; ".join(f"{factor_label(name)} = {value:.3f}" for name, value in result.factors.items())
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
         return Outcome(
             result,
-            f"For a target of {self.target_beta:g} on the {self.measure} index, "
-            f"{factors}, which gives an index of {span}.",
-            summary=result.tables() + details.confirmation(),
+            f"For a target of {self.target_beta:g} on the {self.measure} index: {factors}. "
+            f"That gives an index of {span}.",
+            summary=details.tables(),
             results=details.results,
             chapters=details.chapters,
-            assumptions=[
-                *(fatigue.ASSUMPTIONS if self.factor == "safety_factor" else extreme.ASSUMPTIONS),
-                "Each situation is sized to the limit. The factors minimise the weighted "
-                "squares of the indices' distance from the target.",
-            ],
-            warnings=[*warnings, *result.warnings],
-            inputs=inputs | {"cov_variable": details.variable},
+            assumptions=[*family.assumptions, _CRITERION],
+            warnings=warnings,
+            inputs=family.inputs | {"cov_variable": variable, "covs": self.covs if variable else None},
         )
 
-    def _extreme(self) -> tuple[list[Situation], dict[str, Any], list[str]]:
-        states, situations = extreme.states_of(self.cases), []
-        for case, (name, state) in zip(self.cases, states.items(), strict=True):
-            present = case.used(state)
-            split = self.factors or {self.factor or "": "all"}
+    def _cov_variable(self, situation: Situation) -> str | None:
+        variables = [name for name in situation.state.variables if name != "log_k"]
+        if self.cov_variable:
+            return checks.choice("cov_variable", self.cov_variable, variables)
+        if self._is_fatigue:
+            return next(name for name in variables if name != "miner")
+        return "F" if self.given("covs") and not self.model else None
+
+    def _idle(self, variable: str | None) -> list[str]:
+        found = [] if variable else self.idle(["covs"], "", "without cov_variable")
+        if self.confirm != "monte-carlo":
+            found += self.idle(["samples"], "", 'unless confirm = "monte-carlo"')
+        for table, weighted in {"cases": self.cases, "situations": self.situations}.items():
+            if len(weighted) == 1:  # type: ignore[arg-type]
+                found += weighted[0].idle(["weight"], f"{table}[1]", "on the only situation")  # type: ignore[index]
+        return found
+
+    def _cases(self) -> _Situations:
+        cases, situations = read_cases(self.cases, self.model, self.variables), []
+        split = self.factors or {self.factor or "": "all"}
+        for case, (name, state) in zip(self.cases or [WeightedCase()], cases.states.items(), strict=True):
+            present = state.basis.parameters if isinstance(state, UserLimitState) else case.used(state)  # type: ignore[arg-type]
             factors = {
-                factor + ("" if by == "all" else f"[{getattr(case, by)}]"): present[factor]
+                factor if by == "all" else f"{factor}[{getattr(case, by)}]": present[factor]
                 for factor, by in split.items()
             }
-            situations.append(Situation(state, factors, case.weight, name, self.years))
-        return (
-            situations,
-            dict.fromkeys(TowerKeys.model_fields) | extreme.case_inputs(self.cases, states),
-            extreme.case_warnings(states),
-        )
+            situations.append(Situation(state, factors, weight=case.weight, name=name, years=self.years))
+        inputs = dict.fromkeys(TowerKeys.model_fields) | cases.inputs
+        return _Situations(situations, inputs, cases.assumptions, cases.warnings)
 
-    def _fatigue(self, context: Context) -> tuple[list[Situation], dict[str, Any], list[str]]:
+    def _fatigue(self, context: Context) -> _Situations:
         situations, used, warnings = [], [], []
         for index, given in enumerate(self.situations or [FatigueSituation(name="fatigue")], 1):
             with located(f"situations[{index}]" if self.situations else "fatigue"):
@@ -156,82 +231,19 @@ class Calibration(TowerKeys, Study):
             used.append({"name": given.name, "weight": given.weight} | tower.inputs)
             warnings += tower.all_warnings() + keys.site.idle(["age"], "site", "on a calibration")
         inputs = dict.fromkeys(TowerKeys.model_fields) | {"situations": used} if self.situations else tower.inputs
-        return situations, inputs, warnings
+        return _Situations(situations, inputs, fatigue.ASSUMPTIONS, warnings)
 
 
-@dataclass(frozen=True)
-class _Details:
-    """The confirmation, and the factors against a COV."""
-
-    result: calibration.Calibration
-    confirmed: list[Confirmation]
-    variable: str | None
-    covs: list[float]
-
-    @cached_property
-    def factors(self) -> list[dict[str, float] | None]:
-        return self.result.against_cov(self.variable or "", self.covs)
-
-    @cached_property
-    def sufficient(self) -> list[float | None]:
-        return [
-            sufficient_cov(one, self.variable or "", self.result.target_beta, self.result.measure)
-            for one in self.result.situations
-        ]
-
-    def results(self) -> dict[str, Any]:
-        found = self.result.as_dict()
-        for index, case in enumerate(found["cases"]):
-            case |= {"confirmation": self.confirmed[index]} if self.confirmed else {}
-            case |= {"sufficient_cov": self.sufficient[index]} if self.variable else {}
-        return found | (
-            {"against_cov": {"variable": self.variable, "covs": self.covs, "factors": self.factors}}
-            if self.variable
-            else {}
-        )
-
-    def confirmation(self) -> list[Table]:
-        rows = [
-            [one.name, beta, second.beta, *(second.interval or (None, None)), second.agrees]
-            for one, beta, second in zip(self.result.situations, self.result.after, self.confirmed, strict=False)
-        ]
-        numbers = [(heading, ".3f") for heading in ("Calibrated β", "Second method", "95 % from", "95 % to")]
-        return (
-            [Table(f"Confirmation by {self.confirmed[0].method}", [("Situation", ""), *numbers, ("Agrees", "")], rows)]
-            if rows
-            else []
-        )
-
-    def chapters(self) -> list[Chapter]:
-        result = self.result
-        chapters = [
-            Chapter(
-                "Result",
-                [],
-                [Figure("Each situation before and after.", result.plot)],
-                result.tables() + self.confirmation(),
-            )
-        ]
-        if self.variable:
-            rows: list[list[Any]] = [
-                [cov, *((found or {}).get(name) for name in result.factors)]
-                for cov, found in zip(self.covs, self.factors, strict=True)
-            ]
-            table = Table(
-                "Factor against COV",
-                [(f"COV of {self.variable}", ".3f"), *((name, ".3f") for name in result.factors)],
-                rows,
-            )
-            rows = [[one.name, cov] for one, cov in zip(result.situations, self.sufficient, strict=True)]
-            note = "The crossing nearest to the present COV. A dash: there is none."
-            enough = Table(
-                "COV at which the present factors are enough",
-                [("Situation", ""), (f"COV of {self.variable}", ".3f")],
-                rows,
-                note,
-            )
-            lines = {name: (self.covs, [(found or {}).get(name) for found in self.factors]) for name in result.factors}
-            draw = partial(plots.curves, lines, f"COV of {self.variable}", "Calibrated factor")
-            figure = Figure("What a smaller uncertainty is worth.", draw)
-            chapters.append(Chapter("Factor against uncertainty", [], [figure], [table, enough]))
-        return chapters
+def _by_factor(given: dict[str, Any], table: str, names: list[str]) -> dict[str, Any]:
+    """Return a table by the factors' full names. A key is such a name, a load case or material, or a split factor."""
+    meanings: dict[str, list[str]] = {}
+    for name in names:
+        factor, _, group = name.removesuffix("]").partition("[")
+        meanings.setdefault(factor, []).append(name)
+        if group:
+            meanings[group] = meanings[name] = [name]
+    chosen = [
+        (meanings[checks.choice(f"a key of {table}", written, meanings)], value) for written, value in given.items()
+    ]
+    # The key for one factor wins over the key for all of its kind.
+    return {name: value for group, value in sorted(chosen, key=lambda pair: -len(pair[0])) for name in group}

@@ -1,21 +1,27 @@
 """Study kind ``design-target``: the optimal reliability and load factor of a new turbine."""
 
 from functools import partial
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
-from otwindlife._support import limits
+from pydantic import model_validator
+
+from otwindlife._support import checks, limits
+from otwindlife._support.errors import InputError
+from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.schema import REQUIRED, OneOf, Section, Whole, entries, key
-from otwindlife.studies.sections.cases import ASSUMPTIONS, Case, case_inputs, case_warnings, states_of
+from otwindlife.studies.schema import OneOf, Section, Whole, key
+from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases
+from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
+from otwindlife.targets.labels import case_label, factor_label
 
 
 class Anchor(Section):
     """Takes the safety cost at which an index is one case's optimum."""
 
-    case: str = key(REQUIRED, "The case's name.")
-    beta: float = key(3.3, "Its index in year 1.", ge=0, le=8)
+    case: str | None = key(None, "The case's name; required if there are several.")
+    beta: float = key(3.3, "Its index in the worst year.", ge=0, le=8)
 
 
 class DesignTarget(Study):
@@ -30,28 +36,50 @@ class DesignTarget(Study):
         "exact", "The time to failure: exact, or the paper's approximation."
     )
     income_before_failure: bool = key(True, "True is the paper's equation 9; false gives its Table 4.")
-    cases: list[Case] = entries("The design situations.")
+    cases: list[AnyCase] = key([], "The design situations.")
+    model: Model | None = key(None, "A limit state of your own, in place of the load cases. Its g must hold z.")
+    variables: dict[str, ModelVariable] = key(dict, "The variables of the model.")
+    factor: str | None = key(None, "The partial factor of the model whose optimum to give; gamma_f if it has that.")
+
+    @model_validator(mode="after")
+    def _one_family(self) -> Self:
+        check_cases(self.cases, self.model)
+        if self.model is None:
+            self.refuse(["variables", "factor"], "without a [model]")
+        elif self.model.design is None:
+            self.refuse(["factor"], "without model.design")
+        if self.anchor and self.anchor.case is None and len(self.cases) > 1:
+            raise InputError("anchor.case is required with several cases; add the name of one")
+        return self
 
     RESULTS: ClassVar[dict[str, str]] = {
         "safety_cost": "Per unit of z, in annual profits.",
         "cases[].name, cases[].status": "The case, and ok or why it has no optimum.",
         "cases[].beta, cases[].gamma_f, cases[].z": (
-            "The optimum, or null. The index is that of year 1; the factor includes eta."
+            "The optimum, or null. The index is that of the worst year. gamma_f includes eta, or is the chosen factor."
         ),
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        states = states_of(self.cases)
+        cases = read_cases(self.cases, self.model, self.variables)
+        if self.model and not all(getattr(state, "design", None) for state in cases.states.values()):
+            raise InputError("model.g must hold the size z, whose optimum this study finds")
         options = self.model_dump(
             include={"years", "discount_rate", "failure_cost", "safety_cost", "lifetime", "income_before_failure"}
         )
-        result = design_target(states, anchor=(self.anchor.case, self.anchor.beta) if self.anchor else None, **options)
-        found = [
-            f"{best.beta:.2f} for {name} (γf {best.gamma_f:.2f})"
-            for name, best in result.cases.items()
-            if best.beta is not None
-        ]
+        if self.anchor:
+            options["anchor"] = self.anchor.case or next(iter(cases.states)), self.anchor.beta
+        if self.model and self.factor:
+            options["factor"] = checks.choice("factor", self.factor, self.model.parameters)
+        result = design_target(cases.states, method=partial(lifetime, seed=self.seed), **options)
+        found = []
+        for name, best in result.cases.items():
+            if best.beta is not None:
+                size = (
+                    f"z {best.z:.4g}" if best.gamma_f is None else f"{factor_label(result.factor)} {best.gamma_f:.2f}"
+                )
+                found.append(f"{best.beta:.2f} for {case_label(name)} ({size})")
         listed = ", ".join(found if len(found) <= 4 else [*found[:4], "and more below"])
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."
@@ -62,7 +90,7 @@ class DesignTarget(Study):
                 "The income before a failure is left out. That gives the paper's Table 4, but overstates the loss."
             )
         assumptions = [
-            *ASSUMPTIONS,
+            *cases.assumptions,
             "A failed turbine is not rebuilt. The structure's cost is linear in z, and the annual profit is constant.",
         ]
         return Outcome(
@@ -72,18 +100,18 @@ class DesignTarget(Study):
             results=result.as_dict,
             chapters=partial(self._chapters, result),
             assumptions=assumptions,
-            warnings=[*warnings, *case_warnings(states), *result.warnings],
-            inputs=case_inputs(self.cases, states),
+            warnings=[*warnings, *cases.warnings, *result.warnings],
+            inputs=cases.inputs,
         )
 
     def _chapters(self, result: DesignTargets) -> list[Chapter]:
         def figures(caption: str, marked: float | None, **changes: float) -> list[Figure]:
             curves = result.curves(**changes)
-            names = {"beta": "The optimal index", "gamma_f": "The optimal load factor"}
-            return [
-                Figure(f"{name}{caption}.", partial(draw_curves, curves, quantity, marked))
-                for quantity, name in names.items()
-            ]
+            found = [Figure(f"The optimal index{caption}.", partial(draw_curves, curves, None, marked))]
+            if any(best.gamma_f is not None for points in curves.values() for _, best in points):
+                draw = partial(draw_curves, curves, result.factor, marked)
+                found.append(Figure(f"The optimal {factor_label(result.factor)}{caption}.", draw))
+            return found
 
         loss, rate = 10 * (self.failure_cost or 1), min(2 * self.discount_rate or 0.06, 0.99)
         other = figures(f" at a failure cost of {loss:g}", None, failure_cost=loss) + figures(

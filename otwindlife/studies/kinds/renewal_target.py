@@ -98,5 +98,8 @@ class RenewalTarget(Study):
             span = " to ".join(dict.fromkeys([f"{min(found):.2f}", f"{max(found):.2f}"]))
             headline = f"The optimal annual index is {span} for the given costs."
         warnings += [text for row in optima for best in row for text in best.warnings]
+        for name, given in {"resistance": self.resistance, "load": self.load}.items():
+            idle = ["bias"] if given.given("std") else ["bias", "mean"]
+            warnings += given.idle(idle, name, "here, as z is the ratio of the means")
         inputs = describe({"resistance": state.variables["R"], "load": state.variables["F"]})
         return Outcome(optima, headline, [table], results, chapters, _ASSUMPTIONS, warnings=warnings, inputs=inputs)

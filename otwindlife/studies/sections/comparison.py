@@ -105,6 +105,8 @@ class ComparingStudy(Study):
             warnings += check.warnings
         else:
             warnings += self.idle(["precision"], "", "without methods")
+        if not self.methods and not self.over_time:
+            warnings += self.idle(["budget"], "", "without methods or over_time")
         for method in self.over_time:
             try:
                 lives[method] = self.life(state, horizon, context, method)
