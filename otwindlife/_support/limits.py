@@ -21,6 +21,9 @@ FORMULA_NESTING = 40
 VARIABLES = 100
 """Most variables in a formula."""
 
+
+COMPONENTS = 20
+"""Most components of a turbine."""
 TURBINES = 100_000
 """Most turbines in a layout."""
 
@@ -29,6 +32,9 @@ STUDY_BYTES = 2**20
 
 FILE_BYTES = 2**31
 """Largest data file, in bytes."""
+
+CHANNELS = 100_000
+"""Most channels in one load file."""
 
 WORKERS = 256
 """Most worker processes on one machine."""
