@@ -41,7 +41,7 @@ def ratios() -> list[tuple[str, float, float | None]]:
         state = otw.formula_state(STORM, built_in.variables, parameters={"z": built_in.z}, renewed=["F"])
         return otw.lifetime(state, 25)
 
-    error = np.abs(storm().annual_beta - otw.lifetime(built_in, 25).annual_beta).max()
+    error = float(np.abs(storm().annual_beta - otw.lifetime(built_in, 25).annual_beta).max())
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder, "calibration.toml")
         study.write_text(CALIBRATION, encoding="utf-8")

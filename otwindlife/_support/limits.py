@@ -21,9 +21,9 @@ FORMULA_NESTING = 40
 VARIABLES = 100
 """Most variables in a formula."""
 
-
 COMPONENTS = 20
 """Most components of a turbine."""
+
 TURBINES = 100_000
 """Most turbines in a layout."""
 

@@ -52,6 +52,18 @@ class DesignBasis:
         value = new * self.characteristic[name] / old if old else new
         return replace(self, characteristic={**self.characteristic, name: value})
 
+    def warnings(self, in_g: list[str], design: str) -> tuple[str, ...]:
+        """Name the parameters that nothing uses, and an equation with several roots."""
+        found = [
+            f"The parameter {name} has no effect: neither g nor a design equation uses it."
+            for name in self.parameters
+            if name not in in_g and name not in self.inputs
+        ]
+        for equation in self.equations:
+            if len(roots := self.roots(equation, design)) > 1:
+                found.append(f"The design equation has the roots {roots[0]:.4g} and {roots[1]:.4g}; the first is used.")
+        return tuple(found)
+
     def size(self, design: str) -> float:
         """Return the value of the input `design` that meets every equation."""
         return max(self.roots(equation, design)[0] for equation in self.equations)

@@ -150,9 +150,10 @@ def require_name(name: str) -> None:
 def unchecked(function: ot.Function) -> ot.Function:
     """Return a function that gives NaN where a formula has no value, in place of an error for the whole sample."""
     evaluation = function.getEvaluation()
-    if not isinstance(evaluation.getImplementation(), ot.SymbolicEvaluation):
+    inner = evaluation.getImplementation()  # that of a Python function has no methods
+    if not hasattr(inner, "getClassName") or inner.getClassName() != "SymbolicEvaluation":
         return function
-    evaluation.setCheckOutput(False)
+    evaluation.setCheckOutput(False)  # on a copy
     return ot.Function(evaluation.getImplementation())
 
 

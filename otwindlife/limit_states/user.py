@@ -1,7 +1,7 @@
 """A limit state from the user's own OpenTURNS function and distribution."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from otwindlife._support.tables import Table
 from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
 from otwindlife.limit_states.design_equation import DesignBasis
 from otwindlife.limit_states.formula import evaluate, unchecked
+from otwindlife.limit_states.input_names import exactly, matched
 from otwindlife.limit_states.variables import Variables
 
 
@@ -102,9 +103,9 @@ class UserLimitState(LimitState):
             raise InputError("design must name one input and its value, such as {'z': 1.5}")
         inputs = list(function.getInputDescription())
         name, z = next(iter(design.items())) if design else (None if equation is None else "z", 1.0)
-        name, time = (key and _exactly(role, key, inputs) for role, key in (("design", name), ("time", time)))
+        name, time = (key and exactly(role, key, inputs) for role, key in (("design", name), ("time", time)))
         given = list(distribution.getDescription())
-        names = _matched(inputs, [name, time, *(parameters or {})], given)
+        names = matched(inputs, [name, time, *(parameters or {})], given)
         variables = Variables({key: distribution.getMarginal(index) for index, key in enumerate(names)})
         random = [names.index(key) for key in variables.random]
         copula = None
@@ -114,12 +115,12 @@ class UserLimitState(LimitState):
         if isinstance(renewed, str):
             renewed = [renewed]
         aliases = dict(zip(given, names, strict=True)) | {key: key for key in names}
-        yearly = tuple(dict.fromkeys(aliases[_exactly("renewed", key, list(aliases))] for key in renewed))
+        yearly = tuple(dict.fromkeys(aliases[exactly("renewed", key, list(aliases))] for key in renewed))
         z = checks.number("the design parameter", z, above=0)
         basis = DesignBasis.of(variables, parameters or {}, characteristic or {})
         if equation is not None:
             for key in equation.getInputDescription():
-                _exactly("equation", key, [str(name), *variables, *basis.parameters])
+                exactly("equation", key, [str(name), *variables, *basis.parameters])
             basis = replace(basis, equations=(equation,))
         return cls(function, variables, copula, z=z, design=name, yearly=yearly, time=time, basis=basis)._completed()
 
@@ -143,7 +144,7 @@ class UserLimitState(LimitState):
         """Return the limit state with other parameters or partial factors, sized anew if it has a design equation."""
         parameters = dict(self.basis.parameters)
         for name, value in changes.items():
-            parameters[_exactly("with_parameters", name, list(parameters))] = checks.number(name, value)
+            parameters[exactly("with_parameters", name, list(parameters))] = checks.number(name, value)
         return self._sized(replace(self.basis, parameters=parameters))
 
     def redesigned(self, name: str, cov: float) -> "UserLimitState":
@@ -225,21 +226,24 @@ class UserLimitState(LimitState):
 
         return simulate
 
+    def __getstate__(self) -> tuple[dict[str, Any], list[list[str]]]:
+        # A pickled formula forgets the names that its inputs were given after it was made.
+        names = [list(function.getInputDescription()) for function in (self.g, *self.basis.equations)]
+        return {one.name: getattr(self, one.name) for one in fields(self)}, names
+
+    def __setstate__(self, stored: tuple[dict[str, Any], list[list[str]]]) -> None:
+        values, names = stored
+        vars(self).update(values)
+        for function, inputs in zip((self.g, *self.basis.equations), names, strict=True):
+            function.setInputDescription(inputs)
+
     def _sized(self, basis: DesignBasis) -> "UserLimitState":
         return self._replace(basis=basis, z=basis.size(str(self.design)) if basis.equations else self.z)
 
     def _completed(self) -> "UserLimitState":
         """Return a new limit state sized, and with warnings about what it was given."""
-        used, warnings = self.basis.inputs | set(self.g.getInputDescription()), []
-        for name in self.basis.parameters:
-            if name not in used:
-                warnings.append(f"The parameter {name} has no effect: neither g nor a design equation uses it.")
-        for equation in self.basis.equations:
-            if len(roots := self.basis.roots(equation, str(self.design))) > 1:
-                warnings.append(
-                    f"The design equation has the roots {roots[0]:.4g} and {roots[1]:.4g}; the first is used."
-                )
-        return self._sized(self.basis)._replace(warnings=tuple(warnings))
+        warnings = self.basis.warnings(list(self.g.getInputDescription()), str(self.design))
+        return self._sized(self.basis)._replace(warnings=warnings)
 
     def _years(self, years: float) -> float:
         return checks.whole("years", super()._years(years))
@@ -334,24 +338,3 @@ class _OverYears:
         if self.first:
             return first_failure_margin(margins[-1], np.min(margins[:-1], axis=0))[:, None]
         return np.min(margins, axis=0)[:, None]
-
-
-def _matched(inputs: list[str], others: list[str | None], given: list[str]) -> list[str]:
-    """Return the inputs that are variables, in the order of the distribution, whose own names are `given`."""
-    names = [key for key in inputs if key not in others]
-    if len(names) != len(given) or len(set(inputs)) < len(inputs):
-        raise InputError(
-            f"function has the variables {names}, and distribution has {len(given)}; give each input its own name, "
-            "and name those that are no variables in design and time, or in parameters"
-        )
-    if set(names) == set(given):
-        return given
-    if any(key in given and given.index(key) != index for index, key in enumerate(names)):
-        raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
-    return names
-
-
-def _exactly(role: str, name: str, names: list[str]) -> str:
-    if name not in names:
-        raise InputError(f"{role} names {name!r}, which is not there. {checks.suggest(str(name), names)}")
-    return name

@@ -24,7 +24,7 @@ class DesignValue:
     alpha: float
     """Its standard normal score over the distance to the design point: positive for a load."""
     factor: float | None
-    """Value over characteristic for a load, and the inverse for a resistance; None if their signs differ."""
+    """Value over characteristic for a load, and the inverse for a resistance; None if α is 0 or the signs differ."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,8 +118,8 @@ def design_values(state: UserLimitState, year: int = 1) -> DesignValues:
         raise AnalysisError("the median structure is on the limit, so the design point has no direction")
     values = {}
     for name, value, score in zip(space.names, space.physical(u[None])[0], space.scores(u[None])[0], strict=True):
-        characteristic, alpha = state.basis.characteristic.get(name, math.nan), round(score / distance, 6) + 0.0
-        ratio = float(value / characteristic) if value * characteristic > 0 else None
+        characteristic, alpha = state.basis.characteristic.get(name, math.nan), round(score / distance, 4) + 0.0
+        ratio = float(value / characteristic) if value * characteristic > 0 and alpha else None
         factor = 1 / ratio if ratio and alpha < 0 else ratio
         values[name] = DesignValue(float(value), characteristic, alpha=float(alpha), factor=factor)
     warnings = ("Failure is likely in more than one way. The design values show only the likeliest.",) if rivals else ()

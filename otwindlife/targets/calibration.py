@@ -134,13 +134,18 @@ class Calibration(Tabular):
                 "held fixed" if name in self.fixed else "at its bound" if value in self.bounds.get(name, ()) else ""
             )
             rows.append([factor_label(name), value, remark])
+        remarks = [("Remark", "")] if any(remark for *_, remark in rows) else []
         indices = []
         for one, before, after in zip(self.situations, self.before, self.after, strict=True):
             present = [f"{factor_label(name.partition('[')[0])} {value:.4g}" for name, value in one.factors.items()]
             indices.append([case_label(one.name), one.weight, "; ".join(present), before, after])
         columns = [("Situation", ""), ("Weight", "g"), ("Factors before", ""), ("β before", ".3f"), ("β after", ".3f")]
         return [
-            Table("Calibrated factors", [("Factor", ""), ("Value", ".4f"), ("Remark", "")], rows),
+            Table(
+                "Calibrated factors",
+                [("Factor", ""), ("Value", ".4f"), *remarks],
+                rows if remarks else [row[:2] for row in rows],
+            ),
             Table(
                 "Design situations", columns, indices, f"The {self.measure} index; the target is {self.target_beta:g}."
             ),

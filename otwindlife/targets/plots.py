@@ -114,6 +114,7 @@ def design_curves(
     if factor is None:
         target_lines(ax, _USUAL_TARGETS[:1])
     ax.set_xlim(0, right)
+    ax.locator_params(axis="x", nbins=5)
     legend(ax)
     return ax
 

@@ -25,8 +25,8 @@ def exact(correlation, years):
 @pytest.mark.parametrize("correlation", [0.0, -0.4])
 def test_renewed_variables_are_drawn_given_the_lasting_ones(correlation):
     state, truth = pickle.loads(pickle.dumps(normal_pair(correlation))), exact(correlation, 4)
-    life = otw.lifetime(state, 4, samples=200_000, seed=1)
-    assert "no quadrature" in life.warnings[0]
+    assert otw.lifetime(state, 4).annual_beta == pytest.approx(truth.annual_beta, abs=0.002)
+    life = otw.lifetime(state, 4, "monte-carlo", samples=200_000, seed=1)
     assert life.annual_beta == pytest.approx(truth.annual_beta, abs=0.04)
     ot.RandomGenerator.SetSeed(1)
     assert np.mean(pickle.loads(pickle.dumps(state.event(4))).getSample(40_000)) == pytest.approx(
@@ -62,7 +62,8 @@ def test_it_works_with_the_cash_flow_and_calibration(economics):
     )
     for method, tolerance in (
         (partial(otw.lifetime, method="form"), 1e-4),
-        (partial(otw.lifetime, samples=200_000, seed=1), 0.05),
+        (partial(otw.lifetime, method="monte-carlo", samples=200_000, seed=1), 0.05),
+        (otw.lifetime, 0.002),
     ):
         z = otw.calibrate(otw.Situation(state, {"gamma": 1.0}, years=1), 2.8, method=method).factor
         assert (10 * z - 5) / (1.5 * np.hypot(z, 1)) == pytest.approx(2.8, abs=tolerance)

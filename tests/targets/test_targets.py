@@ -100,7 +100,9 @@ def test_a_users_limit_state_has_the_same_targets():
     assert otw.renewal_target(own, **costs, method=form).beta == pytest.approx(
         otw.renewal_target(built_in, **costs).beta, abs=2e-3
     )
-    simulated = otw.design_target(own, safety_cost=0.3, years=5, method=partial(otw.lifetime, samples=100_000, seed=1))
+    simulated = otw.design_target(
+        own, safety_cost=0.3, years=5, method=partial(otw.lifetime, method="monte-carlo", samples=100_000, seed=1)
+    )
     assert simulated.cases["case"].beta == pytest.approx(
         otw.design_target(built_in, safety_cost=0.3, years=5).cases["case"].beta, abs=0.1
     )

@@ -18,7 +18,8 @@ from otwindlife.reliability.quadrature.structures import signed_beta
 METHOD = "conditional"
 
 _AIM = 0.002  # of the 95 % error of each annual index
-_AIM_COSTLY = 0.005  # where each point takes many lines, or many times
+_AIM_NESTED = 0.008  # where each point takes many lines
+_AIM_OVER_TIME = 0.004  # where each line is solved at many times
 _WARN, _GIVE_UP = 0.01, 0.05
 _RARE = float(ndtr(-7))  # the error of an index above 7 is not held to the aim
 _SIMULATED_WELL = 1e-4  # the yearly probability above which a million lives do better than `_GIVE_UP`
@@ -117,7 +118,7 @@ def _require_repeatable(space: StandardSpace) -> None:
 def _refined(integral: Integral, tell: Progress) -> tuple[_Estimate, list[str]]:
     space = integral.space
     outer, inner = (_POINTS_NESTED, _INNER) if integral.nested else (_POINTS, 0)
-    aim = _AIM_COSTLY if integral.nested or space.state.time else _AIM
+    aim = _AIM_NESTED if integral.nested else _AIM_OVER_TIME if space.state.time else _AIM
     sample = integral.sample(outer, inner)
     while 2 * _calls(integral, sample, _CELLS[0]) > space.remaining:
         if outer == 1:
@@ -130,7 +131,7 @@ def _refined(integral: Integral, tell: Progress) -> tuple[_Estimate, list[str]]:
     for done in range(1, _MOST_PASSES):
         tell(METHOD, done / _MOST_PASSES)
         # The next pass fades in as the error nears the aim, so that the result has no jump as z changes.
-        share = min(2 * estimate.errors.max() / aim - 1, 1)
+        share = min((estimate.errors.max() / aim - 0.7) / 0.3, 1)
         if share <= 0:
             break
         outer, inner = (2 * outer, 2 * inner) if integral.nested else (4 * outer, 0)

@@ -135,7 +135,7 @@ class Details:
         draw = partial(plots.index_against, lines, parameter, self.result.measure, [self.result.target_beta])
         columns = [(parameter, "g"), *((f"β, {name}", ".3f") for name in lines)]
         table = Table(f"Index against {parameter}", columns, list(zip(values, *shared, strict=True)))
-        caption = f"With the calibrated factors. Each situation is sized anew, with only {parameter} changed."
+        caption = "Each situation with the calibrated factors, sized anew at each value of the parameter."
         return Chapter(table.title, figures=[Figure(caption, draw)], tables=[table])
 
     def _against_cov(self) -> Chapter:

@@ -79,7 +79,8 @@ class DesignTarget(Study):
                 size = (
                     f"z {best.z:.4g}" if best.gamma_f is None else f"{factor_label(result.factor)} {best.gamma_f:.2f}"
                 )
-                found.append(f"{best.beta:.2f} for {case_label(name)} ({size})")
+                case = f" for {case_label(name)}" if self.cases else ""
+                found.append(f"{best.beta:.2f}{case} ({size})")
         listed = ", ".join(found if len(found) <= 4 else [*found[:4], "and more below"])
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."

@@ -21,6 +21,8 @@ from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVari
 from otwindlife.studies.study import Context, Outcome
 from otwindlife.targets import plots
 
+_METHODS = {"conditional": "Conditional integration", "monte-carlo": "Monte Carlo simulation"}
+
 
 @dataclass(frozen=True)
 class ModelResult:
@@ -98,7 +100,7 @@ class Reliability(ComparingStudy):
             summary=[*self._tables(found), *(compared.check.tables()[:1] if compared.check else [])],
             results=partial(self._results, found),
             chapters=partial(self._chapters, found),
-            assumptions=self.model.assumptions(),
+            assumptions=self.model.assumptions(self.variables),
             warnings=[*warnings, *compared.warnings],
             inputs={"variables": built.variables},
         )
@@ -156,7 +158,7 @@ class Reliability(ComparingStudy):
             row = [label, life.beta_at(year, measure), *(life.band_at(year, measure) or (None, None))]
             if row not in rows:
                 rows.append(row)
-        note = "By conditional integration." if life.method == "conditional" else "By Monte Carlo simulation."
+        note = f"{_METHODS[life.method]}."
         if found.state.design:
             note += f" The design parameter z is {found.state.z:.5g}."
         columns = [("Index", ""), ("β", ".3f"), ("95 % from", ".3f"), ("95 % to", ".3f")]
@@ -167,9 +169,10 @@ class Reliability(ComparingStudy):
 
     def _chapters(self, found: ModelResult) -> list[Chapter]:
         life = found.lifetime
+        label = _METHODS[life.method]
         figures = [
-            Figure("The annual index.", partial(life.plot, targets=self.targets)),
-            Figure("The cumulative index.", partial(life.plot, measure="cumulative")),
+            Figure("The annual index.", partial(life.plot, label=label, targets=self.targets)),
+            Figure("The cumulative index.", partial(life.plot, label=label, measure="cumulative")),
         ]
         summary, *values = self._tables(found)
         alpha = [Figure("α in year 1, from the mean of the failure domain.", found.alpha.plot)] if found.alpha else []

@@ -154,4 +154,4 @@ def read_cases(cases: Sequence[AnyCase], model: Model | None, variables: Mapping
         used.append({"name": name, **own, "variables": changed})
         warnings += built.warnings
     inputs = {"variables": common.variables, "cases": used}
-    return Cases(states or {"model": common.state}, inputs, model.assumptions(), warnings)
+    return Cases(states or {"model": common.state}, inputs, model.assumptions(variables), warnings)

@@ -132,11 +132,17 @@ class Model(Section):
                 )
         return found
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, variables: Mapping[str, ModelVariable]) -> list[str]:
         """Return the model and its conventions, in sentences."""
         found = [f"Failure is g ≤ 0, with g = {self.g}. A year fails if g does so at its start or at its end."]
         if self.design:
             found.append(f"The size z is the root of {self.design}, with each variable at its characteristic value.")
+        for name, variable in variables.items():
+            if variable.bias != 1:
+                found.append(f"{name} has a bias of {variable.bias:g}, which the design equation does not see.")
+        quantiles = [f"{name}, {100 * one.characteristic:g} %" for name, one in variables.items() if one.characteristic]
+        if quantiles:
+            found.append(f"Characteristic values are means, except for these quantiles: {'; '.join(quantiles)}.")
         if renewed := ", ".join(dict.fromkeys([*self.renewed, *self.turkstra])):
             found.append(f"Drawn anew each year: {renewed}. All other variables keep their values for life.")
         if self.turkstra:
