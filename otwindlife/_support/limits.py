@@ -24,6 +24,11 @@ VARIABLES = 100
 COMPONENTS = 20
 """Most components of a turbine."""
 
+
+POINTS = 72
+"""Most points round a section."""
+RUNS = 200_000
+"""Most runs in a load set."""
 TURBINES = 100_000
 """Most turbines in a layout."""
 
