@@ -23,8 +23,6 @@ VARIABLES = 100
 
 COMPONENTS = 20
 """Most components of a turbine."""
-
-
 POINTS = 72
 """Most points round a section."""
 RUNS = 200_000

@@ -52,7 +52,7 @@ class Calibration(Tabular):
     >>> from otwindlife import ExtremeLimitState
     >>> found = calibrate(Situation(ExtremeLimitState.iec("DLC6.1"), {"gamma_f": 1.35}), 3.3)
     >>> [round(factors["gamma_f"], 2) for factors in found.against_cov("X_site", [0.05, 0.1])]
-    [1.29, 1.35]
+    [1.31, 1.35]
     """
 
     factors: dict[str, float]

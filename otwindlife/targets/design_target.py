@@ -60,7 +60,18 @@ class _Profit:
 
 @dataclass(frozen=True, repr=False)
 class DesignTargets(Tabular):
-    """The optimum of each case. `design_target` makes it."""
+    """The optimum of each case. `design_target` makes it.
+
+    Attributes
+    ----------
+    safety_cost : float
+    cases : dict
+        By name: ``beta``, ``z``, ``gamma_f`` and ``status``.
+
+    See Also
+    --------
+    design_target
+    """
 
     safety_cost: float
     cases: dict[str, DesignOptimum]
@@ -231,6 +242,8 @@ class _Bernoulli:
     def __call__(self, state: LimitState, years: int) -> Lifetime:
         if not state.renewed:
             raise InputError('the Bernoulli model needs a load that renews each year; use lifetime = "exact"')
+        if getattr(state, "time", None):
+            raise InputError('the Bernoulli model has no deterioration, and g holds the time; use lifetime = "exact"')
         first = self.method(state, 1)
         beta = float(np.clip(first.annual_beta[0], -30, 30))
         life = correlated_bernoulli(beta, alpha_vector(state, seed=0).rho if abs(beta) < 8 else 0.0, years)

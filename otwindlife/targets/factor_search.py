@@ -15,6 +15,7 @@ from otwindlife.targets.situation import Situation
 from otwindlife.targets.sizes import Method, Sizes
 
 _RANGE = (0.05, 20.0)  # of a factor without bounds
+_WIDER = {"fatigue_factor": (1e-3, 1e3)}  # damage goes with a high power of the load
 _SMALLEST = 1e-3  # stands for a bound of 0, since the search is in logarithms
 _NUDGE = 1e-4
 
@@ -34,7 +35,7 @@ class FactorSearch:
             checks.choice("a factor with bounds", name, self.free): _checked(name, pair)
             for name, pair in bounds.items()
         }
-        ranges = np.reshape([self.bounds.get(name, _RANGE) for name in self.free], (-1, 2))
+        ranges = np.reshape([self.bounds.get(name, _WIDER.get(name, _RANGE)) for name in self.free], (-1, 2))
         self._low, self._high = np.log(np.maximum(ranges, _SMALLEST)).T
         present = {name: value for one in reversed(cases) for name, value in one.factors.items()}
         self._start = np.log([present[name] for name in self.free]).clip(self._low, self._high)
@@ -85,7 +86,8 @@ class FactorSearch:
 
         span, tolerance = float((self._high - self._low).max()), step**3 if single else 0.01
         shift = rising_root(lambda s: misfit(self.places(moved(s))).sum(), 0, (-span, span), tolerance=tolerance)
-        unreachable = AnalysisError("no factor from 0.05 to 20 reaches the target; check the target and the variables")
+        searched = f"from {math.exp(self._low.min()):.3g} to {math.exp(self._high.max()):.4g}"
+        unreachable = AnalysisError(f"no factor {searched} reaches the target; check the target and the variables")
         if shift is None and not self.bounds:
             raise unreachable
         if shift is not None and single:

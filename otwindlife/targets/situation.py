@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
@@ -10,6 +11,8 @@ from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.wind.climate import Climate
+
+FATIGUE_FACTORS = ("safety_factor", "fatigue_factor")
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,21 @@ class Situation:
                 object.__setattr__(self, "state", own.with_parameters(**self.factors))
 
     @classmethod
-    def fatigue(cls, design: FatigueDesign, site: Climate, weight: float = 1.0, name: str = "") -> "Situation":
-        """Return the situation of a fatigue design on a site, over its design life. Its factor is ``safety_factor``."""
-        present = {"safety_factor": design.implied_safety_factor or design.safety_factor}
-        return cls(design.limit_state(site), present, weight=weight, name=name, years=design.life, size=design.z_for)
+    def fatigue(
+        cls, design: FatigueDesign, site: Climate, weight: float = 1.0, name: str = "", *, factor: str = "safety_factor"
+    ) -> "Situation":
+        """Return the situation of a fatigue design on a site, over its design life.
+
+        `factor` is ``"safety_factor"``, on the load ranges, or ``"fatigue_factor"``, on the damage. The other stays.
+        """
+        factor = checks.choice("factor", factor, FATIGUE_FACTORS)
+        size: Callable[[float], float] = design.z_for
+        present = design.implied_safety_factor or design.safety_factor
+        if factor == "fatigue_factor":
+            size, present = partial(_z_for_fatigue_factor, design), design.fatigue_factor
+            if design.section is not None:
+                present *= design.deterministic_life(design.climate, full_distribution=True) / design.life
+        return cls(design.limit_state(site), {factor: present}, weight=weight, name=name, years=design.life, size=size)
 
     def sized(self, factors: Mapping[str, float]) -> LimitState:
         """Return the limit state that these factors give."""
@@ -86,6 +100,10 @@ class Situation:
     @property
     def _assumes_product(self) -> bool:
         return isinstance(self.state, UserLimitState) and not self.size and not self._with_equation
+
+
+def _z_for_fatigue_factor(design: FatigueDesign, factor: float) -> float:
+    return replace(design, fatigue_factor=factor).z_for(design.safety_factor)
 
 
 def partial_factors(state: UserLimitState) -> list[str]:

@@ -100,3 +100,14 @@ def test_the_example_with_two_yearly_loads_is_sized_by_its_leading_load():
     state = study.model.build(study.variables, study.cases[0].parameters).state
     values = state.basis.characteristic
     assert state.z == pytest.approx(1.1 * 1.35 * (0.2 * 0.7 * values["wind"] + 0.8 * values["wave"]) / values["R"])
+
+
+def test_on_a_straight_curve_the_fatigue_factor_is_a_power_of_the_safety_factor(run):
+    tower = (
+        'design = { iec_class = "IIB", safety_factor = 1.0 }\nfatigue = { curve = "linear", slope = 5 }\ncovs = [0.1]'
+    )
+    on_ranges, on_damage = (
+        run("calibration", f'factor = "{name}"', tower) for name in ("safety_factor", "fatigue_factor")
+    )
+    assert on_damage["factor"] == pytest.approx(on_ranges["factor"] ** 5, rel=1e-4)
+    assert "fatigue factor" in on_damage.headline

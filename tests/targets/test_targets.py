@@ -148,6 +148,7 @@ def test_undetermined_factors_and_unreachable_targets_are_refused(generic_tower)
         otw.calibrate(otw.Situation(generic_tower, {"gamma": 1.25}), 3.5, "cumulative")
 
 
+@pytest.mark.filterwarnings("ignore:The target holds for a COV")
 def test_the_sufficient_cov_is_the_inverse_of_the_calibration(design, site):
     for situation, variable in (
         (otw.Situation.fatigue(design, site), "load"),

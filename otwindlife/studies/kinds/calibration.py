@@ -22,10 +22,9 @@ from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.calibration import calibrate
 from otwindlife.targets.labels import factor_label
-from otwindlife.targets.situation import Situation
+from otwindlife.targets.situation import FATIGUE_FACTORS, Situation
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")
-_FATIGUE = ("safety_factor",)
 _SPLITS = ("all", "load_case", "material")
 _COVS = [0.05, 0.08, 0.1, 0.125, 0.15, 0.175, 0.2, 0.25]
 _CRITERION = (
@@ -74,7 +73,7 @@ class Calibration(TowerKeys, Study):
     """Factors for extreme [[cases]], for a [model], or for fatigue with the tables of a life-extension study."""
 
     factor: str | None = key(
-        None, "The one factor to calibrate: gamma_f, gamma_m, gamma_n, fatigue's safety_factor, or one of the model."
+        None, "The one factor: gamma_f, gamma_m or gamma_n; safety_factor or fatigue_factor; or one of the model."
     )
     factors: Factors = key(
         dict, 'Several in its place: a list, or each with what it is split by, as in { gamma_f = "load_case" }.'
@@ -116,7 +115,7 @@ class Calibration(TowerKeys, Study):
             if set(self.factors.values()) - {"all"}:
                 raise InputError("the factors of a [model] cannot be split; give a list of names")
         else:
-            names = (*_EXTREME, *_FATIGUE) if self.factor else _EXTREME
+            names = (*_EXTREME, *FATIGUE_FACTORS) if self.factor else _EXTREME
             self.refuse(["against"], "without a [model]")
             refuse_characteristic(self.variables)
         if self.factor:
@@ -133,7 +132,7 @@ class Calibration(TowerKeys, Study):
 
     @property
     def _is_fatigue(self) -> bool:
-        return self.model is None and self.factor in _FATIGUE
+        return self.model is None and self.factor in FATIGUE_FACTORS
 
     RESULTS: ClassVar[dict[str, str]] = {
         "factor": "The calibrated factor; null if there are several.",
@@ -224,10 +223,11 @@ class Calibration(TowerKeys, Study):
             with located(f"situations[{index}]" if self.situations else "fatigue"):
                 keys = self.changed_by(given)
                 keys.refuse(["section"], "on the fatigue factor")
-                tower = keys.tower(context)
+                tower = keys.tower(context, target=self.target_beta)
             if self.given("years") and self.years != tower.design.life:
                 warnings.append(f"years = {self.years} is not used: fatigue is measured over its design life.")
-            situations.append(Situation.fatigue(tower.design, tower.wind.climate, given.weight, given.name or ""))
+            labels: dict[str, Any] = {"weight": given.weight, "name": given.name or "", "factor": self.factor}
+            situations.append(Situation.fatigue(tower.design, tower.wind.climate, **labels))
             used.append({"name": given.name, "weight": given.weight} | tower.inputs)
             warnings += tower.all_warnings() + keys.site.idle(["age"], "site", "on a calibration")
         inputs = dict.fromkeys(TowerKeys.model_fields) | {"situations": used} if self.situations else tower.inputs

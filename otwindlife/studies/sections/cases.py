@@ -53,6 +53,10 @@ class Case(Section):
 
     def state(self) -> ExtremeLimitState:
         """Return the limit state."""
+        if self.wind_cov is not None and self.eta == 1:
+            self.no_effect(
+                "wind_cov", reason="at 0.15 or below, where η is 1; for the load's scatter, change variables.F"
+            )
         factors = self.model_dump(include={"component_class", "gamma_m", "gamma_n", "gamma_f", "eta"})
         with located("variables"):
             return ExtremeLimitState.iec(
