@@ -62,7 +62,8 @@ class DesignValues(Tabular):
         rows = [[name, one.characteristic, one.value, one.alpha, one.factor] for name, one in self.variables.items()]
         columns = [("Characteristic", ".4g"), ("Design value", ".4g"), ("α", "+.3f"), ("Implied factor", ".3f")]
         note = (
-            f"The most likely failure in year {self.year}, at a first-order index of {self.distance:.3f}. "
+            f"The most likely values at which g fails in year {self.year}, whether or not it has failed before. "
+            f"Their first-order index is {self.distance:.3f}. "
             "The factor is the design value over the characteristic value where α is positive, and the inverse "
             "where it is negative."
         )

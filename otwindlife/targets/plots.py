@@ -131,5 +131,5 @@ def before_and_after(
     ax.axvline(target, color="0.25", linewidth=0.9, label=f"Target {target:g}")
     ax.set_yticks(places, [literal(name) for name in names])
     ax.set_ylim(places.size - 0.5, -0.5)
-    legend(ax)
+    legend(ax, beside=True)
     return ax

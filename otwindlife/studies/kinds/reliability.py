@@ -156,9 +156,9 @@ class Reliability(ComparingStudy):
             (f"Average, {years_text(self.years)}", "average", self.years),
         ):
             row = [label, life.beta_at(year, measure), *(life.band_at(year, measure) or (None, None))]
-            if row not in rows:
+            if row not in rows and (year == 1 or found.state.changes_with_time):
                 rows.append(row)
-        note = f"{_METHODS[life.method]}."
+        note = f"Method: {_METHODS[life.method]}."
         if found.state.design:
             note += f" The design parameter z is {found.state.z:.5g}."
         columns = [("Index", ""), ("β", ".3f"), ("95 % from", ".3f"), ("95 % to", ".3f")]
@@ -177,7 +177,7 @@ class Reliability(ComparingStudy):
         summary, *values = self._tables(found)
         alpha = [Figure("α in year 1, from the mean of the failure domain.", found.alpha.plot)] if found.alpha else []
         chapters = [
-            Chapter("Reliability", figures=figures, tables=[summary]),
+            Chapter("Reliability", figures=figures if found.state.changes_with_time else [], tables=[summary]),
             Chapter("Variables", figures=alpha, tables=[*values, *found.state.tables()]),
         ]
         for name, curve in found.against.items():
