@@ -14,6 +14,7 @@ NAMES = (
     "decisions",
     "farm",
 )
+NAMES += ("long_tables",)
 
 if __name__ == "__main__":
     short = 0

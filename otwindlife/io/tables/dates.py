@@ -1,8 +1,10 @@
 """Dates and times as people, loggers and spreadsheets write them in the cells of a table."""
 
 import datetime
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,11 +32,26 @@ _STAMP = re.compile(
     r"(?:(?:,?\s+|[T_]|(?<=\d{8}))(\d.{0,40}))?",
     re.IGNORECASE,
 )
+# Hours ahead of UTC. Other short names, such as CST and BST, mean several zones.
+_ZONES = {
+    "Z": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "WET": 0,
+    "WEST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
+    "EET": 2,
+    "EEST": 3,
+}
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:.]?([0-5]\d)(?:[:.]?([0-5]\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(Z|UTC|GMT)?(?:([-+−])([01]?\d)(?::?([0-5]\d))?)?",
+    rf"\s*\(?({'|'.join(_ZONES)})?(?:([-+−])([01]?\d)(?::?([0-5]\d))?)?\)?",
     re.IGNORECASE,
 )
+_PARTS = re.compile(r"\d+|[^\W\d_]{3,}")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SECOND = 10**6
 _DAY_LENGTH = 86400 * _SECOND
@@ -43,18 +60,32 @@ _DAY_LENGTH = 86400 * _SECOND
 def is_date(cell: str) -> bool:
     """Return whether `cell` is written like a date, with or without a time of day."""
     match = _STAMP.fullmatch(cell)
-    return match is not None and _fields(match[1], "dmy")[1] is not None and _clock(match[2]) is not None
+    return match is not None and _fields(match[1], "dmy")[1] is not None and read_clock(match[2]) is not None
 
 
 def is_clock(cell: str) -> bool:
     """Return whether `cell` is a time of day alone."""
-    return ":" in cell and _clock(cell) is not None
+    return ":" in cell and read_clock(cell) is not None
 
 
 def has_clock(cell: str) -> bool:
     """Return whether `cell` is a date with a time of day."""
     match = _STAMP.fullmatch(cell)
     return bool(match and match[2])
+
+
+class Stamps(NamedTuple):
+    """A column of times whose dates are not yet read. Years of records hold few distinct dates."""
+
+    dates: list[str]
+    which: NDArray[np.int32]  # each row's place in `dates`
+    ticks: NDArray[np.int64]  # microseconds since midnight, less the zone's offset
+
+
+def split_stamp(cell: str) -> tuple[str, str | None] | None:
+    """Return the date and the time of day as they are written, or None if `cell` does not look like that."""
+    match = _STAMP.fullmatch(cell)
+    return (match[1], match[2]) if match else None
 
 
 def parse_times(
@@ -65,48 +96,60 @@ def parse_times(
     def refusal(row: int, reason: str) -> InputError:
         return InputError(f"line {lines[row]}: {cells[row][:60]!r} {reason}")
 
-    # Years of records hold few distinct dates and times of day, so each is parsed once.
     dates: dict[str, int] = {}
     clocks: dict[str | None, tuple[int, bool] | None] = {}
-    found = []
+    which, ticks, zoned = np.empty(len(cells), np.int32), np.empty(len(cells), np.int64), np.empty(len(cells), bool)
     for row, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell)
         if match and match[2] not in clocks:
-            clocks[match[2]] = _clock(match[2])
+            clocks[match[2]] = read_clock(match[2])
         if not match or (clock := clocks[match[2]]) is None:
             raise refusal(row, "is not a date and time; write it like 2024-03-31 14:50")
-        found.append((dates.setdefault(match[1], len(dates)), *clock))
-    which, ticks, zoned = zip(*found, strict=True)
-    if len(set(zoned)) > 1:
-        raise refusal(zoned.index(not zoned[0]), "mixes times with and without a zone; give the zone for all or none")
+        which[row] = dates.setdefault(match[1], len(dates))
+        ticks[row], zoned[row] = clock
+    if zoned.any() != zoned.all():
+        row = int(np.argmax(zoned != zoned[0]))
+        raise refusal(row, "mixes times with and without a zone; give the zone for all or none")
+    return settle_dates(Stamps(list(dates), which, ticks), day_first, refusal)
 
-    index, offset = np.array(which, dtype=int), np.array(ticks, dtype=np.int64)
+
+def settle_dates(
+    stamps: Stamps, day_first: bool | None, refusal: Callable[[int, str], InputError]
+) -> NDArray[np.datetime64]:
+    """Find the order of day and month, and return the times. `refusal` makes the error for a row and a reason."""
+    which, ticks = stamps.which, stamps.ticks
     readings, first_bad = {}, 0
-    for order in ("dmy", "mdy", "ymd") if day_first is None else ("dmy" if day_first else "mdy",):
-        days = [_day_number(date, order) for date in dates]
+    orders = ["dmy", "mdy", "ymd"] if day_first is None else ["dmy" if day_first else "mdy"]
+    if all(date[:4].isdigit() for date in stamps.dates):  # the year comes first, and leaves no choice
+        orders = ["ymd"]
+    for order in orders:
+        days = [_day_number(date, order) for date in stamps.dates]
         if None in days:
-            first_bad = max(first_bad, which.index(days.index(None)))
+            first_bad = max(first_bad, int(np.argmax(np.array([day is None for day in days])[which])))
         else:
-            readings[tuple(days)] = np.array(days, dtype=np.int64)[index] * _DAY_LENGTH + offset
+            readings[tuple(days)] = np.array(days, dtype=np.int64) * _DAY_LENGTH
     if not readings:
         raise refusal(first_bad, "is no date in the column's order of day and month; correct it, or check day_first")
     options = list(readings.values())
     if len(options) > 1:
         # Records that run through midnight show which field counts the days.
-        midnight = np.diff(index) != 0
-        joins = [np.sum(np.abs(np.diff(times)[midnight]) <= _DAY_LENGTH // 4) for times in options]
+        last = np.flatnonzero(np.diff(which))
+        steps = [start[which[last + 1]] + ticks[last + 1] - start[which[last]] - ticks[last] for start in options]
+        joins = [np.sum(np.abs(step) <= _DAY_LENGTH // 4) for step in steps]
         if np.count_nonzero(joins) != 1:
             raise refusal(
-                int(np.argmax(options[0] != options[1])),
+                int(np.argmax((options[0] != options[1])[which])),
                 "may have the day or the month first; set day_first, or write dates like 2024-03-31",
             )
         options = [options[int(np.argmax(joins))]]
-    return options[0].astype("datetime64[us]")
+    times = options[0][which]
+    times += ticks
+    return times.view("datetime64[us]")
 
 
 def _fields(date: str, order: str) -> tuple[str, int | None, str]:
     """Return year, month and day. `order` applies only where the date itself leaves it open."""
-    parts = re.findall(r"\d+|[^\W\d_]{3,}", date)
+    parts = _PARTS.findall(date)
     if len(parts) == 1:
         return date[:4], int(date[4:6]), date[6:]
     if len(parts) != 3:
@@ -117,7 +160,7 @@ def _fields(date: str, order: str) -> tuple[str, int | None, str]:
         order = "ymd"
     elif not parts[1].isdigit() or (order == "ymd" and len(parts[2]) == 4):
         order = "dmy"
-    year, month, day = (parts[order.index(letter)].lower() for letter in "ymd")
+    year, month, day = parts[order.index("y")], parts[order.index("m")].lower(), parts[order.index("d")]
     return year, int(month) if month.isdecimal() else _MONTHS.get(month[:4], _MONTHS.get(month[:3])), day
 
 
@@ -130,17 +173,19 @@ def _day_number(date: str, order: str) -> int | None:
         return None
 
 
-def _clock(text: str | None) -> tuple[int, bool] | None:
+@functools.lru_cache(maxsize=4096)
+def read_clock(text: str | None) -> tuple[int, bool] | None:
     """Return the microseconds since midnight, less the zone's offset, and whether a zone is given."""
     if text is None:
         return 0, False
     match = _CLOCK.fullmatch(text)
     if not match:
         return None
-    hours, minutes, seconds, fraction, half, utc, sign, zone_hours, zone_minutes = match.groups("")
+    hours, minutes, seconds, fraction, half, named, sign, zone_hours, zone_minutes = match.groups("")
     if (half and int(hours) > 12) or not (minutes or half):
         return None
     hour = int(hours) % 12 + (12 if half.lower() == "p" else 0) if half else int(hours)
     ticks = (hour * 3600 + int(minutes or 0) * 60 + int(seconds or 0)) * _SECOND + int(fraction.ljust(6, "0")[:6])
     zone = (int(zone_hours or 0) * 3600 + int(zone_minutes or 0) * 60) * (1 if sign == "+" else -1)
-    return (ticks - zone * _SECOND, bool(utc or sign)) if ticks <= _DAY_LENGTH else None
+    zone = zone if sign else 3600 * _ZONES.get(named.upper(), 0)
+    return (ticks - zone * _SECOND, bool(named or sign)) if ticks <= _DAY_LENGTH else None

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import openturns as ot
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -17,7 +16,7 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.coverage import coverage_warnings
-from otwindlife.wind.measured.screening import screen
+from otwindlife.wind.measured.screening import CALM, Screening, screen
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
 from otwindlife.wind.rose import WindRose
 
@@ -223,12 +222,7 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     rose = WindRose.from_directions(directions, sectors) if directions.size else None
 
     warnings = coverage_warnings(speed.size, None if records.time is None else records.time[usable.speed])
-    checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, speed.size)]
-    if records.direction is not None:
-        checked.append(("direction", usable.direction, speed.size))
-    for name, kept, among in checked:
-        if kept.sum() < 0.9 * among:
-            warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")
+    warnings += _screening_warnings(records, usable, dropped)
     if not (3 <= v_avg <= 13 and 0.06 <= i_ref <= 0.25):
         warnings.append(f"A mean of {v_avg:.1f} m/s with an I_ref of {i_ref:.3f} is unusual; check columns and units.")
     warnings += _fit_warnings(turbulence, running, Climate(_histogram(counts, fitted), turbulence).running_time(_EDGES))
@@ -238,9 +232,32 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     )  # fmt: skip
 
 
+def _screening_warnings(records: WindRecords, usable: Screening, dropped: dict[str, tuple[int, ...]]) -> list[str]:
+    """Say where much was dropped, and where calms may be faults."""
+    warnings, count = [], usable.speed.sum()
+    if "outage" in dropped:
+        warnings.append(
+            f"{len(dropped['outage']):,} records were dropped as outages of the logger, because speed and deviation "
+            f"are both 0 for an hour or more (lines {_ranges(dropped['outage'])})."
+        )
+    still = usable.speed & (records.speed < CALM) & ((records.sigma == 0) | (records.speed == 0))
+    if still.sum() > 0.03 * count:
+        warnings.append(
+            f"In {100 * still.sum() / count:.0f} % of the records the anemometer stands still. They count as calms, "
+            "and lower the mean speed. If they come from ice or a fault, remove them."
+        )
+    checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, count)]
+    if records.direction is not None:
+        checked.append(("direction", usable.direction, count))
+    for name, kept, among in checked:
+        if kept.sum() < 0.9 * among:
+            warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")
+    return warnings
+
+
 def _weibull_shape(speed: Array) -> float:
     """Match the mean and the mean cube. Maximum likelihood would be led by calms, which do no damage."""
-    ratio = np.mean(speed**3) / speed.mean() ** 3
+    ratio = np.mean(speed * speed * speed) / speed.mean() ** 3
 
     def excess(k: float) -> float:
         return math.gamma(1 + 3 / k) / math.gamma(1 + 1 / k) ** 3 - ratio
@@ -249,7 +266,9 @@ def _weibull_shape(speed: Array) -> float:
         raise InputError(
             "the speeds fit no Weibull distribution with a shape from 1 to 10; check the column, and give more records"
         )
-    return float(brentq(excess, 1, 10))
+    # OpenTURNS is loaded anyway. Importing SciPy's solvers would take longer than the fit of a million records.
+    solver = ot.Brent(1e-13, 1e-13, 0.0, 200)
+    return float(solver.solve(ot.PythonFunction(1, 1, lambda k: [excess(k[0])]), 0.0, 1.0, 10.0))
 
 
 def _bin_shares(speeds: ot.Distribution) -> Array:
