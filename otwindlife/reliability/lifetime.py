@@ -94,7 +94,9 @@ def lifetime(
             return Lifetime.integrated(partial(integrate, state), years, state.change, notes)
         except NoQuadrature as reason:
             if method is not None:
-                raise NoQuadrature(f"there is no quadrature, as {reason}; leave method out") from None
+                raise NoQuadrature(
+                    f"there is no quadrature, as {reason}; leave method out, or use 'monte-carlo'"
+                ) from None
             chosen = "monte-carlo"
             notes = (*notes, f"There is no quadrature, as {reason}, so lives were simulated.")
     if chosen.startswith(("form", "sorm")):
