@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-NAMES = ("quadrature", "simulation", "coverage", "targets", "counting", "load_database", "decisions", "farm")
+NAMES = (
+    "quadrature",
+    "simulation",
+    "coverage",
+    "targets",
+    "own_model",
+    "counting",
+    "load_database",
+    "decisions",
+    "farm",
+)
 NAMES += ("long_tables",)
 
 if __name__ == "__main__":

@@ -48,6 +48,7 @@ from otwindlife.limit_states.extreme import ExtremeLimitState as ExtremeLimitSta
 from otwindlife.limit_states.extreme import typhoon_factor as typhoon_factor
 from otwindlife.limit_states.fatigue import FatigueLimitState as FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign as FatigueDesign
+from otwindlife.limit_states.formula_state import formula_state as formula_state
 from otwindlife.limit_states.user import UserLimitState as UserLimitState
 from otwindlife.loads.database import CycleDatabase as CycleDatabase
 from otwindlife.loads.database import nrel5mw as nrel5mw
@@ -64,6 +65,8 @@ from otwindlife.reliability.alpha_vector import BetaSensitivity as BetaSensitivi
 from otwindlife.reliability.alpha_vector import alpha_vector as alpha_vector
 from otwindlife.reliability.alpha_vector import beta_sensitivity as beta_sensitivity
 from otwindlife.reliability.bernoulli import correlated_bernoulli as correlated_bernoulli
+from otwindlife.reliability.design_values import DesignValues as DesignValues
+from otwindlife.reliability.design_values import design_values as design_values
 from otwindlife.reliability.lifetime import lifetime as lifetime
 from otwindlife.reliability.lifetime_result import Lifetime as Lifetime
 from otwindlife.reliability.methods.crosscheck import CrossCheck as CrossCheck
@@ -83,16 +86,16 @@ from otwindlife.strength.sn_curve import SNCurve as SNCurve
 from otwindlife.studies.run import StudyResult as StudyResult
 from otwindlife.studies.run import run_study as run_study
 from otwindlife.targets.calibration import Calibration as Calibration
-from otwindlife.targets.calibration import Situation as Situation
 from otwindlife.targets.calibration import calibrate as calibrate
-from otwindlife.targets.calibration import sufficient_cov as sufficient_cov
 from otwindlife.targets.design_target import DesignTargets as DesignTargets
 from otwindlife.targets.design_target import design_target as design_target
 from otwindlife.targets.extension_target import ExtensionTargets as ExtensionTargets
 from otwindlife.targets.extension_target import extension_target as extension_target
 from otwindlife.targets.renewal_target import RenewalOptimum as RenewalOptimum
 from otwindlife.targets.renewal_target import renewal_target as renewal_target
+from otwindlife.targets.situation import Situation as Situation
 from otwindlife.targets.sizes import size_by_reliability as size_by_reliability
+from otwindlife.targets.sufficient_cov import sufficient_cov as sufficient_cov
 from otwindlife.version import __version__ as __version__
 from otwindlife.wind.climate import Climate as Climate
 from otwindlife.wind.measured.records import MeasuredSite as MeasuredSite
