@@ -9,11 +9,13 @@ NAMES = (
     "coverage",
     "expensive",
     "targets",
+    "own_model",
     "counting",
     "load_database",
     "decisions",
     "farm",
 )
+NAMES += ("long_tables",)
 
 if __name__ == "__main__":
     short = 0

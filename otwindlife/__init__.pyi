@@ -2,11 +2,14 @@
 
 from otwindlife._support.errors import AnalysisError as AnalysisError
 from otwindlife._support.errors import InputError as InputError
+from otwindlife.assessment.campaign import CampaignValue as CampaignValue
+from otwindlife.assessment.campaign import campaign_value as campaign_value
 from otwindlife.assessment.component import Component as Component
 from otwindlife.assessment.component import ComponentResult as ComponentResult
 from otwindlife.assessment.farm import FarmAssessment as FarmAssessment
 from otwindlife.assessment.farm import assess_farm as assess_farm
 from otwindlife.assessment.farm_layout import Turbine as Turbine
+from otwindlife.assessment.load_ratio import measure_loads as measure_loads
 from otwindlife.assessment.replacement import Replacement as Replacement
 from otwindlife.assessment.replacement import replacements as replacements
 from otwindlife.assessment.sensitivity import Sensitivities as Sensitivities
@@ -34,6 +37,7 @@ from otwindlife.io.load_sets.runs import read_load_set as read_load_set
 from otwindlife.io.load_sets.runs import read_runs as read_runs
 from otwindlife.io.markov import CycleTable as CycleTable
 from otwindlife.io.markov import read_cycle_table as read_cycle_table
+from otwindlife.io.projection import project_positions as project_positions
 from otwindlife.io.series.reader import Series as Series
 from otwindlife.io.series.reader import read_channels as read_channels
 from otwindlife.io.series.reader import read_series as read_series
@@ -44,6 +48,7 @@ from otwindlife.limit_states.extreme import ExtremeLimitState as ExtremeLimitSta
 from otwindlife.limit_states.extreme import typhoon_factor as typhoon_factor
 from otwindlife.limit_states.fatigue import FatigueLimitState as FatigueLimitState
 from otwindlife.limit_states.fatigue_design import FatigueDesign as FatigueDesign
+from otwindlife.limit_states.formula_state import formula_state as formula_state
 from otwindlife.limit_states.user import UserLimitState as UserLimitState
 from otwindlife.loads.database import CycleDatabase as CycleDatabase
 from otwindlife.loads.database import nrel5mw as nrel5mw
@@ -60,6 +65,8 @@ from otwindlife.reliability.alpha_vector import BetaSensitivity as BetaSensitivi
 from otwindlife.reliability.alpha_vector import alpha_vector as alpha_vector
 from otwindlife.reliability.alpha_vector import beta_sensitivity as beta_sensitivity
 from otwindlife.reliability.bernoulli import correlated_bernoulli as correlated_bernoulli
+from otwindlife.reliability.design_values import DesignValues as DesignValues
+from otwindlife.reliability.design_values import design_values as design_values
 from otwindlife.reliability.lifetime import lifetime as lifetime
 from otwindlife.reliability.lifetime_result import Lifetime as Lifetime
 from otwindlife.reliability.methods.crosscheck import CrossCheck as CrossCheck
@@ -70,6 +77,7 @@ from otwindlife.reliability.updating.crack_fit import CrackFit as CrackFit
 from otwindlife.reliability.updating.crack_fit import calibrate_crack as calibrate_crack
 from otwindlife.reliability.updating.inspections import Detection as Detection
 from otwindlife.reliability.updating.inspections import Inspection as Inspection
+from otwindlife.reliability.updating.measurements import Measurement as Measurement
 from otwindlife.reliability.updating.update import Updated as Updated
 from otwindlife.reliability.updating.update import update as update
 from otwindlife.strength.mean_stress import goodman as goodman
@@ -78,16 +86,16 @@ from otwindlife.strength.sn_curve import SNCurve as SNCurve
 from otwindlife.studies.run import StudyResult as StudyResult
 from otwindlife.studies.run import run_study as run_study
 from otwindlife.targets.calibration import Calibration as Calibration
-from otwindlife.targets.calibration import Situation as Situation
 from otwindlife.targets.calibration import calibrate as calibrate
-from otwindlife.targets.calibration import sufficient_cov as sufficient_cov
 from otwindlife.targets.design_target import DesignTargets as DesignTargets
 from otwindlife.targets.design_target import design_target as design_target
 from otwindlife.targets.extension_target import ExtensionTargets as ExtensionTargets
 from otwindlife.targets.extension_target import extension_target as extension_target
 from otwindlife.targets.renewal_target import RenewalOptimum as RenewalOptimum
 from otwindlife.targets.renewal_target import renewal_target as renewal_target
+from otwindlife.targets.situation import Situation as Situation
 from otwindlife.targets.sizes import size_by_reliability as size_by_reliability
+from otwindlife.targets.sufficient_cov import sufficient_cov as sufficient_cov
 from otwindlife.version import __version__ as __version__
 from otwindlife.wind.climate import Climate as Climate
 from otwindlife.wind.measured.records import MeasuredSite as MeasuredSite

@@ -12,6 +12,15 @@ SEED = 2**32 - 1
 ENTRIES = 1000
 """Most entries in one list of a study, such as cases, periods or scenarios."""
 
+FORMULA_LENGTH = 5000
+"""Most characters in a formula."""
+
+FORMULA_NESTING = 40
+"""Most brackets inside one another in a formula."""
+
+VARIABLES = 100
+"""Most variables in a formula."""
+
 COMPONENTS = 20
 """Most components of a turbine."""
 POINTS = 72
@@ -26,6 +35,24 @@ STUDY_BYTES = 2**20
 
 FILE_BYTES = 2**31
 """Largest data file, in bytes."""
+
+UNPACKED_BYTES = 2**31
+"""Largest table in a gzip or zip file, in bytes after unpacking."""
+
+LINE_CHARACTERS = 2**24
+"""Longest line of a table, in characters."""
+
+WORKBOOK_BYTES = 2**29
+"""Largest workbook, in bytes after unpacking."""
+
+SHEET_CELLS = 2 * 10**7
+"""Most cells in one sheet of a workbook."""
+
+PARQUET_ROWS = 10**8
+"""Most rows in a Parquet file."""
+
+FARM_RADIUS = 300_000
+"""Largest distance from the centre of a layout in latitude and longitude, in metres."""
 
 CHANNELS = 100_000
 """Most channels in one load file."""

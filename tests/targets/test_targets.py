@@ -100,7 +100,9 @@ def test_a_users_limit_state_has_the_same_targets():
     assert otw.renewal_target(own, **costs, method=form).beta == pytest.approx(
         otw.renewal_target(built_in, **costs).beta, abs=2e-3
     )
-    simulated = otw.design_target(own, safety_cost=0.3, years=5, method=partial(otw.lifetime, samples=100_000, seed=1))
+    simulated = otw.design_target(
+        own, safety_cost=0.3, years=5, method=partial(otw.lifetime, method="monte-carlo", samples=100_000, seed=1)
+    )
     assert simulated.cases["case"].beta == pytest.approx(
         otw.design_target(built_in, safety_cost=0.3, years=5).cases["case"].beta, abs=0.1
     )
@@ -146,6 +148,7 @@ def test_undetermined_factors_and_unreachable_targets_are_refused(generic_tower)
         otw.calibrate(otw.Situation(generic_tower, {"gamma": 1.25}), 3.5, "cumulative")
 
 
+@pytest.mark.filterwarnings("ignore:The target holds for a COV")
 def test_the_sufficient_cov_is_the_inverse_of_the_calibration(design, site):
     for situation, variable in (
         (otw.Situation.fatigue(design, site), "load"),

@@ -16,6 +16,7 @@ CALM = 1.0
 FASTEST = 75.0
 """The highest ten-minute mean in m/s that is believed."""
 
+_ROUGHEST = 15.0  # the highest deviation in m/s that is believed
 _SENTINELS = [999, 999.9, 999.99, 999.999, 6999, 7999, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999]
 # Equal records in a row that mean a stuck sensor: an hour, six hours and a day of ten-minute records.
 _FROZEN, _STUCK, _STUCK_CALM = 6, 36, 144
@@ -33,7 +34,10 @@ class Screening:
 
 def is_sentinel(values: Array) -> Mask:
     """Return where `values` holds a number that loggers write for a missing one."""
-    return np.isin(np.abs(values), _SENTINELS) | np.isin(values, [-99, -99.9, -99.99])
+    found = (values <= -99) | (values >= 999)
+    suspects = values[found]
+    found[found] = np.isin(np.abs(suspects), _SENTINELS) | np.isin(suspects, [-99, -99.9, -99.99])
+    return found
 
 
 def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np.datetime64] | None) -> Screening:
@@ -47,24 +51,46 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             kept = kept & ~fault
         return kept
 
-    def run(kept: Mask, *channels: Array) -> NDArray[np.intp]:
-        """Return the length of the run of equal values, in order of time, that each kept record is part of."""
-        index = order[kept[order]]
-        values = np.nan_to_num(np.array(channels)[:, index], nan=-1)
-        label = np.cumsum(np.r_[True, (values[:, 1:] != values[:, :-1]).any(axis=0)])[: index.size]
-        lengths = np.zeros(speed.size, dtype=np.intp)
-        lengths[index] = np.bincount(label)[label]
-        return lengths
+    def in_order(kept: Mask) -> NDArray[np.intp]:
+        return np.flatnonzero(kept) if order is None else order[kept[order]]
 
-    order = np.arange(speed.size) if time is None else np.argsort(time, kind="stable")
+    def stays(kept: Mask, least: int, *channels: Array) -> Mask:
+        """Return the kept records that are among at least `least` with equal values, in order of time."""
+        index = in_order(kept)
+        same = np.ones(max(index.size - 1, 0), dtype=bool)
+        for channel in channels:
+            values = channel[index]
+            missing = np.isnan(values)
+            same &= (values[1:] == values[:-1]) | (missing[1:] & missing[:-1])
+        runs = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+        found = np.zeros(speed.size, dtype=bool)
+        for first, last in runs[runs[:, 1] - runs[:, 0] + 1 >= least]:
+            found[index[first : last + 1]] = True
+        return found
+
+    same_code = (speed == sigma) & (speed > _ROUGHEST) & (speed <= FASTEST)
+    order = None if time is None or (time[1:] >= time[:-1]).all() else np.argsort(time, kind="stable")
     kept = sift(
         np.ones(speed.size, dtype=bool),
-        {"gap": np.isnan(speed), "sentinel": is_sentinel(speed), "out of range": (speed < 0) | (speed > FASTEST)},
+        {
+            "gap": np.isnan(speed),
+            "sentinel": is_sentinel(speed) | same_code | _lone_values(speed, above=20, most=FASTEST, reach=1.5),
+            "out of range": (speed < 0) | (speed > FASTEST),
+            "zero speed with a deviation": (speed == 0) & (sigma > CALM / 2) & (sigma <= _ROUGHEST),
+        },
     )
     if time is not None:
-        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, order[kept[order]])})
-    windy, same_speed = speed >= CALM, run(kept, speed)
-    stuck = np.where(windy, (run(kept, speed, sigma) >= _FROZEN) | (same_speed >= _STUCK), same_speed >= _STUCK_CALM)
+        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, in_order(kept))})
+    # A logger that is cut off from its sensors writes zeros. In a true calm the cups turn now and then.
+    zeros = (speed == 0) & ~((sigma > 0) & ~is_sentinel(sigma))
+    hour = _records_an_hour(None if time is None else time[in_order(kept)[:10_000]])
+    if zeros.any():
+        kept = sift(kept, {"outage": zeros & stays(kept, hour, zeros.astype(float))})
+    windy = speed >= CALM
+    stuck = stays(kept, _STUCK, speed)
+    if stuck.any():
+        stuck = (stuck & windy) | stays(kept, _STUCK_CALM, speed)
+    stuck |= windy & stays(kept, _FROZEN, speed, sigma)
     kept = sift(kept, {"stuck sensor": stuck})
 
     with_sigma = sift(
@@ -72,39 +98,61 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         {
             "zero deviation": sigma == 0,
             "deviation: gap": np.isnan(sigma),
-            "deviation: sentinel": is_sentinel(sigma),
-            "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, 15)),
-            "deviation: stuck sensor": run(kept, sigma) >= _STUCK,
+            "deviation: sentinel": is_sentinel(sigma) | _lone_values(sigma, above=6, most=_ROUGHEST, reach=1),
+            "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, _ROUGHEST)),
+            "deviation: stuck sensor": stays(kept, _STUCK, sigma),
         },
     )
     with_direction = np.zeros_like(kept)
     if direction is not None:
         # Negative directions are codes for faults, except where the scale runs from -180 to 180.
         usable = direction[kept & (np.abs(direction) <= 360)]
-        signed = np.unique(usable[usable < 0]).size > 5 and usable.max() <= 180
+        signed = usable.max(initial=0) <= 180 and np.unique(usable[usable < 0]).size > 5
+        # Where directions are given by sector, an hour of exactly 0 is a north wind.
+        fine = np.unique(usable[:20_000]).size > 72
         with_direction = sift(
             kept,
             {
+                "direction: calm": ~windy & ((speed == 0) | (sigma == 0) | (direction == 0)),
                 "direction: gap": np.isnan(direction),
                 "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
                 "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
-                "direction: stuck sensor": run(kept, direction) >= _STUCK,
+                "direction: stuck sensor": stays(kept, _STUCK, direction),
+                "direction: outage": fine & (direction == 0) & stays(kept, hour, direction),
             },
         )
     return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
 
 
+def _lone_values(values: Array, *, above: float, most: float, reach: float) -> Mask:
+    """Return where a high value comes often and its neighbours hardly ever, as a code such as 99.9 km/h does."""
+    found = (values > above - reach) & (values <= most)
+    high, counts = np.unique(values[found], return_counts=True)
+    below = np.append(0, np.cumsum(counts))
+    near = below[np.searchsorted(high, high + reach, side="right")] - below[np.searchsorted(high, high - reach)]
+    found[found] = np.isin(values[found], high[(high > above) & (counts >= 10) & (counts > 5 * (near - counts))])
+    return found
+
+
+def _records_an_hour(time: NDArray[np.datetime64] | None) -> int:
+    """Return how many records make an hour, and at least 2. `time` is in order, without repeats."""
+    if time is None or time.size < 2:
+        return 6
+    return max(2, round(60 / np.median(np.diff(time) / np.timedelta64(1, "m"))))
+
+
 def _repeats(time: NDArray[np.datetime64], speed: Array, index: NDArray[np.intp]) -> Mask:
     """Return the records of `index`, which is in order of time, that repeat the time of an earlier one."""
-    again = time[index[1:]] == time[index[:-1]]
-    differing = again & (speed[index[1:]] != speed[index[:-1]])
+    again = np.flatnonzero(np.diff(time[index].view(np.int64)) == 0)
+    later = index[again + 1]
+    differing = later[speed[later] != speed[index[again]]]
     # The end of summer time repeats one hour a year. Many more mean that keeping the first would pick a turbine.
-    if differing.sum() > max(6, 0.05 * index.size):
-        first = np.datetime_as_string(time[index[1:][differing][0]], unit="m")
+    if differing.size > max(6, 0.05 * index.size):
+        first = np.datetime_as_string(time[differing[0]], unit="m")
         raise InputError(
-            f"{differing.sum():,} records repeat a timestamp with another wind speed, first at {first}; "
+            f"{differing.size:,} records repeat a timestamp with another wind speed, first at {first}; "
             "give the records of one turbine or one height, each with its date and time of day"
         )
     repeated = np.zeros(speed.size, dtype=bool)
-    repeated[index[1:][again]] = True
+    repeated[later] = True
     return repeated
