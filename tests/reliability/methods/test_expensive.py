@@ -44,7 +44,7 @@ def covers(row, beta):
 
 
 @pytest.mark.parametrize(
-    "name, calls", [("storm", 150), ("four-branch", 300), ("steep branch in 5", 300), ("RP28", 100)]
+    "name, calls", [("storm", 150), ("four-branch", 300), ("steep branch in 5", 300), ("RP28", 300)]
 )
 def test_textbook_problems_with_few_calls(name, calls):
     problem, counts = PROBLEMS[name], []
@@ -76,6 +76,12 @@ def test_where_it_cannot_be_sure_it_says_so():
     check = crosscheck(event(lambda x: np.sign(3 - x.sum(axis=0) / 2), size=4), calls=70, seed=1, precision=0.2)
     assert check.beta is None
     assert "Raise calls" in check.reason
+
+
+def test_too_few_calls_to_explore_are_named():
+    check = crosscheck(event(lambda x: 3 - x[0], size=5), calls=60, seed=1, precision=0.1)
+    assert check.beta == pytest.approx(3, abs=0.05)
+    assert any("may be missed" in text for text in check.warnings)
 
 
 def test_noise_is_part_of_the_probability():

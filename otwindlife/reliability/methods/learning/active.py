@@ -34,6 +34,7 @@ _BATCH = 8
 _POOL = 4000  # points on the process in each round
 _CANDIDATES = 300
 _CENTRES = 12
+_DIRECTIONS = 12  # for each variable
 _UNTESTED = 1.02  # so few points cannot show that the process is right to better than this factor
 _FARTHEST = 8.0  # the largest β that is looked for
 
@@ -79,8 +80,9 @@ def learn(problem: Surface, precision: float, report: simulation.Report, generat
     if size > MOST_VARIABLES:
         raise MethodFailed(f"it is for at most {MOST_VARIABLES} random variables, and there are {size}")
     known, scouts = Knowledge(problem), _Scouts(size, generator)
-    # The directions to explore, but with a small budget no more than a third of it.
-    wanted = min(2 if size == 1 else 12 * size, max(problem.remaining // 3, min(2 * size + 2, problem.remaining)))
+    # The directions to explore. Until the answer has settled, they get no more than a third of a small budget.
+    directions = 2 if size == 1 else _DIRECTIONS * size
+    wanted = min(directions, max(problem.remaining // 3, min(2 * size + 2, problem.remaining)))
     if wanted < 2 * size:
         raise OutOfBudget(f"it has too few calls for {size} variables; raise calls")
     known.ask(scouts.take(min(wanted, 3 * size + 2), known.nearest or 3.5))
@@ -101,10 +103,16 @@ def learn(problem: Surface, precision: float, report: simulation.Report, generat
         settled = max(pool.variation, before.variation) <= 0.5 * precision and scouts.taken >= wanted
         if settled and scouts.radius < _radius(pool.beta, size) - 0.5:  # too near for so small a probability
             wanted = scouts.taken + 4 * size
+        if settled:
+            wanted = max(wanted, directions)
         calm = calm + 1 if settled and scouts.taken >= wanted and not known.surprised else 0
         if calm == 3 or problem.spent == tried:  # discrete variables can run out of new points
             break
-    return _conclude(known, recent, precision, generator)
+    result = _conclude(known, recent, precision, generator)
+    if scouts.taken >= directions:
+        return result
+    doubt = f"only {scouts.taken} of {directions} directions were explored, so a region of failure may be missed"
+    return replace(result, status="imprecise", message=f"{result.message}; {doubt}")
 
 
 def _radius(beta: float, size: int) -> float:
