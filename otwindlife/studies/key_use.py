@@ -38,10 +38,14 @@ class Tracked(BaseModel):
     def model_dump(self, **options: Any) -> dict[str, Any]:
         """Return keys as plain values, and count them as read."""
         found = super().model_dump(**options)
-        for name in found:
+        self.count_as_used(*found)
+        return found
+
+    def count_as_used(self, *names: str) -> None:
+        """Count keys as read, with all keys inside them."""
+        for name in names:
             for use in _below(self, name):
                 use.read = True
-        return found
 
     def record(self, **options: Any) -> dict[str, Any]:
         """Return keys as plain values for the record of the inputs, which is no use of them."""

@@ -67,10 +67,8 @@ def test_a_component_changes_only_the_keys_that_it_gives(study):
 
 
 def test_a_common_key_that_every_component_replaces_is_named(study):
-    result = study(
-        DESIGN + '[fatigue]\ndetail = 80\nknee = "fixed"\n[[components]]\nname = "a"\nfatigue = { detail = 90 }'
-    )
-    assert said(result, "fatigue.detail has no effect")
+    result = study(DESIGN + '[fatigue]\nslope = 4\nknee = "fixed"\n[[components]]\nname = "a"\nfatigue = { slope = 3 }')
+    assert said(result, "fatigue.slope has no effect")
     assert not said(result, "knee")
 
 

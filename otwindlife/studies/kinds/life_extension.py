@@ -136,12 +136,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
 
     def _note_idle_keys(self, result: Assessment, tower: Tower) -> None:
         parts = result.components.values()
-        if self.inspections or "monte-carlo" in self.over_time or any(part.prior.samples for part in parts):
-            _ = self.samples
-        else:
-            self.no_effect("samples", reason="where nothing is simulated")
-        if not self.methods and not self.over_time:
-            self.no_effect("budget", reason="without methods")
+        if self.inspections:
+            self.count_as_used("samples")
         waked = any(edges_of(climate.turbulence) for climate in (result.site, result.future) if climate)
         if not waked:
             for table in filter(None, (self.site, self.future)):

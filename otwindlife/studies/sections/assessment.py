@@ -131,4 +131,7 @@ class AssessmentKeys(TowerKeys):
         if any(checks.fold(one.component or name) == checks.fold(name) for one in self.inspections):
             with located("crack"):
                 crack = (stated("crack") or self.crack).arguments()
+        if not any(one.given("replacement_cost") for one in self.components):
+            for one in changes:
+                one.no_effect("part", reason="without a replacement_cost")
         return Component(tower.design, crack=crack, replacement_cost=stated("replacement_cost"), part=stated("part"))

@@ -86,9 +86,13 @@ class ComparingStudy(Study):
 
     def life(self, state: LimitState, years: int, context: Context, method: str | None = None) -> Lifetime:
         """Return a lifetime with this study's seed and samples."""
-        return lifetime(
-            state, years, method, samples=self.samples, seed=self.seed, budget=self.budget, progress=context.progress
-        )
+        effort = {"samples": self.peek("samples"), "budget": self.peek("budget")}
+        life = lifetime(state, years, method, **effort, seed=self.seed, progress=context.progress)
+        if life.method == "monte-carlo":
+            self.count_as_used("samples")
+        if life.method != "quadrature":
+            self.count_as_used("budget")
+        return life
 
     def compare(self, state: LimitState, years: int, horizon: int, context: Context) -> Comparison:
         """Cross-check failure within `years`, and follow the annual index to `horizon`."""
@@ -105,8 +109,6 @@ class ComparingStudy(Study):
             warnings += check.warnings
         else:
             warnings += self.idle(["precision"], "", "without methods")
-        if not self.methods and not self.over_time:
-            warnings += self.idle(["budget"], "", "without methods or over_time")
         for method in self.over_time:
             try:
                 lives[method] = self.life(state, horizon, context, method)

@@ -10,6 +10,7 @@ from otwindlife.report.document import Chapter
 from otwindlife.studies.chapters.design import design_chapter
 from otwindlife.studies.sections.site_wind import SiteWind
 from otwindlife.studies.site_chapter import site_chapter
+from otwindlife.wind.turbulence import edges_of
 
 INDEPENDENT = "The model uncertainties and the fatigue strength are independent, and keep their values for life."
 
@@ -58,6 +59,8 @@ class Tower:
 
     def all_warnings(self) -> list[str]:
         """Return the warnings, with those on the loads, for a study that makes no `Assessment`."""
+        if not edges_of(self.wind.climate.turbulence) and not getattr(self.design.loads, "directional", False):
+            self.wind.site.no_effect("rose", "thrust", "neighbours", reason="without a neighbour within 10 diameters")
         return [
             *self.warnings,
             *self.design.warnings_on(self.wind.climate),

@@ -228,19 +228,22 @@ class TowerKeys(Section):
             if basis.model != "lognormal":
                 self.design.no_effect("mean_offset", reason='unless turbulence = "lognormal"')
         if self.section is None:
-            self.fatigue.no_effect("thickness", "thickness_exponent", reason="on the lives without a [section]")
+            sizes = ["thickness", "thickness_exponent", "log_a"]
+            if not isinstance(self.fatigue.peek("detail"), str):
+                sizes.append("detail")
+            self.fatigue.no_effect(*sizes, reason="on the lives without a [section]: the size follows the strength")
 
 
 def _share_uses(result: TowerKeys, sources: list[Section]) -> None:
     """Let reading a key of `result` count for the last of `sources` that states it."""
     for source in sources:
-        source.model_dump(include={"variables"})
+        source.count_as_used(*{"variables"} & source.model_fields_set)
         for name in result.model_fields_set & source.model_fields_set - {"variables"}:
             table, stated = result.peek(name), source.peek(name)
             if isinstance(stated, Section):
                 uses = uses_of(stated)
-                stated.model_dump(
-                    include={one for one in uses if any(tables_in(type(stated).model_fields[one].annotation))}
+                stated.count_as_used(
+                    *(one for one in uses if any(tables_in(type(stated).model_fields[one].annotation)))
                 )
             else:
                 inside = {one: use for one, use in uses_of(source).items() if one.startswith(f"{name}.")}
