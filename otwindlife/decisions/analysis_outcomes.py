@@ -14,6 +14,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import Variables
+from otwindlife.loads.exposure import DetailedLoads
 from otwindlife.reliability.quadrature.scores import value_map
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.turbulence import NormalTurbulence, check_intensity
@@ -128,5 +129,8 @@ def _knots(values: Array) -> Array:
 
 
 def _damage(design: FatigueDesign, climate: Climate, slope: float) -> float:
-    damage = float(design.loads.spectrum(climate).moment(slope))
+    loads = design.loads.at_slopes((slope, slope + 1)) if isinstance(design.loads, DetailedLoads) else design.loads
+    if getattr(loads, "by_hours", False):
+        raise InputError("runs with their hours hold for one climate, and the site is uncertain; give wind bins")
+    damage = loads.spectrum(climate).total(slope)
     return checks.number("the damage", damage, above=0, hint="Check the loads")

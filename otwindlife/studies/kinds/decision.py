@@ -155,13 +155,15 @@ class Decision(Study):
         policy = decide(problem)
         maps = cache(partial(_maps, policy))
         warnings = [*tower.warnings, *policy.warnings, *(step.default_warnings("probabilistic") if step else ())]
-        warnings += self.design.idle(["safety_factor"], "design", _NO_FACTOR)
+        self.design.no_effect("safety_factor", "fatigue_factor", reason=_NO_FACTOR)
+        if not self.design.given("iec_class") and self.design.turbulence != "unknown":
+            self.design.no_effect("edition", reason=_NO_FACTOR)
         if self.inspection.probabilities is None and len(self.inspection.refurbishment) > 1:
             warnings.append("inspection.probabilities is not given, so all outcomes are taken as equally likely.")
         if self.required_life <= tower.design.life:
             warnings.append("required_life is not above the design life. It counts from commissioning, not from now.")
         inputs = {name: tower.inputs[name] for name in ("design", "loads")} | describe({"benefit": benefit})
-        inputs["design"] = inputs["design"] | {"safety_factor": None}
+        inputs["design"] = inputs["design"] | {"safety_factor": None, "fatigue_factor": None}
         return Outcome(
             analysis=policy,
             headline=_headline(policy),
