@@ -268,7 +268,7 @@ def _lifetime_loads(
 def _site(arguments: argparse.Namespace) -> int:
     from otwindlife.io.tables.text import sha256
     from otwindlife.io.wind_records import read_wind_records
-    from otwindlife.studies.site_chapter import site_chapter
+    from otwindlife.studies.chapters.site import site_chapter
     from otwindlife.wind.measured.records import measure_site
 
     names = ("speed", "std", "intensity", "direction", "time", "day_first", "decimal")

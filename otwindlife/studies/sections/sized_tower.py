@@ -8,8 +8,8 @@ from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.report.document import Chapter
 from otwindlife.studies.chapters.design import design_chapter
+from otwindlife.studies.chapters.site import site_chapter
 from otwindlife.studies.sections.site_wind import SiteWind
-from otwindlife.studies.site_chapter import site_chapter
 from otwindlife.wind.turbulence import edges_of
 
 INDEPENDENT = "The model uncertainties and the fatigue strength are independent, and keep their values for life."

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from otwindlife._support.errors import InputError
-from otwindlife.studies.site_chapter import site_chapter
+from otwindlife.studies.chapters.site import site_chapter
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.measured.records import WindRecords, measure_site
 from otwindlife.wind.measured.turbulence import MeasuredTurbulence
