@@ -4,12 +4,12 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+
+if TYPE_CHECKING:  # NumPy is imported where it is used, so that a command without numbers starts quickly
+    from otwindlife._support.aliases import Array
 
 
 def number(
@@ -24,6 +24,8 @@ def number(
     """Accept a finite number within bounds. `hint` is the remedy for a number outside them."""
     real = isinstance(value, (float, int, numbers.Real))  # the plain types first, which is quicker
     if isinstance(value, bool) or not real or not -1e300 < value < 1e300:
+        import numpy as np
+
         shown = repr(value.item() if isinstance(value, np.generic) else value)
         raise InputError(f"{name} is {shown[:60]}; give a finite number")
     result = float(value)
@@ -48,8 +50,10 @@ def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> i
     return int(value)
 
 
-def array(name: str, values: Any, *, least: float = -math.inf, ndim: int = 1) -> Array:
+def array(name: str, values: Any, *, least: float = -math.inf, ndim: int = 1) -> "Array":
     """Accept finite numbers, and return them as a read-only copy."""
+    import numpy as np
+
     try:
         result = np.array(values, dtype=float)
     except (TypeError, ValueError):

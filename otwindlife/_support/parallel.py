@@ -1,9 +1,8 @@
 """Many independent tasks on any `concurrent.futures.Executor`."""
 
-import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -73,6 +72,9 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
     elif workers is None or checks.whole("--workers", workers, most=limits.WORKERS) == 1:
         yield None
     else:
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+
         # A forked process would inherit OpenTURNS's threads. Ctrl-C is for the parent to handle.
         context = multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:

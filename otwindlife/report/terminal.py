@@ -5,16 +5,17 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import rich.box
-import rich.progress
 import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from otwindlife._support.aliases import Progress
 from otwindlife._support.tables import Table
+
+if TYPE_CHECKING:
+    from otwindlife._support.aliases import Progress
 
 _MOST_ROWS = 40
 
@@ -74,7 +75,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Progress]:
+def progress() -> Iterator["Progress"]:
     """Yield a progress callback: a bar in a terminal, and otherwise a line every few seconds."""
     console = Console(stderr=True)
     if not console.is_terminal:
@@ -88,6 +89,8 @@ def progress() -> Iterator[Progress]:
 
         yield line
         return
+    import rich.progress
+
     label = rich.progress.TextColumn("{task.description}", markup=False)
     with rich.progress.Progress(
         label, rich.progress.BarColumn(), rich.progress.TaskProgressColumn(), console=console, transient=True

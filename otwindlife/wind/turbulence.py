@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -117,6 +116,8 @@ class NormalTurbulence:
             return line, np.ones_like(line)
         i_ref = line / (0.75 * speed + 5.6)
         if self.model == "weibull":
+            from scipy.special import log_ndtr  # slow to import, and a measured site does not need it
+
             sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
         else:
             mean = 0.75 * speed + self.mean_offset
