@@ -109,3 +109,9 @@ def test_a_simulated_index_comes_with_its_interval(study):
     result = study(f"samples = 10000\n{EXTREME}variables = {{ F = {wide}, X_site = {wide} }}")
     assert result["cases"][0]["method"] != "quadrature"
     assert warned(result, "is simulated")
+
+
+def test_a_decision_without_a_table_of_loads_takes_the_surrogate(study):
+    without = DECISION.replace('[loads]\nmodel = "surrogate"\n', "")
+    assert without != DECISION
+    assert study(without)["expected_utility"] == study(DECISION)["expected_utility"]

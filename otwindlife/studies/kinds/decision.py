@@ -18,7 +18,7 @@ from otwindlife.limit_states.variables import Variable, Variables
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import REQUIRED, Marginal, Section, describe, key
 from otwindlife.studies.sections.inspections import Crack, PlanCosts
-from otwindlife.studies.sections.loads import Loads
+from otwindlife.studies.sections.loads import Loads, SurrogateLoads
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.sections.wind import Design
 from otwindlife.studies.study import Context, Outcome, Study
@@ -107,7 +107,7 @@ class Decision(Study):
     )
     design: Design = key(REQUIRED, "The design life and wind.")
     prior: Prior = key(REQUIRED, "The site.")
-    loads: Loads = key(Loads, "The load model.")
+    loads: Loads = key(SurrogateLoads, "The load model.")
     preliminary: Preliminary = key(REQUIRED, "The first step.")
     inspection: ConditionInspection = key(REQUIRED, "The second step.")
     detailed: Detailed = key(REQUIRED, "The third step.")
