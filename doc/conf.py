@@ -13,16 +13,19 @@ project = "otwindlife"
 release = otwindlife.__version__
 author = copyright = "The otwindlife developers"
 
-extensions = ["sphinx.ext.autodoc", "numpydoc", "sphinx_gallery.gen_gallery"]
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc", "sphinx_gallery.gen_gallery"]
 exclude_patterns = ["_build"]
 default_role = "literal"
-html_theme_options = {"page_width": "1100px", "body_max_width": "none"}
+html_theme = "furo"
+html_title = "otwindlife"
 
+autosummary_generate = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
+    "ignore_pattern": "make_",
     "gallery_dirs": "gallery",
     "within_subsection_order": "FileNameSortKey",
     "capture_repr": (),

@@ -4,6 +4,8 @@ import argparse
 import ast
 import inspect
 import json
+import re
+import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -16,10 +18,26 @@ from otwindlife import cli
 from otwindlife._support import limits
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.run import schema_of
-from otwindlife.studies.schema import tables_in
+from otwindlife.studies.schema import Marginal, tables_in
+from otwindlife.studies.sections.loads import MODELS
 from otwindlife.studies.study import Study
 from otwindlife.validation import validate
 
+JOBS = {
+    "studies": "Run a study",
+    "io": "Read files",
+    "wind": "Describe the wind",
+    "loads": "Describe the loads",
+    "strength": "Describe the strength",
+    "limit_states": "Make a limit state",
+    "reliability": "Compute reliability",
+    "reliability.updating": "Use inspections and measurements",
+    "assessment": "Assess a turbine or a farm",
+    "economics": "Count the money",
+    "targets": "Find targets and factors",
+    "decisions": "Decide and plan",
+    "_support": "Errors",
+}
 RESULT_TYPES = [
     "decisions.decision.PolicyMap",
     "assessment.farm_turbine.TurbineResult",
@@ -44,6 +62,8 @@ def _values(schema: dict[str, Any]) -> str:
     """Return what a JSON Schema accepts, in words."""
     if "$ref" in schema:
         return f":ref:`table <keys-{schema['$ref'].rpartition('/')[2]}>`"
+    if "oneOf" in schema:
+        return "one of: " + ", ".join(f":ref:`keys-{option['$ref'].rpartition('/')[2]}`" for option in schema["oneOf"])
     if "anyOf" in schema:
         return " or ".join(_values(option) for option in schema["anyOf"] if option.get("type") != "null")
     if "enum" in schema:
@@ -85,12 +105,13 @@ def studies() -> str:
     )
     page += _heading("Every kind", "-") + _keys(Study)
     places: dict[type[BaseModel], str] = {}
+    titles = {keys: f'loads, model = "{name}"' for name, keys in MODELS.items()} | {Marginal: "A variable"}
 
     def collect(model: type[BaseModel], prefix: str) -> None:
         for name, field in model.model_fields.items():
             for inner in tables_in(field.annotation):
                 if inner not in places:
-                    places[inner] = "A variable" if inner.__name__ == "Marginal" else prefix + name
+                    places[inner] = titles.get(inner, prefix + name)
                     collect(inner, f"{prefix}{name}.")
 
     for kind in KINDS:
@@ -131,29 +152,45 @@ def commands() -> str:
     return f"{_heading('Commands', '=')}{top.epilog} Progress and warnings go to standard error.\n\n{''.join(helps)}"
 
 
-def api() -> str:
-    """Return the reference of the public names, and of the results that they give."""
+def public_names() -> dict[str, list[str]]:
+    """Return the names of the Python interface by job. Functions come before classes."""
+    groups: dict[str, list[str]] = {title: [] for title in JOBS.values()}
+    names = [name for name in otwindlife.__all__ if name != "__version__"]
+    for name in sorted(names, key=lambda name: (name[0].isupper(), name.lower())):
+        module = getattr(otwindlife, name).__module__.removeprefix("otwindlife.")
+        package = max((package for package in JOBS if module.startswith(package)), key=len)
+        groups[JOBS[package]].append(name)
+    return groups | {"Parts of results": RESULT_TYPES}
 
-    def entry(name: str, is_class: bool) -> str:
-        return f".. autoclass:: {name}\n   :members:\n\n" if is_class else f".. autofunction:: {name}\n\n"
 
-    page = _heading("Python interface", "=") + (
-        "The names in ``otwindlife.__all__``, their arguments, and the attributes of the results below keep working in "
-        "later releases. The modules that define them are internal. Every result prints as tables.\n\n"
+def api() -> dict[str, str]:
+    """Return the pages of the Python interface by file name: an index, a page for each job, and one for each name."""
+    index = _heading("Python interface", "=") + (
+        "These names, their arguments and the attributes of their results keep working in later releases. The modules "
+        "that define them are internal. Every result prints as tables.\n\n"
+        "The examples start from these lines:\n\n.. code-block:: python\n\n"
+        "   import numpy as np\n   import openturns as ot\n   from otwindlife import *\n\n"
+        ".. toctree::\n   :maxdepth: 2\n   :titlesonly:\n\n"
     )
-    groups: dict[str, str] = {}
-    for name in (name for name in otwindlife.__all__ if name != "__version__"):
-        value = getattr(otwindlife, name)
-        package = value.__module__.split(".")[1]
-        groups[package] = groups.get(package, "") + entry(f"otwindlife.{name}", inspect.isclass(value))
-    titles = {"wind": "Wind", "loads": "Loads", "strength": "Strength", "limit_states": "Limit states"}
-    titles |= {"reliability": "Reliability", "economics": "Money", "targets": "Targets and factors"}
-    titles |= {"assessment": "Assessments", "decisions": "Decisions", "io": "Files", "studies": "Studies"}
-    titles |= {"_support": "Errors"}
-    page += "".join(_heading(title, "-") + groups[package] for package, title in titles.items())
-    return (
-        page + _heading("Parts of results", "-") + "".join(entry(f"otwindlife.{name}", True) for name in RESULT_TYPES)
-    )
+    pages = {}
+    for title, names in public_names().items():
+        stems = []
+        for name in names:
+            short = name.rpartition(".")[2]
+            is_class = short[0].isupper()
+            # Some file systems do not tell lifetime from Lifetime.
+            stems.append(f"class-{short}" if is_class else f"function-{short}")
+            entry = f"autoclass:: otwindlife.{name}\n   :members:" if is_class else f"autofunction:: otwindlife.{name}"
+            pages[stems[-1]] = f"{_heading(short, '=')}.. {entry}\n"
+        group = re.sub(r"\W+", "-", title.lower())
+        summary = "".join(f"   ~otwindlife.{name}\n" for name in names)
+        contents = "".join(f"   {stem}\n" for stem in stems)
+        pages[group] = (
+            f"{_heading(title, '=')}.. autosummary::\n   :nosignatures:\n\n{summary}\n"
+            f".. toctree::\n   :hidden:\n\n{contents}"
+        )
+        index += f"   {group}\n"
+    return pages | {"index": index}
 
 
 def input_limits() -> str:
@@ -179,7 +216,10 @@ def validation() -> str:
 
 def write(folder: Path) -> None:
     """Write all pages."""
-    folder.mkdir(exist_ok=True)
-    for page in (studies, results, commands, api, validation):
+    shutil.rmtree(folder, ignore_errors=True)
+    (folder / "api").mkdir(parents=True)
+    for page in (studies, results, commands, validation):
         (folder / f"{page.__name__}.rst").write_text(page(), encoding="utf-8")
+    for name, text in api().items():
+        (folder / "api" / f"{name}.rst").write_text(text, encoding="utf-8")
     (folder / "limits.txt").write_text(input_limits(), encoding="utf-8")

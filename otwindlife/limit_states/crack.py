@@ -88,6 +88,11 @@ class CrackLimitState(LimitState):
     past : sequence of (years, ratio), optional
         The same ratio for the periods up to `age`.
 
+    See Also
+    --------
+    calibrate_crack : Fits one to a fatigue limit state.
+    update
+
     Examples
     --------
     >>> crack = CrackLimitState({"ln_c": {"mean": -29.0, "std": 0.5}, "stress_range": {"mean": 15, "cov": 0.15}})

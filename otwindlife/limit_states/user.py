@@ -13,9 +13,10 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError, InputError, located
 from otwindlife._support.interrupts import reraise_interrupt
 from otwindlife._support.tables import Table
+from otwindlife._support.user_function import UserFunction
 from otwindlife.limit_states.base import Draw, LimitState, failure_event, finite, first_failure_margin
 from otwindlife.limit_states.design_equation import DesignBasis
-from otwindlife.limit_states.formula import evaluate, unchecked
+from otwindlife.limit_states.formula import unchecked
 from otwindlife.limit_states.input_names import exactly, matched
 from otwindlife.limit_states.variables import Variables
 
@@ -27,6 +28,22 @@ class UserLimitState(LimitState):
     Make one with `of`, or from text with `formula_state`. It works wherever a built-in limit state does. Year k fails
     if g is at most 0 at time k - 1 or k, under that year's renewed variables. So a failure at the start counts in
     year 1.
+
+    Attributes
+    ----------
+    g : ot.Function
+    variables : dict
+        The marginal or the constant of each variable, by name.
+    copula : ot.Distribution or None
+    z : float
+        The value of the design parameter.
+    design, time : str or None
+        The inputs of g that are the design parameter and the time.
+    yearly : tuple of str
+        The variables that are drawn anew each year.
+    basis
+        The parameters, the characteristic values and the design equation.
+    warnings : tuple of str
 
     See Also
     --------
@@ -44,13 +61,11 @@ class UserLimitState(LimitState):
     g: ot.Function
     variables: Variables
     copula: ot.Distribution | None
-    """Of the variables that are not constant at the start."""
     z: float
     design: str | None
     yearly: tuple[str, ...]
     time: str | None
     basis: DesignBasis = field(default_factory=DesignBasis, kw_only=True)
-    """The parameters, the characteristic values and the design equation."""
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
     @classmethod
@@ -293,13 +308,13 @@ class UserLimitState(LimitState):
         return np.column_stack(np.broadcast_arrays(*(columns[name] for name in self.g.getInputDescription())))
 
     @cached_property
-    def _unchecked(self) -> ot.Function:
-        return unchecked(self.g)
+    def _unchecked(self) -> UserFunction:
+        return UserFunction(unchecked(self.g))
 
     def _evaluate(self, inputs: Array) -> Array:
         """Return g, with NaN where it has no value."""
         try:
-            return evaluate(self._unchecked, inputs)
+            return self._unchecked(np.ascontiguousarray(inputs)).ravel()
         except Exception as error:  # the user's function may raise anything
             reraise_interrupt(error)
             raise AnalysisError(f"g failed: {' '.join(str(error).split())[:300]}") from error

@@ -28,6 +28,16 @@ class ReferenceSpectrum(DetailedLoads):
     name : str
     slopes : (float, float)
         A `FatigueDesign` sets them to those of its SN curve.
+
+    See Also
+    --------
+    read_cycle_table : Reads a table of ranges or a Markov matrix.
+
+    Examples
+    --------
+    >>> loads = ReferenceSpectrum(Spectrum([30.0], [1e6]), Climate.iec("IIB"))
+    >>> round(float(loads.spectrum(Climate.iec("IIA")).ranges[0]), 1)
+    34.3
     """
 
     annual: Spectrum

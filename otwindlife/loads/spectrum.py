@@ -32,6 +32,10 @@ class Spectrum:
     grouped : bool
         Whether the ranges are neighbouring groups of a continuous spectrum, as `Grouped` makes them.
 
+    See Also
+    --------
+    FatigueLimitState : Takes it.
+
     Examples
     --------
     >>> float(Spectrum([10, 20], [1000, 10]).moment(3, above=15))

@@ -33,6 +33,17 @@ class AlphaVector(Tabular):
     rho : float
         The correlation between the margins of two years, :math:`\sum \alpha_i^2` over the lasting variables.
     method : str
+
+    See Also
+    --------
+    alpha_vector : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.alpha_vector(otw.ExtremeLimitState.iec("DLC6.1"))
+    >>> round(found.alpha["F"], 2), round(found.alpha["R"], 2)
+    (0.8, -0.14)
     """
 
     alpha: dict[str, float]
@@ -139,7 +150,27 @@ class VariableEffect:
 
 @dataclass(frozen=True, repr=False)
 class BetaSensitivity(Tabular):
-    """The effect of each variable on the cumulative index, the one most worth measuring first."""
+    """The effect of each variable on the cumulative index, the one most worth measuring first.
+
+    Attributes
+    ----------
+    beta : float
+        The cumulative index.
+    effects : dict
+        By variable: the derivatives of the index, and its gain if the variable's scatter is halved.
+    method : str
+
+    See Also
+    --------
+    beta_sensitivity : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.beta_sensitivity(otw.ExtremeLimitState.iec("DLC6.1"))
+    >>> round(found.beta, 2), list(found.effects)[:2]
+    (3.29, ['F', 'X_site'])
+    """
 
     beta: float
     effects: dict[str, VariableEffect]
@@ -169,6 +200,8 @@ def beta_sensitivity(state: LimitState, years: int = 1, method: str | None = Non
     state : LimitState
     years : int
     method : str, optional
+    **options
+        Further arguments of `lifetime`, such as `seed`.
 
     Returns
     -------

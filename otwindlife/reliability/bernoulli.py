@@ -17,6 +17,28 @@ def correlated_bernoulli(beta: float, rho: float, years: int = 25) -> Lifetime:
 
     This approximates an extreme limit state, and can understate its lifetime probability of failure.
 
+    Parameters
+    ----------
+    beta : float
+        The index of one year.
+    rho : float
+        The correlation between the margins of two years.
+    years : int
+        The horizon.
+
+    Returns
+    -------
+    Lifetime
+
+    See Also
+    --------
+    lifetime : The exact value.
+    alpha_vector : Gives ρ.
+
+    References
+    ----------
+    Nielsen, Toft & Violato (2023), equations 3 and 4.
+
     Examples
     --------
     >>> round(correlated_bernoulli(3.3, 0.0).beta("cumulative"), 2)

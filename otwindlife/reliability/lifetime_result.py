@@ -53,6 +53,11 @@ class Lifetime(Tabular):
     change : (float, float) or None
         The time at which the conditions change, and the share of that year's failures that come before it.
 
+    See Also
+    --------
+    lifetime : Makes it from a limit state.
+    cash_flow : Turns it into money.
+
     Examples
     --------
     >>> life = Lifetime.from_probabilities([0, 1e-4, 4e-4, 1e-3])

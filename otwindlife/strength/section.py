@@ -28,6 +28,15 @@ def load_per_stress(
     youngs_modulus : float
         In MPa, for a strain.
 
+    Returns
+    -------
+    float
+        In `load_unit` per MPa.
+
+    See Also
+    --------
+    FatigueDesign
+
     Examples
     --------
     >>> round(load_per_stress("kN·m", 0.75, "m^3", scf=1.5))

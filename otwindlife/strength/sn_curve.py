@@ -47,6 +47,10 @@ class SNCurve:
     cutoff_cycles : float, optional
         Ranges that would last longer do no damage.
 
+    See Also
+    --------
+    FatigueDesign : Takes it.
+
     Examples
     --------
     >>> round(float(SNCurve.detail(71).cycles(71)))

@@ -42,6 +42,13 @@ class Calibration(Tabular):
         The calibrated and the held factors.
     before, after : list of float
         Each situation's index.
+    situations : list of Situation
+    target_beta : float
+    measure : str
+        The kind of index that was held to the target.
+    bounds : dict
+        By factor, the range that it was kept in.
+    warnings : tuple of str
 
     See Also
     --------

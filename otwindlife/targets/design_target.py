@@ -67,10 +67,20 @@ class DesignTargets(Tabular):
     safety_cost : float
     cases : dict
         By name: ``beta``, ``z``, ``gamma_f`` and ``status``.
+    factor : str
+        The name of the factor whose optimum is in ``gamma_f``.
+    warnings : tuple of str
 
     See Also
     --------
     design_target
+
+    Examples
+    --------
+    >>> from otwindlife import ExtremeLimitState
+    >>> found = design_target({"storm": ExtremeLimitState.iec("DLC6.1")}, anchor=("storm", 3.3))
+    >>> round(found.safety_cost, 2), round(found.cases["storm"].beta, 2)
+    (0.36, 3.3)
     """
 
     safety_cost: float
@@ -79,7 +89,6 @@ class DesignTargets(Tabular):
     _sizes: dict[str, Sizes]
     _profit: _Profit
     factor: str = field(default="gamma_f", kw_only=True)
-    """The factor that ``gamma_f`` holds."""
 
     def curves(self, **economics: Any) -> Curves:
         """Return each case's optimum against the safety cost, optionally at another discount_rate or failure_cost."""

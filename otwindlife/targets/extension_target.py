@@ -72,7 +72,29 @@ class ScenarioResult:
 
 @dataclass(frozen=True, repr=False)
 class ExtensionTargets(Tabular):
-    """Target indices by scenario and period. `extension_target` makes it."""
+    """Target indices by scenario and period. `extension_target` makes it.
+
+    Attributes
+    ----------
+    periods : tuple of float
+        In years.
+    discount_rate : float
+    scenarios : list
+        Each has a ``beta``, a ``status``, a ``utility`` and an ``irr_reduction`` for every period.
+    warnings : tuple of str
+
+    See Also
+    --------
+    extension_target : Makes it.
+
+    Examples
+    --------
+    >>> from otwindlife import Climate, FatigueDesign
+    >>> state = FatigueDesign(Climate.iec("IIB"), life=20).limit_state(Climate.weibull(8.5, 0.14))
+    >>> found = extension_target(state, [{"irr": 0.05, "failure_cost": 50}], age=20, periods=[5, 10])
+    >>> [round(beta, 1) for beta in found.scenarios[0].beta]
+    [3.1, 2.9]
+    """
 
     periods: tuple[float, ...]
     discount_rate: float

@@ -17,7 +17,27 @@ ISO_2394 = ((3.1, 3.3, 3.7), (3.7, 4.2, 4.4), (4.2, 4.4, 4.7))
 
 @dataclass(frozen=True, repr=False)
 class RenewalOptimum(Tabular):
-    """The cheapest design. Without an optimum inside the range searched, `status` says so and the rest is None."""
+    """The cheapest design. Without an optimum inside the range searched, `status` says so and the rest is None.
+
+    Attributes
+    ----------
+    beta, z : float or None
+        The annual index and the size of the cheapest design.
+    status : str
+    warnings : tuple of str
+
+    See Also
+    --------
+    renewal_target : Makes it.
+
+    Examples
+    --------
+    >>> import openturns as ot
+    >>> marginal = ot.LogNormalMuSigma(1.0, 0.3).getDistribution()
+    >>> found = renewal_target((marginal, marginal), safety_cost=0.0316, failure_cost=0.5)
+    >>> found.status, round(found.z, 1)
+    ('ok', 4.0)
+    """
 
     beta: float | None
     z: float | None

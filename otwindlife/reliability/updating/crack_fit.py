@@ -25,17 +25,39 @@ _RELEVANT = 4.5  # years with a higher annual index decide nothing, and are not 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrackFit(Tabular):
-    """A calibrated crack, and how well it fits. `calibrate_crack` makes it."""
+    """A calibrated crack, and how well it fits. `calibrate_crack` makes it.
+
+    Attributes
+    ----------
+    state : CrackLimitState
+        The calibrated crack.
+    fatigue, crack : Lifetime
+        The curve that was fitted, and that of the crack.
+    misfit : float
+        The largest difference between the two annual indices, from `first_year` on.
+    first_year : int
+    model : FatigueLimitState
+        The limit state of `fatigue`. Under changed loads its damage goes on at the rate of the crack.
+
+    See Also
+    --------
+    calibrate_crack : Makes it.
+    update : Takes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> state = otw.FatigueDesign(otw.Climate.iec("IIB")).limit_state(otw.Climate.weibull(8.5, 0.14))
+    >>> round(otw.calibrate_crack(state).as_dict()["ln_c"]["mean"])
+    -29
+    """
 
     state: CrackLimitState
     fatigue: Lifetime
-    """The curve that was fitted."""
     crack: Lifetime
     misfit: float
-    """The largest difference between the two annual indices, from `first_year` on."""
     first_year: int
     model: FatigueLimitState
-    """The limit state of `fatigue`. Under changed loads its damage goes on at the rate of the crack."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -86,6 +108,15 @@ def calibrate_crack(
         In mm, such as the wall thickness.
     slope : float
         Of the Paris law.
+
+    Returns
+    -------
+    CrackFit
+
+    See Also
+    --------
+    update : Uses the crack with inspections.
+    plan_inspections
 
     Examples
     --------

@@ -21,6 +21,17 @@ class Detection:
 
     Any function of an array of depths, or any OpenTURNS distribution of the smallest depth found, serves as well.
 
+    Attributes
+    ----------
+    scale : float
+        The mean of an exponential curve, or x0 of a log-logistic one, in mm.
+    power : float or None
+        The exponent b of a log-logistic curve.
+
+    See Also
+    --------
+    Inspection : Takes it.
+
     Examples
     --------
     >>> float(Detection.log_logistic(x0=0.45, b=0.9)(np.array(0.45)))
@@ -78,6 +89,19 @@ class Inspection:
         A measured depth and the standard deviation of its normal error, in mm.
     component, turbine : str, optional
         What was inspected, where an assessment has several.
+
+    See Also
+    --------
+    update, assess : Take inspections.
+    Detection
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> nothing_found = otw.Inspection(20, otw.Detection.eddy_current())
+    >>> measured = otw.Inspection(24, detected=True, depth=2.0, depth_std=0.5)
+    >>> nothing_found.detected, measured.depth
+    (False, 2.0)
     """
 
     year: int

@@ -147,6 +147,20 @@ class Updated(Lifetime):
         The probability of the outcomes, given survival to the last inspection. A measured depth makes it a density.
     likelihood : ndarray
         The same given a failure in year 0, 1 and on to the horizon, and last given survival.
+    failure, survival, method, start, bands, seed, samples, warnings, change
+        As in `Lifetime`.
+
+    See Also
+    --------
+    update : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> crack = otw.CrackLimitState({"ln_c": {"mean": -29.0, "std": 0.5}, "stress_range": {"mean": 15, "cov": 0.15}})
+    >>> life = otw.update(crack, [otw.Inspection(20, otw.Detection.eddy_current())], years=30, seed=1)
+    >>> life.start, round(life.evidence, 1)
+    (20, 0.7)
     """
 
     prior: Lifetime
@@ -198,10 +212,19 @@ def update(
         Points of OpenTURNS's randomised Sobol designs.
     seed : int, optional
 
+    Returns
+    -------
+    Updated
+
     Raises
     ------
     AnalysisError
         If the evidence leaves too few effective samples.
+
+    See Also
+    --------
+    calibrate_crack : Makes a crack from a fatigue limit state.
+    plan_inspections
 
     Examples
     --------
