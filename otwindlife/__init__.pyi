@@ -83,6 +83,8 @@ from otwindlife.reliability.updating.update import update as update
 from otwindlife.strength.mean_stress import goodman as goodman
 from otwindlife.strength.section import load_per_stress as load_per_stress
 from otwindlife.strength.sn_curve import SNCurve as SNCurve
+from otwindlife.studies.grid.result import GridResult as GridResult
+from otwindlife.studies.grid.run import run_grid as run_grid
 from otwindlife.studies.run import StudyResult as StudyResult
 from otwindlife.studies.run import run_study as run_study
 from otwindlife.targets.calibration import Calibration as Calibration

@@ -12,6 +12,9 @@ SEED = 2**32 - 1
 ENTRIES = 1000
 """Most entries in one list of a study, such as cases, periods or scenarios."""
 
+GRID_POINTS = 10_000
+"""Most points in the grid of a parameter study."""
+
 FORMULA_LENGTH = 5000
 """Most characters in a formula."""
 

@@ -6,7 +6,12 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from otwindlife._support import checks
+
+if TYPE_CHECKING:
+    import pandas
 
 NO_VALUE = "–"
 
@@ -51,6 +56,12 @@ class Table:
             [show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows[:most]
         ]
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the rows with all their digits, under the headings."""
+        import pandas
+
+        return pandas.DataFrame([list(row) for row in self.rows], columns=self.headings)
+
     def __repr__(self) -> str:
         lines = [self.headings, *self.cells()]
         widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
@@ -74,6 +85,17 @@ class Tabular(ABC):
     @abstractmethod
     def tables(self) -> list[Table]:
         """Return the result as tables, the main one first."""
+
+    def to_frame(self, table: int | str = 0) -> "pandas.DataFrame":
+        """Return the main table as a data frame, or the one of `tables` with this index or title."""
+        return self._table(table).to_frame()
+
+    def _table(self, table: int | str) -> Table:
+        tables = self.tables()
+        if isinstance(table, str):
+            titles = [one.title for one in tables]
+            return tables[titles.index(checks.choice("the table", table, titles))]
+        return tables[checks.whole("the table", table, least=-len(tables), most=len(tables) - 1)]
 
     def _warning_lines(self) -> list[str]:
         return [f"Warning: {warning}" for warning in getattr(self, "warnings", ())]

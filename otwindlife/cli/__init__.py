@@ -91,7 +91,7 @@ def parser() -> argparse.ArgumentParser:
             sub.add_argument("--json", action="store_true", help="print JSON alone, and write files only with --out")
         if name in ("run", "loads"):
             where = sub.add_mutually_exclusive_group()
-            where.add_argument("--workers", type=int, metavar="N", help="processes for turbines and load files")
+            where.add_argument("--workers", type=int, metavar="N", help="processes for turbines, load files and grids")
             where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of --workers")
         if name in ("loads", "site"):
             sub.add_argument("--time", metavar="COLUMN", help="the column of times, if it is not found by itself")
@@ -101,12 +101,24 @@ def parser() -> argparse.ArgumentParser:
     files = "write a report with plots, JSON and CSV there"
     run = command("run", "Run a study file.", "the folder of the results; by default NAME-results")
     run.add_argument("study", type=Path, metavar="STUDY.toml")
+    run.add_argument(
+        "--set",
+        action="append",
+        metavar="KEY=VALUE",
+        help="change a key of the study, such as site.i_ref=0.13 or cases[2].gamma_f=1.4; repeat it for more",
+    )
+    run.add_argument(
+        "--vary",
+        action="append",
+        metavar="KEY=A,B,C",
+        help="run the study at each of these values; repeat it for a grid of all combinations",
+    )
     demo = command(
         "demo",
         "Run the built-in life-extension assessment.",
         "the folder of the results; by default demo-results",
     )
-    demo.set_defaults(study=None)
+    demo.set_defaults(study=None, set=None, vary=None)
     example = command("example", "List the built-in studies, or write one out to edit.", "by default NAME.toml")
     example.add_argument("name", nargs="?", metavar="NAME")
     loads = command("loads", "Count the cycles of load files, and give damage-equivalent loads.", files)

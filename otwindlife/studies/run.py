@@ -1,5 +1,6 @@
 """From a study file to its results."""
 
+import copy
 import importlib
 import os
 import platform
@@ -25,6 +26,7 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.io.tables.text import read_text, sha256
 from otwindlife.report.document import Chapter, Document
 from otwindlife.report.files import write_results
+from otwindlife.studies.changes import Editor, checked, recorded, stated
 from otwindlife.studies.key_use import idle_warnings, track
 from otwindlife.studies.kinds import KINDS
 from otwindlife.studies.schema import explain
@@ -44,6 +46,7 @@ class StudyResult(Tabular):
     _study: Study
     _outcome: Outcome
     _hashes: dict[Path, str]
+    _changes: dict[str, Any]
 
     @property
     def headline(self) -> str:
@@ -66,6 +69,11 @@ class StudyResult(Tabular):
         return self._outcome.complete
 
     @cached_property
+    def inputs(self) -> dict[str, Any]:
+        """Every input as it was used, with its defaults filled in."""
+        return dict(plain(self._study.record() | self._outcome.inputs))
+
+    @cached_property
     def results(self) -> dict[str, Any]:
         """The content of ``results.json``, with None for values that are not finite."""
         with located(self.path):
@@ -80,7 +88,8 @@ class StudyResult(Tabular):
         provenance = {
             "versions": VERSIONS,
             "seed": self._study.seed,
-            "inputs": self._study.record() | self._outcome.inputs,
+            "inputs": self.inputs,
+            **({"changes": recorded(self._changes)} if self._changes else {}),
             "input_files": {_relative(path, self.path.parent): value for path, value in self._hashes.items()},
         }
         return dict(plain(record | found | provenance))
@@ -111,27 +120,54 @@ class StudyResult(Tabular):
 
 
 def run_study(
-    path: str | os.PathLike[str], *, executor: Executor | None = None, progress: Progress | None = None
+    path: str | os.PathLike[str],
+    *,
+    changes: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> StudyResult:
     """Run a study file. No results are written until you call `StudyResult.write`.
 
     Parameters
     ----------
     path : path
+    changes : dict, optional
+        New values of keys, such as ``{"site.i_ref": 0.13, "cases[2].gamma_f": 1.4}``. They are checked and recorded
+        like those in the file, which stays as it is.
     executor : concurrent.futures.Executor, optional
         Runs a farm's turbines, and counts load files.
     progress : callable, optional
         Called with the name of a task and the share of it that is done.
     """
-    path = Path(path)
-    text = read_text(path, limits.STUDY_BYTES)
-    with located(path):
-        study = parse(text)
-        context = Context(path.parent, executor, progress, {path: sha256(path)})
-        uses = [use for use in track(study) if use.place not in Study.model_fields]
-        outcome = study.run(context)
-    warnings = [*context.warnings, *outcome.warnings, *idle_warnings(uses)]
-    return StudyResult(path, study, replace(outcome, warnings=warnings), context.hashes)
+    wanted, file = checked(changes), StudyFile.read(Path(path))
+    return file.run(wanted, Context(file.path.parent, executor, progress))
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """A study file that was read once, and may run many times with changes."""
+
+    path: Path
+    sha256: str
+    data: dict[str, Any]
+
+    @classmethod
+    def read(cls, path: Path) -> "StudyFile":
+        """Read the file's tables, without checking them."""
+        text = read_text(path, limits.STUDY_BYTES)
+        with located(path):
+            return cls(path, sha256(path), _tables(text))
+
+    def run(self, changes: dict[str, Any], context: Context) -> StudyResult:
+        """Change these keys, check the study, and run it."""
+        context.hashes[self.path] = self.sha256
+        with located(self.path):
+            study = _study(Editor(copy.deepcopy(self.data), warnings=context.warnings), changes)
+            uses = [use for use in track(study) if use.place not in Study.model_fields]
+            outcome = study.run(context)
+        warnings = [*context.warnings, *outcome.warnings, *idle_warnings(uses)]
+        outcome = replace(outcome, warnings=warnings, assumptions=[*stated(changes), *outcome.assumptions])
+        return StudyResult(self.path, study, outcome, context.hashes, changes)
 
 
 def schema_of(kind: str) -> type[Study]:
@@ -142,16 +178,31 @@ def schema_of(kind: str) -> type[Study]:
 
 def parse(text: str) -> Study:
     """Return the checked study that `text` describes."""
+    return _study(Editor(_tables(text)), {})
+
+
+def _tables(text: str) -> dict[str, Any]:
     try:
-        data = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid TOML: {error}{_advice(text, str(error))}") from None
+
+
+def _study(editor: Editor, changes: dict[str, Any]) -> Study:
+    first = [key for key in changes if checks.fold(key) in ("format", "kind")]  # they choose the schema
+    for key in first:
+        editor.change(key, changes[key])
+    data = editor.data
     top = {checks.fold(name): name for name in data}
     if "format" in top and checks.whole("format", data[top["format"]]) > FORMAT:
         raise InputError(f"format is {data[top['format']]}, and this release reads format {FORMAT}; upgrade otwindlife")
     if "kind" not in top:
         raise InputError(f"kind is missing; add it above the first [table], as one of: {', '.join(KINDS)}")
     kind = checks.choice("kind", str(data[top["kind"]]).replace("_", "-"), KINDS)
+    editor.schema = schema_of(kind)
+    for key, value in changes.items():
+        if key not in first:
+            editor.change(key, value)
     try:
         return schema_of(kind).model_validate(data | {top["kind"]: kind})
     except ValidationError as error:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 
 from otwindlife._support import limits
 from otwindlife._support.aliases import Progress
+from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.tables import Table
 from otwindlife.io.paths import resolve
 from otwindlife.io.tables.text import sha256
@@ -17,6 +18,16 @@ from otwindlife.studies.schema import REQUIRED, Section, Whole, key
 from otwindlife.version import FORMAT
 
 Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class _Made:
+    """What came of one piece of shared work."""
+
+    value: Any = None
+    warnings: Sequence[str] = ()
+    hashes: dict[Path, str] = field(default_factory=dict)
+    error: tuple[type[Exception], str] | None = None
 
 
 @dataclass
@@ -31,13 +42,29 @@ class Context:
     wanted: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     """By source of loads, the channels that the study's components need."""
     known: dict[Any, Any] = field(default_factory=dict)
-    """What was read or worked out already. Studies of the same files may share it."""
+    """What `once` has worked out already. The points of a grid share it."""
 
     def once(self, key: Hashable, make: Callable[[], Result]) -> Result:
-        """Return ``make()``, or what it gave before under the same key."""
+        """Return ``make()``, or what it gave before under the same key. Its warnings, files and error come again too.
+
+        The key must hold all that the result depends on. Read the study's keys before `make`, which may not run.
+        """
         if key not in self.known:
-            self.known[key] = make()
-        return self.known[key]
+            warned, read = len(self.warnings), set(self.hashes)
+            try:
+                value = make()
+            except (InputError, AnalysisError) as error:
+                kind = InputError if isinstance(error, InputError) else AnalysisError
+                self.known[key] = _Made(error=(kind, str(error)))
+                raise
+            hashes = {path: digest for path, digest in self.hashes.items() if path not in read}
+            self.known[key] = _Made(value, self.warnings[warned:], hashes)
+        made: _Made = self.known[key]
+        if made.error:
+            raise made.error[0](made.error[1])
+        self.warnings += made.warnings
+        self.hashes |= made.hashes
+        return made.value
 
     def file(self, name: str) -> Path:
         """Return the path of an input file, and record its hash."""
@@ -80,6 +107,7 @@ class Study(Section):
         "versions": "Of otwindlife, Python and the numerical libraries.",
         "seed": "The seed of every simulation.",
         "inputs": "Every input, with its defaults filled in.",
+        "changes": "With --set: the keys that were changed from the study file, and their values.",
         "input_files": "The SHA-256 of each file read.",
         "outputs": "In results.json only: the SHA-256 of each other file written.",
     }
