@@ -27,7 +27,8 @@ def command(arguments: argparse.Namespace) -> int:
         options: dict[str, Any] = {"changes": changes, "executor": executor, "progress": progress}
         result: StudyResult | GridResult = run_grid(study, vary, **options) if vary else run_study(study, **options)
         results, report = result.results, folder and result.write(folder)
-    show(arguments, Answer("", result.headline, result.tables(), result.warnings, results), report)
+    tables = [] if arguments.json else result.tables()
+    show(arguments, Answer("", result.headline, tables, result.warnings, results), report)
     return DONE if result.complete else NO_ANSWER
 
 

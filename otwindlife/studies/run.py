@@ -99,7 +99,9 @@ class StudyResult(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the summary."""
-        return list(self._outcome.summary)
+        summary = self._outcome.summary
+        with located(self.path):
+            return list(summary() if callable(summary) else summary)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write ``report.html``, ``results.json`` and CSV tables to `folder`, and return the report's path."""

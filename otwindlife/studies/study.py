@@ -79,7 +79,8 @@ class Outcome:
 
     analysis: Any
     headline: str
-    summary: Sequence[Table]
+    summary: Sequence[Table] | Callable[[], Sequence[Table]]
+    """As a function, it costs a grid and ``--json`` nothing."""
     results: Callable[[], dict[str, Any]]
     chapters: Callable[[], list[Chapter]]
     assumptions: Sequence[str]

@@ -34,16 +34,20 @@ def headlines(result: StudyResult) -> list[Headline]:
     return list(_KINDS[result.inputs["kind"]](result))
 
 
-def _lives(lives: Sequence[float | None], targets: Sequence[float], horizon: float) -> Iterator[Headline]:
+def _lives(lives: Sequence[float | None], targets: Sequence[float], horizon: float, what: str = "Life") -> Iterator[Headline]:
     for number, (life, target) in enumerate(zip(lives, targets, strict=True), 1):
         yield Headline(
             "probabilistic_life" if number == 1 else f"probabilistic_life_{number}",
-            f"Life at β ≥ {target:g}, years",
+            f"{what} at β ≥ {target:g}, years",
             ".1f",
             math.inf if life is None else life,
-            general=f"Life at target {number}, years",
+            general=f"{what} at target {number}, years",
             horizon=horizon,
         )
+
+
+def _period(words: str, years: float, target: float) -> Headline:
+    return Headline("period", f"{words} at β ≥ {target:g}, years", ".1f", years, general=f"{words} at target 1, years")
 
 
 def _profit(name: str, words: str, value: float, result: StudyResult, level: str) -> Headline:
@@ -66,7 +70,7 @@ def _life_extension(result: StudyResult) -> Iterator[Headline]:
     if found.appraisal:
         level = next(iter(found.economics.refurbishment))
         best = found.appraisal.best(level, found.targets[0])
-        yield Headline("period", "Best extension, years", ".1f", best.period)
+        yield _period("Best extension", best.period, found.targets[0])
         yield _profit("profit", "Expected profit", best.with_risk, result, level)
 
 
@@ -79,11 +83,11 @@ def _farm(result: StudyResult) -> Iterator[Headline]:
     deterministic = _shortest(one["deterministic_life"] for one in turbines)
     yield Headline("deterministic_life", "Shortest deterministic life, years", ".1f", deterministic)
     by_target = zip(*(one["probabilistic_life"] for one in turbines), strict=True)
-    yield from _lives(list(map(_shortest, by_target)), result["targets"], result.inputs["horizon"])
+    yield from _lives(list(map(_shortest, by_target)), result["targets"], result.inputs["horizon"], "Shortest life")
     yield Headline("governing", "Least life left", "", result["ranking"][0])
     if result["strategies"]:
         first = result["strategies"][0]
-        yield Headline("period", "Best common extension, years", ".1f", first["common_period"])
+        yield _period("Best common extension", first["common_period"], result["targets"][0])
         yield _profit("profit", "Profit of a common extension", first["common_profit"], result, first["level"])
         yield _profit("own_profit", "Profit with own years", first["own_profit"], result, first["level"])
     if risk := result["risk"]:

@@ -114,9 +114,10 @@ class GridResult(Tabular):
 
     @cached_property
     def _drawn(self) -> list[str]:
-        """The results that have numbers to plot."""
+        """The results that have numbers to plot. Those that are the same at all points come last."""
         numeric = (name for name, column in self._columns.items() if column.spec and column.plotted)
-        return [name for name in numeric if not np.isnan(self._numbers(name)).all()]
+        counts = {name: np.unique((values := self._numbers(name))[~np.isnan(values)]).size for name in numeric}
+        return sorted((name for name in counts if counts[name]), key=lambda name: counts[name] == 1)
 
     @cached_property
     def _remarks(self) -> list[tuple[str, str]]:
@@ -129,9 +130,13 @@ class GridResult(Tabular):
             for text in point.warnings:
                 warnings.setdefault(text, []).append(number)
 
+        answered = [number for number, point in enumerate(self._points, 1) if not point.error]
+
         def which(numbers: list[int]) -> str:
             if len(numbers) == len(self._points):
                 return "All points"
+            if numbers[1:] and numbers == answered:
+                return "All points with an answer"
             more = f" ({len(numbers):,} in all)" if len(numbers) > 8 else ""
             return f"{'Points' if numbers[1:] else 'Point'} {checks.listing(numbers, 8)}{more}"
 
@@ -235,7 +240,7 @@ class GridResult(Tabular):
         ----------
         ax : matplotlib.axes.Axes, optional
         result : str, optional
-            A result's name in `to_frame`; by default the first.
+            A result's name in `to_frame`; by default the first that varies.
         key : str, optional
             By default the key with the most values, and numbers before words.
         """
