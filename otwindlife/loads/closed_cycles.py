@@ -4,7 +4,7 @@ A range closes when it is below the one before it and not above the one after it
 neighbours, so the order of removal does not matter, and one pass may remove all such ranges at once.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -14,11 +14,12 @@ from otwindlife._support.aliases import Array
 
 _BLOCK = 2**15  # samples that stay in the processor's cache
 _FEW = 1500  # points; below it, a pass costs more to start than to do
-_GROUP = 128  # series whose last passes are done together
+_GROUP = 100  # series whose last passes are done together
 # Beats and square waves close few cycles in a pass, so that passes alone would take quadratic time. A series goes
 # to the stack when a pass closes less than one cycle for this many points.
 _SLOW = 64
 _RESIDUE = 64  # points; few residues are longer
+_HUGE = 2**19  # numbers; from this size on, NumPy asks the system for large pages
 
 
 class Count:
@@ -30,9 +31,10 @@ class Count:
 
     __slots__ = ("ends", "points", "size", "starts")
 
-    def __init__(self, points: Array, earlier: int = 0) -> None:
+    def __init__(self, points: Array, earlier: int = 0, empty: Callable[[int], Array] = np.empty) -> None:
         room = earlier + (points.size + _RESIDUE) // 2
-        self.points, self.starts, self.ends, self.size = points, np.empty(room), np.empty(room), 0
+        both = empty(2 * room)
+        self.points, self.starts, self.ends, self.size = points, both[:room], both[room:], 0
 
     def add(self, starts: Array, ends: Array) -> None:
         """Count these ranges too."""
@@ -43,22 +45,39 @@ class Count:
             self.starts[old : self.size], self.ends[old : self.size] = starts, ends
 
 
+class _Memory:
+    """Room for the cycles of many series, cut from large blocks. Small pages cost a third of the counting."""
+
+    def __init__(self, series: int) -> None:
+        self._left, self._block = series, np.empty(0)
+
+    def empty(self, size: int) -> Array:
+        """Return room for the next series."""
+        expected, self._left = size * self._left, self._left - 1
+        if size > self._block.size:
+            if max(size, _HUGE) >= expected or size >= _HUGE:
+                return np.empty(size)
+            self._block = np.empty(min(expected + expected // 16, 4 * _HUGE))
+        room, self._block = self._block[:size], self._block[size:]
+        return room
+
+
 def count_one(values: Array) -> Count:
     """Close every cycle of a series. The points that remain are its residue."""
     return _close(_begin(values), leave=3)
 
 
-def count_many(batch: Iterable[Array]) -> Iterator[Count]:
-    """Yield what `count_one` gives for each series, with the cycles in the same order."""
-    remaining = iter(batch)
-    while counts := [_close(_begin(values), leave=_FEW) for values in islice(remaining, _GROUP)]:
+def count_many(batch: Iterable[Array], expected: int = 0) -> Iterator[Count]:
+    """Yield what `count_one` gives for each series, with the cycles in the same order. About `expected` come."""
+    remaining, memory = iter(batch), _Memory(expected)
+    while counts := [_close(_begin(values, memory.empty), leave=_FEW) for values in islice(remaining, _GROUP)]:
         _close_together([count for count in counts if count.points.size <= _FEW])
         yield from counts
 
 
-def _begin(values: Array) -> Count:
+def _begin(values: Array, empty: Callable[[int], Array] = np.empty) -> Count:
     if values.size <= _BLOCK:
-        return Count(_turning_points(values))
+        return Count(_turning_points(values), 0, empty)
     # A cycle that closes within a block also closes in the whole.
     blocks = np.split(values, range(_BLOCK, values.size, _BLOCK))
     parts = [_close(Count(_turning_points(block)), leave=_FEW) for block in blocks]
@@ -73,15 +92,18 @@ def _turning_points(values: Array) -> Array:
     points = _reversals(values)
     # A plateau on a rising flank leaves two equal points. They are cheaper to remove here than among all samples.
     moves = points[1:] != points[:-1]
-    return points if moves.all() else _reversals(points.compress(np.append(True, moves)))
+    return points if np.count_nonzero(moves) == moves.size else _reversals(points.compress(np.append(True, moves)))
 
 
 def _reversals(values: Array) -> Array:
     rising = values[1:] > values[:-1]
-    turns = np.empty(values.size, dtype=bool)
-    turns[:1] = turns[-1:] = True
-    np.not_equal(rising[1:], rising[:-1], out=turns[1:-1])
-    return values.take(turns.nonzero()[0], mode="clip")  # "clip" spares a check of the indices
+    # NumPy searches a mask that is less than a tenth true in a way that is slower here. So true entries follow it.
+    size, extra = values.size, values.size // 8
+    turns = np.empty(size + extra, dtype=bool)
+    turns[:1] = turns[size - 1 :] = True
+    np.not_equal(rising[1:], rising[:-1], out=turns[1 : size - 1])
+    where = turns.nonzero()[0]
+    return values.take(where[: where.size - extra], mode="clip")  # "clip" spares a check of the indices
 
 
 def _closing(points: Array, *, joined: bool = False) -> NDArray[np.bool_]:
@@ -126,8 +148,7 @@ def _close_together(counts: Sequence[Count]) -> None:
     joint = np.array([np.nan])
     joined = Count(np.concatenate([part for count in counts for part in (count.points, joint)]))
     bounds = np.cumsum([0, *(count.points.size + 1 for count in counts)])
-    numbers = np.arange(len(counts), dtype=np.int16)
-    owners, slow = [], {}
+    passes, slow = [], {}
     while joined.points.size > 3:
         closes = _closing(joined.points, joined=True)
         where = closes[2:].nonzero()[0]
@@ -142,22 +163,24 @@ def _close_together(counts: Sequence[Count]) -> None:
             own[:] = np.nan
         if not late.size:
             _remove(joined, closes, where)
-            owners.append(numbers.repeat(closed))
+            passes.append(closed)
             bounds -= 2 * before
     for count, low, high in zip(counts, bounds[:-1].tolist(), bounds[1:].tolist(), strict=True):
         count.points = joined.points[low : high - 1]
-    if owners:
-        _hand_back(joined, np.concatenate(owners), counts)
+    if passes:
+        _hand_back(joined, np.array(passes), counts)
     for number, points in slow.items():
         counts[number].points = points
         _close_by_stack(counts[number])
 
 
-def _hand_back(joined: Count, owners: NDArray[np.int16], counts: Sequence[Count]) -> None:
-    """Give each series its own cycles, in the order in which they closed."""
-    order = owners.argsort(kind="stable")
-    starts, ends = joined.starts[order], joined.ends[order]
-    bounds = owners[order].searchsorted(np.arange(len(counts) + 1, dtype=np.int16)).tolist()
+def _hand_back(joined: Count, closed: NDArray[np.intp], counts: Sequence[Count]) -> None:
+    """Give each series its own cycles, in the order in which they closed. `closed` has a row for each pass."""
+    sizes = closed.T.ravel()
+    shifts = closed.cumsum().reshape(closed.shape).T.ravel() - sizes.cumsum()
+    order = shifts.repeat(sizes) + np.arange(joined.size)
+    starts, ends = joined.starts.take(order, mode="clip"), joined.ends.take(order, mode="clip")
+    bounds = [0, *closed.sum(axis=0).cumsum().tolist()]
     for count, low, high in zip(counts, bounds[:-1], bounds[1:], strict=True):
         count.add(starts[low:high], ends[low:high])
 

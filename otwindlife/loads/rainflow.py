@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from operator import length_hint
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -171,7 +172,7 @@ def rainflow_batch(list_of_series: Iterable[ArrayLike]) -> list[Cycles]:
         raise InputError("rainflow_batch needs a list of series; give one such as [first.values, second.values]")
     if hasattr(list_of_series, "getDimension") or hasattr(list_of_series, "columns"):  # ot.Sample, DataFrame
         raise InputError("the rows of a table are times, and no series; give a list of its columns")
-    return [_cycles(count) for count in count_many(_each(list_of_series))]
+    return [_cycles(count) for count in count_many(_each(list_of_series), length_hint(list_of_series))]
 
 
 def _each(list_of_series: Iterable[ArrayLike]) -> Iterator[Array]:
@@ -206,7 +207,7 @@ def _counts(closed: int, halves: int) -> Array:
 
 def _samples(series: ArrayLike) -> Array:
     """Accept finite real numbers. Unlike `checks.array`, this makes no copy of a long record."""
-    if np.ma.is_masked(series):
+    if type(series) is not np.ndarray and np.ma.is_masked(series):
         raise InputError("the series has masked samples; fill them, or count each unbroken part by itself")
     try:
         values = np.asarray(series)

@@ -204,3 +204,10 @@ def test_markov_refuses_bad_bins(bins):
 def test_results_print_as_tables():
     assert repr(rainflow(ASTM)).splitlines()[-1].split() == ["4.0", "6", "9"]
     assert repr(rainflow(ASTM).markov(1, 1)).splitlines()[-1].split() == ["0", "9", "-1", "1", "4"]
+
+
+def test_a_batch_that_shares_large_blocks_of_memory_equals_rainflow():
+    rng = np.random.default_rng(1)
+    batch = [rng.standard_normal(size) for size in rng.integers(9000, 30_000, 250)]
+    batch[3:3] = [*shapes(5000).values(), []]  # long residues outgrow their room
+    assert_batch_is_exact(batch)

@@ -34,7 +34,9 @@ def headlines(result: StudyResult) -> list[Headline]:
     return list(_KINDS[result.inputs["kind"]](result))
 
 
-def _lives(lives: Sequence[float | None], targets: Sequence[float], horizon: float, what: str = "Life") -> Iterator[Headline]:
+def _lives(
+    lives: Sequence[float | None], targets: Sequence[float], horizon: float, what: str = "Life"
+) -> Iterator[Headline]:
     for number, (life, target) in enumerate(zip(lives, targets, strict=True), 1):
         yield Headline(
             "probabilistic_life" if number == 1 else f"probabilistic_life_{number}",
