@@ -11,10 +11,8 @@ from otwindlife.cli.answer import Answer, show
 from otwindlife.cli.exit_codes import DONE, NO_ANSWER
 from otwindlife.report import terminal
 from otwindlife.studies.changes import read_value, split
-from otwindlife.studies.grid.result import GridResult
-from otwindlife.studies.grid.run import run_grid
 from otwindlife.studies.kinds import EXAMPLES
-from otwindlife.studies.run import StudyResult, run_study
+from otwindlife.studies.run import run_study
 
 
 def command(arguments: argparse.Namespace) -> int:
@@ -25,7 +23,12 @@ def command(arguments: argparse.Namespace) -> int:
     vary = _keys("--vary", arguments.vary, "site.i_ref=0.12,0.14", _values)
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
         options: dict[str, Any] = {"changes": changes, "executor": executor, "progress": progress}
-        result: StudyResult | GridResult = run_grid(study, vary, **options) if vary else run_study(study, **options)
+        if vary:
+            from otwindlife.studies.grid.run import run_grid
+
+            result: Any = run_grid(study, vary, **options)
+        else:
+            result = run_study(study, **options)
         results, report = result.results, folder and result.write(folder)
     tables = [] if arguments.json else result.tables()
     show(arguments, Answer("", result.headline, tables, result.warnings, results), report)

@@ -10,7 +10,6 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
 from scipy.spatial.distance import cdist
 from scipy.special import chdtri, ndtr, ndtri
 
@@ -150,6 +149,8 @@ def _draw(known: Knowledge, earlier: _Pool | None, count: int, generator: np.ran
     if mass.any():
         sample = earlier.points[generator.choice(len(mass), 500, p=mass / mass.sum())]
         with warnings.catch_warnings(action="ignore"):  # of clusters that are empty
+            from scipy.cluster.vq import kmeans2  # slow to import, and most studies do not need it
+
             means, labels = kmeans2(sample, sample[:_CENTRES], minit="matrix", iter=5)
         centres, shares = np.vstack([means, centres]), np.bincount(labels, minlength=_CENTRES) / len(sample)
     shares = np.append(shares, np.zeros(len(centres) - len(shares))) + 0.02

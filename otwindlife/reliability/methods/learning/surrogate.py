@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import openturns as ot
-import openturns.experimental
 from scipy.linalg import cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 
@@ -19,7 +18,12 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.interrupts import reraise_interrupt
 from otwindlife.reliability.methods.learning.branches import Branches
 
-_Fitter = getattr(ot, "GaussianProcessFitter", None) or ot.experimental.GaussianProcessFitter
+if hasattr(ot, "GaussianProcessFitter"):
+    _Fitter = ot.GaussianProcessFitter
+else:
+    import openturns.experimental
+
+    _Fitter = openturns.experimental.GaussianProcessFitter
 _LENGTHS = (0.5, 20.0)  # in standard deviations. With longer ones the process is too sure of places it has not seen
 _JITTER = 1e-10  # keeps the correlation matrix positive definite
 
