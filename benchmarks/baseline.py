@@ -63,6 +63,11 @@ def fatigue_seconds() -> float:
     return time_taken
 
 
+def command(*arguments: object) -> str:
+    """Return Python code that runs a command as the program ``otwindlife`` does."""
+    return f"import sys, otwindlife.cli; sys.argv[1:] = {list(map(str, arguments))}; assert otwindlife.cli.main() == 0"
+
+
 def peak_megabytes(code: str) -> float:
     """Return the peak memory of a fresh Python process that runs `code`. It needs Linux."""
     report = "print(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"

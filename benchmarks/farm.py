@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from baseline import fatigue_seconds, peak_megabytes, seconds
+from baseline import command, fatigue_seconds, peak_megabytes, seconds
 
 import otwindlife as otw
 
@@ -41,9 +41,7 @@ def ratios() -> list[tuple[str, float, float | None]]:
         small = seconds(lambda: otw.run_study(study), 2)
         write_farm(Path(name), 10_000)
         large = seconds(lambda: otw.run_study(study), 1)
-        peak = peak_megabytes(
-            f"from otwindlife.cli import main; main(['run', {str(study)!r}, '--out', {name + '/out'!r}])"
-        )
+        peak = peak_megabytes(command("run", study, "--out", Path(name, "out")))
     return [
         (
             "one of 1,000 turbines, on one core: times faster than one fatigue run",

@@ -12,8 +12,10 @@ import pandas as pd
 
 PANDAS = "import pandas; pandas.read_csv({path!r}, parse_dates=['time'])"
 SITE = """
+import sys
 from otwindlife.cli import main
-assert main(['site', {path!r}, '--speed', 'speed', '--std', 'std', '--direction', 'direction', '--json']) == 0
+sys.argv[1:] = ['site', {path!r}, '--speed', 'speed', '--std', 'std', '--direction', 'direction', '--json']
+assert main() == 0
 """
 SCADA = """
 from otwindlife.io.tables.delimited import read_delimited

@@ -4,7 +4,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from baseline import extreme_seconds, fatigue_seconds, peak_megabytes, seconds
+from baseline import command, extreme_seconds, fatigue_seconds, peak_megabytes, seconds
 
 import otwindlife as otw
 
@@ -35,5 +35,5 @@ def ratios() -> list[tuple[str, float, float | None]]:
             path.write_text(STUDY.format(model=model, miner=miner))
             ratio = fatigue_seconds() / seconds(partial(_study, path), 30)
             rows.append((f"fatigue study, {model}, {miner} Miner sum: times faster than the recipe", ratio, 30))
-        demo = peak_megabytes(f"from otwindlife.cli import main; main(['demo', '--out', {folder + '/demo'!r}])")
+        demo = peak_megabytes(command("demo", "--out", Path(folder, "demo")))
     return [*rows, (f"500 MB over the demo's peak memory, {demo:.0f} MB", 500 / demo, 1)]

@@ -4,6 +4,8 @@ import importlib
 import sys
 
 NAMES = (
+    "commands",
+    "whole_turbine",
     "quadrature",
     "simulation",
     "coverage",
