@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import otwindlife as otw
-from otwindlife.studies.kinds import KINDS
+from otwindlife.studies.kinds import EXAMPLES, KINDS
 from otwindlife.studies.run import schema_of
 from otwindlife.studies.study import Study
 
@@ -170,3 +170,40 @@ def test_a_long_run_shows_progress_and_stops_cleanly(tmp_path):
         finally:
             process.kill()
     assert list(contents(tmp_path)) == ["s.toml"]
+
+
+def test_help_and_example_import_no_numerical_library(tmp_path):
+    heavy = "{'numpy', 'scipy', 'openturns', 'pandas', 'pydantic', 'matplotlib'}"
+    code = f"""
+import sys
+from otwindlife.cli import main, parser
+parser().format_help(), main(['example']), main(['example', 'farm'])
+sys.exit(' '.join({heavy} & set(sys.modules)) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_every_study_in_the_folder_is_offered(cli):
+    listed = cli("example")[1].split()
+    assert [path.stem for path in EXAMPLES.glob("*.toml") if path.stem not in listed] == []
+
+
+def test_an_example_brings_its_data_and_overwrites_nothing(cli, tmp_path, monkeypatch):
+    files = {
+        "a.toml": "# A\nfile = 'mast.csv'  # it's \"runs/*.out\"",
+        "mast.csv": "1",
+        "runs/1.out": "2",
+        "b.csv": "3",
+    }
+    for name, text in files.items():
+        (tmp_path / "built-in" / name).parent.mkdir(exist_ok=True)
+        (tmp_path / "built-in" / name).write_text(text)
+    monkeypatch.setattr("otwindlife.cli.example.EXAMPLES", tmp_path / "built-in")
+    monkeypatch.setattr("otwindlife.cli.example.KINDS", {})
+    assert cli("example", "a")[0] == cli("example", "a", "--out", "again.toml")[0] == 0
+    assert [Path(name).read_text() for name in ("mast.csv", "runs/1.out")] == ["1", "2"]
+    assert not Path("b.csv").exists()
+    Path("mast.csv").write_text("mine")
+    assert cli("example", "a", "--out", "third.toml")[0] == 2
+    assert (Path("mast.csv").read_text(), Path("third.toml").exists()) == ("mine", False)

@@ -40,7 +40,27 @@ VERSIONS = {"otwindlife": __version__, "python": platform.python_version()} | {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(Tabular):
-    """The answer of a study. Index it like its JSON: ``result["annual_beta"]``."""
+    """The answer of a study. `run_study` makes it. Index it like its JSON: ``result["annual_beta"]``.
+
+    Attributes
+    ----------
+    path : pathlib.Path
+        The study file.
+
+    See Also
+    --------
+    run_study
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "tower.toml")
+    ...     _ = path.write_text('kind = "life-extension"\\ndesign = { iec_class = "IIB", life = 20 }')
+    ...     result = run_study(path)
+    >>> result.to_frame().iloc[0, 0], round(result["deterministic_life"], 1)
+    ('Deterministic', 20.0)
+    """
 
     path: Path
     _study: Study
@@ -140,6 +160,24 @@ def run_study(
         Runs a farm's turbines, and counts load files.
     progress : callable, optional
         Called with the name of a task and the share of it that is done.
+
+    Returns
+    -------
+    StudyResult
+
+    See Also
+    --------
+    run_grid : The study at many values of its keys.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "tower.toml")
+    ...     _ = path.write_text('kind = "life-extension"\\ndesign = { iec_class = "IIB", life = 20 }')
+    ...     result = run_study(path, changes={"design.life": 25})
+    >>> round(result["deterministic_life"], 1)
+    25.0
     """
     wanted, file = checked(changes), StudyFile.read(Path(path))
     return file.run(wanted, Context(file.path.parent, executor, progress))

@@ -50,6 +50,17 @@ class GridResult(Tabular):
     See Also
     --------
     run_grid
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import otwindlife as otw
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "tower.toml")
+    ...     _ = path.write_text('kind = "life-extension"\\ndesign.iec_class = "IIB"')
+    ...     grid = otw.run_grid(path, {"site.i_ref": [0.14, 14]})
+    >>> grid.complete, [point["status"] for point in grid["points"]]
+    (False, ['ok', 'failed'])
     """
 
     path: Path

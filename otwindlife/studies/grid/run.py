@@ -56,9 +56,9 @@ def run_grid(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "tower.toml")
     ...     _ = path.write_text('kind = "life-extension"\\ndesign = { iec_class = "IIB", life = 20 }')
-    ...     grid = run_grid(path, {"site.i_ref": [0.12, 0.14], "site.v_avg": [7.5, 8.5]})
+    ...     grid = run_grid(path, {"design.life": [20, 25], "site.i_ref": [0.14, 0.13]})
     >>> grid.to_frame()["deterministic_life"].round().tolist()
-    [0]
+    [20.0, 26.0, 25.0, 33.0]
     """
     fixed, axes = checked(changes), _axes(vary)
     if both := fixed.keys() & axes.keys():
