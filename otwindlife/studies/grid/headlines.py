@@ -62,6 +62,8 @@ def _profit(name: str, words: str, value: float, result: StudyResult, level: str
 def _life_extension(result: StudyResult) -> Iterator[Headline]:
     found = result.analysis
     yield Headline("deterministic_life", "Deterministic life, years", ".1f", found.deterministic_life)
+    if any(part.cracked for part in found.components.values()):
+        yield Headline("crack", "Crack", "", "found: the deterministic life does not hold")
     yield from _lives(found.probabilistic_life, found.targets, found.horizon)
     # This one has a value also where the life is beyond the horizon.
     year = min(int(found.age), found.horizon - 1)

@@ -59,8 +59,6 @@ def against(
         ax.set_xticks(places, labels, **slant)
         ax.set_xlim(-0.5, len(x) - 0.5)
     else:
-        ax.update_datalim([(place, 0) for place in places], updatey=False)  # a failed point at an end shows as a gap
-        ax.autoscale_view()
         plot_style.plain_axis(ax, "x")
     plot_style.plain_axis(ax)
     if ax.get_legend_handles_labels()[1]:

@@ -304,6 +304,8 @@ class GridResult(Tabular):
         figures, text = self._figures(), []
         if len(figures) > _MOST_FIGURES:
             text.append(f"These are the first {_MOST_FIGURES} of {len(figures)} plots. The table has all results.")
+        if len(self.varied) > 1:
+            text.append("Where lines coincide, only the last one shows.")
         if not self.complete:
             text.append("The plots leave out the points that failed.")
         chapters = [Chapter("Results", text, figures[:_MOST_FIGURES], self.tables())]
