@@ -1,4 +1,4 @@
-"""The decision, inspection and extreme studies claim no more than they show."""
+"""Studies claim no more than they show."""
 
 import pytest
 
@@ -115,3 +115,16 @@ def test_a_decision_without_a_table_of_loads_takes_the_surrogate(study):
     without = DECISION.replace('[loads]\nmodel = "surrogate"\n', "")
     assert without != DECISION
     assert study(without)["expected_utility"] == study(DECISION)["expected_utility"]
+
+
+LIFE = 'kind = "life-extension"\ndesign = { iec_class = "IIB" }\n'
+
+
+@pytest.mark.parametrize(("cov", "expected"), [(0.02, True), (0.2, False)])
+def test_measurements_that_contradict_each_other_get_a_warning(study, cov, expected):
+    result = study(f"{LIFE}measurements = [{{ ratio = 0.8, cov = {cov} }}, {{ ratio = 1.25, cov = {cov} }}]")
+    assert warned(result, "cannot both be right") == expected
+
+
+def test_a_second_slope_below_the_first_gets_a_warning(study):
+    assert warned(study(f"{LIFE}fatigue = {{ slope = 10 }}"), "second_slope of 5 is below its first slope of 10")

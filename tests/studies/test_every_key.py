@@ -65,8 +65,8 @@ SKIPPED = {"format", "kind", "title", "seed", "methods", "over_time", "confirm"}
 # These say how to read a file. They are checked against it, and change nothing where the file already says the same.
 SKIPPED |= {"decimal", "day_first", "rows", "save"}
 SAME_AS_THE_FILE = [("unit", "kNm"), ("channel", 2), ("std", 2), ("std", "std")]
-# The worst year of an extreme case is its first, whatever the life.
-INSENSITIVE = {("calibration", "years")}
+# The worst year of an extreme case is its first, whatever the life. Editions 3 and 4 have the same wind classes.
+INSENSITIVE = {("calibration", "years"), ("decision", "design", "edition")}
 TRIED = [0.12, 1.3, 9, 0.9, 2, 30, 5000, 3e6]
 LISTS = [[0.1, 0.9], [[10, 0.5], [20, 0.2]], [[15, 18]], [3.2], [7], [1, 2, 3, 4], ["load"], ["Q"], ["Mx", "My"]]
 TEXTS = ["IA", "D", "Mx", "My", "kNm", "mm^3", "Normal", "gamma_m", "F", "a", "direction", "std"]

@@ -1,7 +1,6 @@
 """A table of damage-equivalent loads as a load model."""
 
 import os
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +9,10 @@ from otwindlife._support import checks
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import settle
 from otwindlife.io.load_sets.conditions_table import COLUMNS, conditions_of, with_wind
+from otwindlife.io.load_sets.del_heading import check_slope, cycle_warnings, unit_in
 from otwindlife.io.tables.delimited import read_delimited
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.loads.run import Run
-
-_SLOPE = re.compile(r"(?<![a-z])m[ _]?=?[ _]?(\d+(?:\.\d+)?)(?![\d.a-z])", re.IGNORECASE)
 
 
 def read_dels(
@@ -62,15 +60,12 @@ def read_dels(
     heading = table.header[column] if table.header else f"column {channel}"
     if any(table.has(name) and table.find(name) == column for name in COLUMNS):
         raise InputError(f"{path}: {heading} is a condition, and no load; give the column of equivalent loads")
-    if (stated := _SLOPE.search(table.names[column]) or re.search(r"\bm ?= ?(\d+\.?\d*)", heading)) and float(
-        stated[1]
-    ) != slope:
-        raise InputError(
-            f"{path}: {heading} is for a slope of {stated[1]}, and the SN curve has {slope:g}; use one slope"
-        )
+    with located(path):
+        check_slope(heading, slope)
+    rows, notes = conditions_of(table)
     durations = table.numbers("duration", gaps=True) if table.has("duration") else np.full(len(table), np.nan)
     runs = []
-    for row, load, duration in zip(conditions_of(table), table.numbers(channel), durations.tolist(), strict=True):
+    for row, load, duration in zip(rows, table.numbers(channel), durations.tolist(), strict=True):
         with located(row["place"]):
             if np.isnan(duration) and row.get("per_year") is not None:
                 raise InputError("an event needs its duration in seconds; give that column")
@@ -79,9 +74,10 @@ def read_dels(
                 Run(duration=seconds, ranges=np.array([size]), counts=np.array([frequency * seconds]), **with_wind(row))
             )
     with located(path):
-        own_unit = "" if _SLOPE.search(table.units[column]) else table.units[column]
+        own_unit = unit_in(heading, table.units[column])
         name = f"{table.names[column] or heading} from {Path(path).name}"
-        return CycleDatabase(runs, settle(own_unit, unit) or None, name, only_slope=float(slope))
+        notes += cycle_warnings(heading, frequency)
+        return CycleDatabase(runs, settle(own_unit, unit) or None, name, notes=notes, only_slope=float(slope))
 
 
 def other_columns(path: str | os.PathLike[str], channels: list[str | int], decimal: str | None) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import convert, settle
+from otwindlife.io.load_sets.del_heading import check_slope, cycle_warnings, unit_in
 from otwindlife.io.tables.delimited import read_delimited
 from otwindlife.wind.measured.screening import is_sentinel, screen
 
@@ -15,6 +16,8 @@ def read_measured_loads(
     path: str | os.PathLike[str],
     columns: dict[str, str | int],
     *,
+    slope: float,
+    frequency: float,
     unit: str | None,
     model_unit: str | None,
     decimal: str | None = None,
@@ -26,9 +29,11 @@ def read_measured_loads(
     table = read_delimited(path, columns=list(columns.values()), decimal=decimal)
     values = {name: table.numbers(column, gaps=True) for name, column in columns.items()}
     units = {name: table.units[table.find(column)] for name, column in columns.items()}
+    heading = table.header[table.find(columns["load"])] if table.header else ""
     faults = {"a gap in the load": ~(values["load"] >= 0) | is_sentinel(values["load"])}
     with located(path):
-        units["load"] = settle(units["load"], unit)
+        check_slope(heading, slope)
+        units["load"] = settle(unit_in(heading, units["load"]), unit)
         if not units["load"]:
             raise InputError(f"the column {columns['load']!r} has no unit; give unit, such as {model_unit or 'kNm'}")
         for name, wanted in (("speed", "m/s"), ("sigma", "m/s"), ("load", model_unit)):
@@ -40,6 +45,7 @@ def read_measured_loads(
     kept = ~np.any(list(faults.values()), axis=0)
     dropped = [f"{fault.sum():,} with {reason}" for reason, fault in faults.items() if fault.any()]
     warnings = [f"{table.path.name}: records are left out: {', '.join(dropped)}."] if dropped else []
+    warnings += cycle_warnings(heading, frequency)
     if "power" not in columns:
         warnings.append(
             f"{table.path.name}: all records are taken as production. Idling among them would make the measured loads "

@@ -170,7 +170,8 @@ def _distinct(channels: Sequence[Channel | Combined]) -> list[Channel | Combined
 def _listed(table: Path, wind_channel: Channel | None, decimal: str | None) -> tuple[list[Path], list[Row], list[str]]:
     """Return each row's file and conditions, and warnings. Every row is checked before any file is read."""
     cells = read_delimited(table, columns=("file", *COLUMNS), decimal=decimal)
-    rows, paths, trials = conditions_of(cells), [], []
+    rows, notes = conditions_of(cells)
+    paths, trials = [], []
     lines: dict[tuple[Path, str], int] = {}
     for line, name, row in zip(cells.lines, cells.text("file"), rows, strict=True):
         with located(f"{table}, line {line}"):
@@ -183,7 +184,7 @@ def _listed(table: Path, wind_channel: Channel | None, decimal: str | None) -> t
             trials.append(Run(duration=1.0, ranges=np.empty(0), counts=np.empty(0), **wind))
     with located(table):
         check_runs(trials)
-    notes = unused_columns(cells)
+    notes += unused_columns(cells)
     if wind_channel is not None and all(row.keys() >= {"wind_speed", "sigma_u"} for row in rows):
         notes.append("wind_channel has no effect, since the table gives every run's wind_speed and sigma_u.")
     return paths, rows, notes

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import combinations
 
 import numpy as np
 import openturns as ot
@@ -16,6 +17,7 @@ from otwindlife.limit_states.variables import Variables
 from otwindlife.reliability.quadrature.scores import gaussian, total
 
 _REACH = 7.5  # standard deviations
+_SURPRISING = 2.5  # standard deviations
 _CELLS = 1500
 
 
@@ -133,11 +135,29 @@ def measured_variables(variables: Variables, measurements: Sequence[Measurement]
         if own := [one for one in measurements if one.variable == variable]:
             factor = LoadFactor.seen_by(variable, variables)
             for one in own:
-                if abs(distance := factor.surprise(one)) > 2.5:
+                if abs(distance := factor.surprise(one)) > _SURPRISING:
                     warnings.append(
                         f"The measured ratio of {one.ratio:.3g} lies {abs(distance):.1f} standard deviations from what "
                         "the load uncertainty expects. The result is then a compromise between the two, and may be "
                         "far from the truth. Check the measurement and the load model."
                     )
+            warnings += _contradictions(own)
             variables = factor.given(own)
     return variables, warnings
+
+
+def _contradictions(measurements: Sequence[Measurement]) -> list[str]:
+    """Return a warning if two measurements of one variable differ by more than their errors allow."""
+
+    def distance(pair: tuple[Measurement, Measurement]) -> float:
+        first, second = pair
+        return abs(math.log(first.ratio / second.ratio)) / math.hypot(first.log_std, second.log_std)
+
+    worst = max(combinations(measurements, 2), key=distance, default=None)
+    if worst is None or distance(worst) <= _SURPRISING:
+        return []
+    return [
+        f"The measured ratios {worst[0].ratio:.3g} and {worst[1].ratio:.3g} are {distance(worst):.1f} standard "
+        "deviations apart, so they cannot both be right. The result is their average, and it is too confident. "
+        "Check both, or raise their cov."
+    ]

@@ -76,10 +76,16 @@ class Fatigue(Section):
 
     def warnings(self) -> list[str]:
         """Return what the reader should know about the curve."""
-        if not isinstance(self.detail, str):
-            return []
-        thick = "without a thickness effect" if self.thickness_exponent is None else "with the stated thickness effect"
-        return [f"The DNV-RP-C203 curve is the 2016 edition's, quoted second-hand, {thick}."]
+        found, curve = [], self._plain_curve()
+        if curve.second_slope is not None and curve.second_slope < curve.slope:
+            found.append(
+                f"The SN curve's second_slope of {curve.second_slope:g} is below its first slope of {curve.slope:g}, "
+                'so small ranges do more damage than on a straight curve. Give second_slope, or curve = "linear".'
+            )
+        if isinstance(self.detail, str):
+            thick = "without a" if self.thickness_exponent is None else "with the stated"
+            found.append(f"The DNV-RP-C203 curve is the 2016 edition's, quoted second-hand, {thick} thickness effect.")
+        return found
 
     def _plain_curve(self) -> SNCurve:
         cutoff = self.cutoff_cycles if self.curve == "bilinear-cutoff" else None

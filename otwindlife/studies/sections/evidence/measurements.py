@@ -74,7 +74,9 @@ class MeasurementKeys(Gauges):
             {"power": self.power} if self.power else {}
         )
         path, unit = context.file(self.file), tower.design.loads.unit
-        records, warnings = read_measured_loads(path, columns, unit=self.unit, model_unit=unit, decimal=self.decimal)
+        records, warnings = read_measured_loads(
+            path, columns, model_unit=unit, **self.model_dump(include={"slope", "frequency", "unit", "decimal"})
+        )
         with located(path):
             found = measure_loads(
                 tower.design,
