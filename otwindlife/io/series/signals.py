@@ -32,7 +32,7 @@ def doubts(column: Column, first: int, *, logged: bool) -> list[str]:
     if logged:
         found += [_stuck(values, first, column), _clipped(values)]
         if not any(found):
-            found.append(_jump(values, first, column))
+            found.append(_jump(values, first, column) or _dropout(values, first, column))
     return [doubt for doubt in found if doubt]
 
 
@@ -113,6 +113,18 @@ def _jump(values: Array, first: int, column: Column) -> str:
     return (
         f"it jumps from {values[row]:.6g} to {values[row + 1]:.6g} in {column.row_name(first + row + 1)}, which counts "
         "as a large cycle; check for a dropout, or a change of the zero or the unit"
+    )
+
+
+def _dropout(values: Array, first: int, column: Column) -> str:
+    """A logger may write 0 for a lost sample. A real signal comes near 0 before it gets there."""
+    lost = values == 0
+    rest = values[~lost]
+    if not lost.any() or rest.size < _ENOUGH or not np.abs(rest).min() > 2 * rest.std() > 0:
+        return ""
+    return (
+        f"it is exactly 0 in {column.row_name(first + int(lost.argmax()))}, and otherwise lies between "
+        f"{rest.min():.6g} and {rest.max():.6g}. That counts as a large cycle; if 0 marks a lost sample, fill the gap"
     )
 
 

@@ -12,6 +12,7 @@ from otwindlife.io.series.channels import Column, Samples
 from otwindlife.io.series.signals import last_digit
 
 _SLOWEST = 2.0  # seconds; longer steps miss even the first mode of a tower
+_FASTEST = 1e-4  # seconds; load campaigns sample far more slowly
 _GAP = 1.5  # usual time steps; one missing sample makes a step of 2
 # Rounding makes odd steps again and again. Fewer than this many, or than this share, may be lost samples.
 _ODD_STEPS, _ODD_SHARE = 10, 0.02
@@ -35,6 +36,9 @@ def window(data: Path, samples: Samples, *, skip: float, time_step: float | None
         return replace(
             found, warning=f"its samples are {step:.6g} s apart, too far to show a turbine's cycles; {remedy}"
         )
+    if logged and step < _FASTEST:
+        remedy = "check that its times are in seconds, and not in days or hours"
+        return replace(found, warning=f"its samples are only {step:.3g} s apart; {remedy}")
     return found
 
 

@@ -222,3 +222,15 @@ def test_units_by_channel(tmp_path):
     for wanted in ("Mx", [], 2):
         with pytest.raises(InputError, match="give a list"):
             read_channels(path, wanted)
+
+
+def test_times_in_days_of_the_year_get_a_warning(read):
+    assert "times are in seconds" in read(timed("Time", [64.5 + i / 86400 for i in range(4)])).warnings[0]
+
+
+@pytest.mark.parametrize(("mean", "expected"), [(60_000, True), (0, False)])
+def test_a_zero_far_from_the_signal_may_be_a_lost_sample(read, mean, expected):
+    values = mean + 5000 * np.random.default_rng(1).normal(size=2000)
+    values[300] = 0
+    text = "Time,Mx\n" + "".join(f"{index / 10},{value:.2f}\n" for index, value in enumerate(values))
+    assert any("line 302" in warning for warning in read(text).warnings) == expected
