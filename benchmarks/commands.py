@@ -48,7 +48,7 @@ def ratios() -> list[tuple[str, float, float | None]]:
     best = dict(zip(programs, np.min(times, axis=0), strict=True))
     rows: list[tuple[str, float, float | None]] = []
     for name, (_, against, most) in cases.items():
-        wall, processor = best[name] / best[against]
+        wall, processor = (best[name] / best[against]).tolist()
         what = f"{name}, {best[name][0]:.2f} s: {most:g} over {wall:.2f} times {against} (CPU {processor:.2f})"
         rows.append((what, most / wall, 1))
     return rows
