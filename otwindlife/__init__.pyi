@@ -33,6 +33,7 @@ from otwindlife.io.load_sets.database import load_database as load_database
 from otwindlife.io.load_sets.database import open_load_set as open_load_set
 from otwindlife.io.load_sets.database import save_database as save_database
 from otwindlife.io.load_sets.equivalent_loads import read_dels as read_dels
+from otwindlife.io.load_sets.maxima_table import read_maxima as read_maxima
 from otwindlife.io.load_sets.runs import read_load_set as read_load_set
 from otwindlife.io.load_sets.runs import read_runs as read_runs
 from otwindlife.io.markov import CycleTable as CycleTable
@@ -52,6 +53,11 @@ from otwindlife.limit_states.formula_state import formula_state as formula_state
 from otwindlife.limit_states.user import UserLimitState as UserLimitState
 from otwindlife.loads.database import CycleDatabase as CycleDatabase
 from otwindlife.loads.database import nrel5mw as nrel5mw
+from otwindlife.loads.extremes.extrapolation import Extrapolation as Extrapolation
+from otwindlife.loads.extremes.extrapolation import extrapolate as extrapolate
+from otwindlife.loads.extremes.maxima import Maxima as Maxima
+from otwindlife.loads.extremes.rare_events import annual_maximum as annual_maximum
+from otwindlife.loads.load_set import Combined as Combined
 from otwindlife.loads.load_set import LoadSet as LoadSet
 from otwindlife.loads.rainflow import Cycles as Cycles
 from otwindlife.loads.rainflow import rainflow as rainflow
@@ -89,6 +95,7 @@ from otwindlife.targets.calibration import Calibration as Calibration
 from otwindlife.targets.calibration import calibrate as calibrate
 from otwindlife.targets.design_target import DesignTargets as DesignTargets
 from otwindlife.targets.design_target import design_target as design_target
+from otwindlife.targets.event_rates import load_factor_against_rate as load_factor_against_rate
 from otwindlife.targets.extension_target import ExtensionTargets as ExtensionTargets
 from otwindlife.targets.extension_target import extension_target as extension_target
 from otwindlife.targets.renewal_target import RenewalOptimum as RenewalOptimum

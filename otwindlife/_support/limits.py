@@ -62,3 +62,9 @@ WORKERS = 256
 
 CRACKS = 2**24
 """Most sampled cracks in one updating. They are all held in memory."""
+
+EVENTS = 10**7
+"""Most events in a year that bring an extreme load. The lowest rate is its inverse."""
+
+RESAMPLES = 10_000
+"""Most resamples in the bootstrap of an extrapolated load."""

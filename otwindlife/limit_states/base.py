@@ -13,6 +13,7 @@ from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.limit_states.structure import Overload, Wear
 from otwindlife.limit_states.variables import Given, Variables, family, moments
+from otwindlife.loads.extremes.quantile_curve import QuantileCurve
 
 Draw = Callable[[str | None], Array]
 """Returns a fresh block of values of the named variable, or of a standard normal one for None."""
@@ -46,6 +47,11 @@ class LimitState(Tabular):
     def renewed(self) -> tuple[str, ...]:
         """The variables that are drawn anew each year."""
         return ()
+
+    @property
+    def stated(self) -> Variables:
+        """The variables as the user states them. A load from rare events is here that of one event."""
+        return self.variables
 
     @property
     def changes_with_time(self) -> bool:
@@ -218,6 +224,8 @@ def _maximum(annual: ot.Distribution, years: int) -> ot.Distribution:
     if family(annual) == "Gumbel":  # its maximum is a Gumbel too, with closed forms far into the tails
         scale, location = annual.getParameter()
         return ot.Gumbel(scale, location + scale * np.log(years))
+    if curve := QuantileCurve.of(annual):
+        return curve.maximum(years).distribution()
     return ot.MaximumDistribution(annual, years)
 
 

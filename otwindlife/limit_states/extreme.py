@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import openturns as ot
@@ -11,7 +11,8 @@ from scipy.special import log_ndtr
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
-from otwindlife.limit_states.base import Draw, LimitState, product_derivatives
+from otwindlife._support.tables import Table
+from otwindlife.limit_states.base import Draw, LimitState, product_derivatives, variable_table
 from otwindlife.limit_states.structure import Overload, Term
 from otwindlife.limit_states.variables import (
     Given,
@@ -23,6 +24,8 @@ from otwindlife.limit_states.variables import (
     moments,
     named,
 )
+from otwindlife.loads.extremes.quantile_curve import is_curve
+from otwindlife.loads.extremes.rare_events import annual_maximum, check_rate
 
 RESISTANCE_FACTORS = ("delta", "R", "X_str")
 LOAD_FACTORS = ("X_site", "X_aero", "X_dyn", "X_mat", "X_wind", "X_sim")
@@ -78,6 +81,14 @@ class ExtremeLimitState(LimitState):
     F is the annual maximum load; the other variables keep their value for life. Since R and F are taken over their
     characteristic values, the design equation is :math:`z = \gamma_m \gamma_n \gamma_f`. Make one with `iec`.
 
+    With `events_per_year`, the load comes only with an event. Then ``stated["F"]`` is the load of one event, which
+    gives the characteristic value, and ``variables["F"]`` is the annual maximum that follows from it.
+
+    See Also
+    --------
+    extrapolate : The annual maximum from your own runs.
+    load_factor_against_rate
+
     Examples
     --------
     >>> storm = ExtremeLimitState.iec("DLC6.1", material="steel", variables={"X_site": {"cov": 0.04}})
@@ -93,13 +104,17 @@ class ExtremeLimitState(LimitState):
     characteristic_load: float = 1.0
     load_quantile: float | None = 0.98
     warnings: tuple[str, ...] = ()
+    events_per_year: float | None = field(default=None, kw_only=True)
+    _per_event: Variables | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("gamma_m", "gamma_n", "gamma_f", "characteristic_resistance", "characteristic_load"):
             checks.number(name, getattr(self, name), above=0)
         if not isinstance(self.variables, Variables) or tuple(self.variables) != NAMES:
             raise InputError("make an ExtremeLimitState with ExtremeLimitState.iec")
-        self.variables.require_positive(NAMES)
+        if (self.events_per_year is None) != (self._per_event is None):
+            raise InputError("give events_per_year to ExtremeLimitState.iec, or to with_events")
+        self.stated.require_positive(NAMES)
 
     @classmethod
     def iec(
@@ -113,6 +128,7 @@ class ExtremeLimitState(LimitState):
         gamma_f: float | None = None,
         eta: float = 1.0,
         variables: Mapping[str, Given] | None = None,
+        events_per_year: float | None = None,
     ) -> "ExtremeLimitState":
         """Return a component that is sized with the factors of IEC 61400-1 edition 4.
 
@@ -130,6 +146,13 @@ class ExtremeLimitState(LimitState):
             By name: an OpenTURNS marginal, a constant, or a dict of `Variable` fields. R and F may be in any unit,
             because the design equation sees their characteristic values. It does not see a ``bias``, nor the mean
             of a model uncertainty.
+        events_per_year : float, optional
+            The rate of the events that bring the load, such as faults. F is then the load of one event. The structure
+            is sized for that load, whatever the rate.
+
+        Returns
+        -------
+        ExtremeLimitState
         """
         case = LOAD_CASES[checks.choice("load_case", load_case, LOAD_CASES)]
         covs = {"delta": 0.05, "R": MATERIALS[checks.choice("material", material, MATERIALS)], "X_str": 0.05}
@@ -149,7 +172,7 @@ class ExtremeLimitState(LimitState):
                     warnings.append(f"The mean of {name} is no bias: the design equation sees it. For that, give bias.")
                 characteristic.append(value)
         consequence = GAMMA_N[checks.whole("component_class", component_class, most=3)]
-        return cls(
+        state = cls(
             Variables.from_defaults(defaults, given),
             GAMMA_M if gamma_m is None else gamma_m,
             consequence if gamma_n is None else gamma_n,
@@ -159,6 +182,7 @@ class ExtremeLimitState(LimitState):
             case.quantile,
             tuple(warnings),
         )
+        return state if events_per_year is None else state.with_events(events_per_year)
 
     @classmethod
     def central(cls, resistance: Given, load: Given) -> "ExtremeLimitState":
@@ -177,6 +201,36 @@ class ExtremeLimitState(LimitState):
         """The annual maximum load."""
         return ("F",)
 
+    @property
+    def stated(self) -> Variables:
+        """The variables, with the load of one event as F if the load comes with events."""
+        return self._per_event or self.variables
+
+    def with_events(self, events_per_year: float) -> "ExtremeLimitState":
+        """Return the same structure, at the same size, whose stated load F comes with events at this rate."""
+        return self._with_events(self.stated, check_rate(events_per_year))
+
+    def _with_events(self, stated: Variables, rate: float) -> "ExtremeLimitState":
+        annual = stated.changed({"F": annual_maximum(stated["F"], rate)})
+        return self._replace(variables=annual, events_per_year=rate, _per_event=stated)
+
+    def with_variables(self, **changes: Given) -> "ExtremeLimitState":
+        """Return the same structure, at the same size, with other marginals. With events, F is one event's load."""
+        stated = self.stated.changed(changes)
+        if self.events_per_year is None or is_curve(stated["F"]):  # an annual maximum has its events in it already
+            return self._replace(variables=stated, events_per_year=None, _per_event=None)
+        if "F" in named(changes, stated):
+            return self._with_events(stated, self.events_per_year)
+        return self._replace(variables=self.variables.changed(changes), _per_event=stated)
+
+    def tables(self) -> list[Table]:
+        """Return the stochastic model."""
+        (table,) = super().tables()
+        if self.events_per_year is None:
+            return [table]
+        note = f"F is the load of one event, of which there are {self.events_per_year:g} a year."
+        return [replace(variable_table(self.stated, table.title), note=note)]
+
     def with_z(self, z: float) -> "ExtremeLimitState":
         """Return the same limit state with the γf that gives this design parameter."""
         return self._replace(gamma_f=checks.number("z", z, above=0) / (self.gamma_m * self.gamma_n))
@@ -185,7 +239,7 @@ class ExtremeLimitState(LimitState):
         """Return the limit state with another COV of one variable. The characteristic values of R and F follow it."""
         changed = super().redesigned(name, cov)
         strength, load = (
-            _characteristic(changed.variables[key], quantile) / _characteristic(self.variables[key], quantile)
+            _characteristic(changed.stated[key], quantile) / _characteristic(self.stated[key], quantile)
             for key, quantile in (("R", _STRENGTH_QUANTILE), ("F", self.load_quantile))
         )
         return changed._replace(

@@ -13,6 +13,7 @@ from scipy.special import gammaln
 
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError, located
+from otwindlife.loads.extremes.quantile_curve import NAME, QuantileCurve, is_curve
 
 
 def _lognormal(mean: float, std: float) -> ot.Distribution:
@@ -163,12 +164,16 @@ def as_distribution(given: Given, default: Variable | None = None) -> ot.Distrib
 
 
 def family(distribution: ot.Distribution) -> str:
-    """Return the OpenTURNS class name of a distribution."""
+    """Return the OpenTURNS class name of a distribution, or "AnnualMaximum" for one that was made here."""
+    if is_curve(distribution):
+        return NAME
     return str(distribution.getImplementation().getClassName())
 
 
 def moments(distribution: ot.Distribution) -> tuple[float, float]:
     """Return the mean and the standard deviation, or NaN where they do not exist."""
+    if curve := QuantileCurve.of(distribution):
+        return curve.moments()
     try:
         return distribution.getMean()[0], distribution.getStandardDeviation()[0]
     except (TypeError, RuntimeError):
@@ -180,6 +185,8 @@ def with_moments(distribution: ot.Distribution, mean: float, std: float) -> ot.D
     name, (old_mean, old_std) = family(distribution), moments(distribution)
     if old_std == 0 or std == 0:
         return ot.Distribution(ot.Dirac(mean))
+    if curve := QuantileCurve.of(distribution):
+        return curve.scaled(std / old_std, mean - old_mean * std / old_std).distribution()
     if name in _ANY_MEAN or (name in _POSITIVE_MEAN and old_mean > 0):
         # A skewed triangle or a shifted lognormal has more parameters than its two moments give back.
         rebuilt = Variable(name, old_mean, std=old_std).build().getParameter()
@@ -228,6 +235,12 @@ class Variables(Mapping[str, ot.Distribution]):
             with located(name):
                 marginals[name] = biased(_changed(self[name], change, name.startswith(("log_", "ln_"))), change)
         return Variables(marginals)
+
+    def curve(self, name: str) -> QuantileCurve | None:
+        """Return the nodes of a variable that is an extrapolated load, or one from rare events."""
+        if ("curve", name) not in self.derived:
+            self.derived["curve", name] = QuantileCurve.of(self._marginals[name])
+        return self.derived["curve", name]
 
     def require_positive(self, names: Sequence[str]) -> None:
         """Refuse a factor whose median is not above 0."""

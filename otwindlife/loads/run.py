@@ -14,7 +14,7 @@ from otwindlife.wind.conditions import IDLING, PRODUCTION, check_density, check_
 
 CONDITIONS = ("wind_speed", "sigma_u", "state", "seed", "shear", "density", "weight", "hours", "per_year", "place")
 """The fields of a `Run` that all its channels share, beside the duration."""
-_THRESHOLD = 1.4  # standard deviations from the mean, beyond which an excursion gives a local peak
+PEAK_THRESHOLD = 1.4  # standard deviations from the mean, beyond which an excursion gives a local peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Extremes:
     def of(cls, values: Array) -> "Extremes":
         """Return the extremes of a series."""
         mean, std = float(values.mean()), float(values.std())
-        peaks, valleys = (sign * _peaks(sign * values, sign * mean + _THRESHOLD * std) for sign in (1, -1))
+        peaks, valleys = (sign * _peaks(sign * values, sign * mean + PEAK_THRESHOLD * std) for sign in (1, -1))
         return cls(float(values.min()), float(values.max()), mean, std, peaks=peaks, valleys=valleys)
 
 

@@ -193,12 +193,12 @@ def beta_sensitivity(state: LimitState, years: int = 1, method: str | None = Non
         )
 
     def beta(name: str, mean: float, std: float) -> float:
-        changed = state.with_variables(**{name: with_moments(state.variables[name], mean, std)})
+        changed = state.with_variables(**{name: with_moments(state.stated[name], mean, std)})
         return lifetime(changed, years, method, **options).beta("cumulative")
 
     effects = {}
-    for name in state.variables.random:
-        mean, std = moments(state.variables[name])
+    for name in state.stated.random:
+        mean, std = moments(state.stated[name])
         if not math.isfinite(std):
             continue
         per_mean = (beta(name, mean + step * std, std) - beta(name, mean - step * std, std)) / (2 * step * std)

@@ -70,7 +70,7 @@ def search_cov(situation: Situation, variable: str, target: float, measure: str,
     """Return `sufficient_cov` with its warnings."""
     state = situation.state
     variable = checks.choice("the variable", variable, [name for name in state.variables if name != "log_k"])
-    mean, std = moments(state.variables[variable])
+    mean, std = moments(state.stated[variable])
     present = std / checks.number(f"the mean of {variable}", abs(mean), above=0, hint="A mean of 0 has no COV")
 
     def index(cov: float) -> float:

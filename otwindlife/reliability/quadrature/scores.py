@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Protocol
 
 import numpy as np
 import openturns as ot
-from scipy.interpolate import PchipInterpolator
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError
 from otwindlife.limit_states.structure import LOG, Term
 from otwindlife.limit_states.variables import Variables
+from otwindlife.loads.extremes.quantile_curve import Rising
 from otwindlife.reliability.quadrature.adaptive import probabilities
 
 _REACH = 7.5  # beyond it, many OpenTURNS distributions run out of digits
@@ -53,26 +53,9 @@ class _Gaussian:
 
 
 @dataclass(frozen=True, eq=False)
-class _Rising:
-    """A monotone interpolant that goes on as a straight line."""
-
-    x: Array
-    y: Array
-
-    @cached_property
-    def _spline(self) -> PchipInterpolator:
-        return PchipInterpolator(self.x, self.y)
-
-    def __call__(self, x: Array) -> Array:
-        inside = np.minimum(np.maximum(x, self.x[0]), self.x[-1])
-        low, high = ((self.y[i] - self.y[j]) / (self.x[i] - self.x[j]) for i, j in ((1, 0), (-1, -2)))
-        return self._spline(inside) + (x - inside) * np.where(x < inside, low, high)
-
-
-@dataclass(frozen=True, eq=False)
 class _Table:
-    value: _Rising
-    score: _Rising
+    value: Rising
+    score: Rising
 
     @classmethod
     def of(cls, score: Callable[[Array], Array], start: Array) -> "_Table":
@@ -91,7 +74,7 @@ class _Table:
             middle = (y[:-1] + y[1:])[rough] / 2
             exact = score(middle)
             noise = 1e-15 / ndtr(-np.abs(exact))
-            off = np.abs(_Rising(y, u)(middle) - exact) > _TOLERANCE + noise
+            off = np.abs(Rising(y, u)(middle) - exact) > _TOLERANCE + noise
             # An interval that spans many scores is the end of a bounded variable, whatever its middle says.
             off |= np.diff(u)[rough] > 0.5
             order = np.argsort(np.concatenate([y, middle]))
@@ -99,7 +82,7 @@ class _Table:
             y, u = np.concatenate([y, middle])[order], np.concatenate([u, exact])[order]
             rough = marked[:-1] | marked[1:]
         u = np.maximum.accumulate(u) + 1e-13 * np.arange(u.size)  # a gap in the support must still invert
-        return cls(_Rising(u, y), _Rising(y, u))
+        return cls(Rising(u, y), Rising(y, u))
 
 
 @dataclass(frozen=True)
@@ -192,9 +175,16 @@ def log_score(variables: Variables, name: str) -> tuple[Callable[[Array], Array]
     if kind in ("Gumbel", "Normal"):
         score = partial(_gumbel_score if kind == "Gumbel" else _normal_score, parameters[0], parameters[1])
         return score, float(ndtr(score(np.array(-np.inf))))
+    if curve := variables.curve(name):
+        score = partial(_of_logarithm, curve.score)
+        return score, float(ndtr(score(np.array(-np.inf))))
     term = total(variables, (Term(name),))
     negative = sum(term.lows)
     return _WithNegatives(term).score if negative > 1e-17 else term.score, negative
+
+
+def _of_logarithm(score: Rising, logarithm: Array) -> Array:
+    return score(np.exp(np.minimum(logarithm, 300))).clip(-1e100, 1e100)
 
 
 def _normal_score(mean: float, std: float, logarithm: Array) -> Array:
@@ -217,6 +207,8 @@ class _WithNegatives:
 
 def value_map(variables: Variables, name: str) -> Callable[[Array], Array]:
     """Return the function from a standard normal score to the variable."""
+    if curve := variables.curve(name):
+        return curve.value
     marginal = variables[name]
     if marginal.isDiscrete():
         support = np.sort(np.ravel(marginal.getSupport()))

@@ -1,0 +1,1 @@
+"""Annual maximum loads: extrapolated from runs, or brought by rare events."""

@@ -1,0 +1,112 @@
+"""An annual maximum as a rising curve over the standard normal score, which is also a native OpenTURNS distribution."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import openturns as ot
+from scipy.interpolate import PchipInterpolator
+from scipy.special import log_ndtr, ndtri_exp
+
+from otwindlife._support.aliases import Array
+
+NAME = "AnnualMaximum"
+"""The name by which such an OpenTURNS distribution is known again, also after pickling."""
+SCORES = np.linspace(-9.0, 12.0, 841)
+"""Nodes that give a smooth curve to about six digits."""
+_REACH = 8.5  # the scores that OpenTURNS can tell from 0 and 1
+_GAUSS = np.polynomial.legendre.leggauss(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Rising:
+    """A monotone interpolant that goes on as a straight line."""
+
+    x: Array
+    y: Array
+
+    @cached_property
+    def spline(self) -> PchipInterpolator:
+        """The part between the first node and the last."""
+        return PchipInterpolator(self.x, self.y)
+
+    def __call__(self, x: Array) -> Array:
+        inside = np.minimum(np.maximum(x, self.x[0]), self.x[-1])
+        low, high = ((self.y[i] - self.y[j]) / (self.x[i] - self.x[j]) for i, j in ((1, 0), (-1, -2)))
+        return self.spline(inside) + (x - inside) * np.where(x < inside, low, high)
+
+
+@dataclass(frozen=True, eq=False)
+class QuantileCurve:
+    """`value` gives the quantile at a standard normal score, and `score` is its inverse.
+
+    A distribution that is written in Python would be too slow to simulate. This one is evaluated by OpenTURNS alone,
+    and quadrature reads its nodes back.
+    """
+
+    value: Rising
+    score: Rising
+
+    @classmethod
+    def through(cls, scores: Array, values: Array) -> "QuantileCurve":
+        """Return the curve through rising `scores`. Where `values` stand still, as at a bound, it rises very little."""
+        values = np.maximum.accumulate(values)
+        steps = np.maximum(np.diff(values), 1e-13 * np.maximum(np.abs(values[1:]), np.abs(values[:-1])) + 1e-200)
+        if not np.array_equal(steps, np.diff(values)):
+            values = values + np.append(0, np.cumsum(steps - np.diff(values)))
+        return cls(Rising(scores, values), Rising(values, scores))
+
+    @classmethod
+    def of(cls, distribution: ot.Distribution) -> "QuantileCurve | None":
+        """Return the curve that made `distribution`, or None for any other distribution."""
+        if not is_curve(distribution):
+            return None
+        table = ot.Distribution(distribution).getImplementation().getFunction().getEvaluation().getImplementation()
+        return cls.through(np.array(table.getLocations()), np.ravel(table.getValues()))
+
+    def distribution(self) -> ot.Distribution:
+        """Return the curve of a standard normal variable."""
+        beyond = SCORES[(SCORES < self.value.x[0] - 0.01) | (SCORES > self.value.x[-1] + 0.01)]
+        scores = np.sort(np.append(self.value.x, beyond))
+        whole = self.through(scores, self.value(scores)).value
+        slopes = whole.spline(scores, 1)
+        function = ot.Function(ot.PiecewiseHermiteEvaluation(scores, whole.y[:, None], slopes[:, None]))
+        ends = np.array([-_REACH, _REACH])
+        # Stating the ends says that the function is monotone, which spares OpenTURNS a search for its extremes.
+        result = ot.Distribution(ot.CompositeDistribution(function, ot.Normal(), ends, whole(ends)))
+        result.setName(NAME)
+        result.setDescription(["F"])
+        return result
+
+    def moments(self) -> tuple[float, float]:
+        """Return the mean and the standard deviation."""
+        nodes, weights = _GAUSS
+        widths = np.diff(self.value.x)[:, None]
+        scores = self.value.x[:-1, None] + widths * (1 + nodes) / 2
+        chances = (widths * weights * np.exp(-(scores**2) / 2)).ravel()
+        values = self.value(scores.ravel())
+        mean = float(np.average(values, weights=chances))
+        return mean, math.sqrt(np.average((values - mean) ** 2, weights=chances))
+
+    def scaled(self, factor: float, shift: float = 0.0) -> "QuantileCurve":
+        """Return the curve of ``factor * X + shift``, for a positive factor."""
+        return self.through(self.value.x, factor * self.value.y + shift)
+
+    def maximum(self, years: int) -> "QuantileCurve":
+        """Return the curve of the largest value of independent years."""
+        scores = ndtri_exp(years * log_ndtr(self.value.x))
+        kept = np.append(scores[1:] > SCORES[0], True) & (np.diff(scores, append=np.inf) > 0)
+        if np.diff(scores[kept]).max() < 0.1:
+            return self.through(scores[kept], self.value.y[kept])
+        extra = SCORES[np.abs(SCORES[:, None] - scores[kept]).min(axis=1) > 0.02]
+        values = np.append(self.value.y[kept], self.value(ndtri_exp(log_ndtr(extra) / years)))
+        scores = np.append(scores[kept], extra)
+        return self.through(np.sort(scores), values[np.argsort(scores)])
+
+
+def is_curve(distribution: ot.Distribution) -> bool:
+    """Return whether a `QuantileCurve` made this distribution."""
+    if distribution.getName() != NAME:
+        return False
+    return bool(ot.Distribution(distribution).getImplementation().getClassName() == "CompositeDistribution")
