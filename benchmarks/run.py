@@ -14,6 +14,7 @@ NAMES = (
     "decisions",
     "farm",
 )
+NAMES += ("extrapolation",)
 NAMES += ("long_tables",)
 
 if __name__ == "__main__":

@@ -47,6 +47,19 @@ def index_against(
     return ax
 
 
+def factor_against_rate(
+    rates: Values, factors: Mapping[str, Values], present: Mapping[str, tuple[float, float]], ax: Axes | None
+) -> Axes:
+    """Draw the load factor that each case needs against the rate of events, and the one that it has."""
+    lines = {name: (rates, values) for name, values in factors.items()}
+    ax = curves(lines, "Events per year", "Required load factor γf", ax, marker="")
+    for index, (rate, factor) in enumerate(present.values()):
+        ax.plot(rate, factor, "s", color=colour(index))
+    ax.set_xscale("log")
+    legend(ax, beside=True)
+    return ax
+
+
 def cost_classes(names: Sequence[str], ranges: Values, iso_2394: Values, ax: Axes | None = None) -> Axes:
     """Draw the lowest and highest optimum in each class of cost, and ISO 2394's value."""
     ax = axes(ax, "Annual index β", "Safety cost / failure cost")

@@ -99,8 +99,8 @@ def _column(table: Delimited, channel: str | int | None, extreme: str) -> int:
         channel = next((name for name in _HEADINGS[extreme] if table.has(name)), None)
         if channel is None:
             raise InputError(
-                f"{table.path} has no column {extreme!r}; name the column of the loads as channel, and say with extreme "
-                f"whether it holds maxima or minima. The columns are: {checks.listing(table.header)}"
+                f"{table.path} has no column {extreme!r}; name the column of the loads as channel, and say with "
+                f"extreme whether it holds maxima or minima. The columns are: {checks.listing(table.header)}"
             )
     column = table.find(channel)
     if any(table.has(name) and table.find(name) == column for name in ("duration", *COLUMNS)):

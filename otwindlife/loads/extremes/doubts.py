@@ -8,7 +8,6 @@ from otwindlife._support.checks import listing
 from otwindlife.loads.extremes.fits import Parameters
 from otwindlife.loads.extremes.fitted import Fitted
 from otwindlife.loads.extremes.long_term import PERIODS, RETURN_PERIOD
-from otwindlife.loads.extremes.maxima import Maxima
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import SpeedGrid
 

@@ -1,6 +1,6 @@
 """The distribution of the ten-minute maximum in one cell: a Gumbel, a GEV, or a Weibull tail on local peaks.
 
-All three are exp(-rate(x)). The location is where the rate is 1, and the scale is the slope of x against -ln rate there.
+All three are exp(-rate(x)). The location is where the rate is 1. The scale is the slope of x against -ln rate there.
 """
 
 import math
@@ -169,7 +169,8 @@ class WeibullTailFit(Fit):
     """By maximum likelihood, to the local peaks above the highest threshold of the cell's runs.
 
     The rate of peaks above x is A·exp(-((x - mean) / b)^k). For a Gaussian load that is Rice's formula, with k = 2.
-    A Weibull that starts at the threshold, as ``ot.WeibullMinFactory`` gives it, puts its 50-year swing a quarter too high.
+    ``ot.WeibullMinFactory`` would start the Weibull at the threshold, and put the 50-year swing of such a load a
+    quarter too high. ``ot.MaximumLikelihoodFactory`` gives the fit that is made here, too slowly for a bootstrap.
     """
 
     @classmethod

@@ -67,7 +67,7 @@ class QuantileCurve:
 
     def distribution(self) -> ot.Distribution:
         """Return the curve of a standard normal variable."""
-        beyond = SCORES[(SCORES < self.value.x[0] - 0.01) | (SCORES > self.value.x[-1] + 0.01)]
+        beyond = SCORES[(self.value.x[0] - 0.01 > SCORES) | (self.value.x[-1] + 0.01 < SCORES)]
         scores = np.sort(np.append(self.value.x, beyond))
         whole = self.through(scores, self.value(scores)).value
         slopes = whole.spline(scores, 1)
@@ -103,6 +103,24 @@ class QuantileCurve:
         values = np.append(self.value.y[kept], self.value(ndtri_exp(log_ndtr(extra) / years)))
         scores = np.append(scores[kept], extra)
         return self.through(np.sort(scores), values[np.argsort(scores)])
+
+
+def apart_from_curves(distribution: ot.Distribution) -> tuple[ot.Distribution, ot.Function] | None:
+    """Return a distribution with normal scores in place of its curves, and the function that puts the curves back.
+
+    OpenTURNS's own transformation would invert a curve's distribution function at every point, 100 times more slowly.
+    """
+    marginals = [distribution.getMarginal(index) for index in range(distribution.getDimension())]
+    if not any(map(is_curve, marginals)):
+        return None
+    size = len(marginals)
+    parts = [ot.LinearFunction([0.0] * size, [0.0], ot.Matrix([row])) for row in np.eye(size).tolist()]
+    for index, marginal in enumerate(marginals):
+        if is_curve(marginal):
+            parts[index] = ot.ComposedFunction(marginal.getImplementation().getFunction(), parts[index])
+            marginals[index] = ot.Normal()
+    copula = ot.IndependentCopula(size) if distribution.hasIndependentCopula() else distribution.getCopula()
+    return ot.Distribution(ot.JointDistribution(marginals, copula)), ot.Function(ot.AggregatedFunction(parts))
 
 
 def is_curve(distribution: ot.Distribution) -> bool:

@@ -63,10 +63,8 @@ def annual_maximum(event_load: ot.Distribution, events_per_year: float) -> ot.Di
     if load.getDimension() != 1 or not load.isContinuous():
         raise InputError("with events_per_year, give the load of one event a continuous distribution, or a constant")
     nothing = _NO_LOAD * checks.number("the median load of one event", load.computeQuantile(0.5)[0], above=0)
-    if rate < _FREQUENT:
-        own = np.arange(_LOWEST, SCORES[-1], 0.0125)
-    else:
-        own = -ndtri(-log_ndtr(SCORES) / rate)
+    # The nodes, as scores of one event's load.
+    own = np.arange(_LOWEST, SCORES[-1], 0.0125) if rate < _FREQUENT else -ndtri(-log_ndtr(SCORES) / rate)
     values = _quantiles(load, own)
     kept = values > 1e3 * nothing
     scores, values = ndtri_exp(-rate * ndtr(-own[kept])), values[kept]

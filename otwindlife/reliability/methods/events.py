@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife.loads.extremes.quantile_curve import apart_from_curves
 
 _REMEDY = "give ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(distribution)), ot.Less(), 0.0)"
 
@@ -107,6 +108,9 @@ def _root(event: ot.RandomVector) -> tuple[ot.Function, ot.Distribution]:
 
 
 def _transform(distribution: ot.Distribution) -> ot.Function:
+    if apart := apart_from_curves(distribution):
+        scores, curves = apart
+        return ot.ComposedFunction(curves, _transform(scores))
     marginals = [distribution.getMarginal(index) for index in range(distribution.getDimension())]
     if not all(marginal.isContinuous() for marginal in marginals):
         return _stepped_transform(distribution, marginals)

@@ -15,8 +15,9 @@ from otwindlife.reliability.lifetime_result import MEASURES
 from otwindlife.studies.kinds.calibration_details import Details
 from otwindlife.studies.schema import OneOf, Target, Whole, key
 from otwindlife.studies.sections import tower as fatigue
-from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases, refuse_characteristic
+from otwindlife.studies.sections.cases import AnyCase, Cases, check_cases, read_cases, refuse_characteristic
 from otwindlife.studies.sections.comparison import Method
+from otwindlife.studies.sections.extremes.report import LOAD_KEYS, RATE_KEYS, EventRates
 from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVariable
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
@@ -54,6 +55,7 @@ class _Situations:
     inputs: dict[str, Any]
     assumptions: Sequence[str]
     warnings: list[str]
+    cases: Cases | None = None
 
 
 class WeightedCase(AnyCase):
@@ -143,13 +145,15 @@ class Calibration(TowerKeys, Study):
         "cases[].z": "Its design parameter with the calibrated factors.",
         "cases[].design_values": "With a model: as in a reliability study, with the calibrated factors.",
         "cases[].confirmation": "The second method's beta and interval, and whether it agrees.",
+        "cases[].load, cases[].loads": f"With a load, or by variable of a model: {LOAD_KEYS}",
+        "cases[].against_rate": RATE_KEYS,
         "against_cov": "The variable, its covs, and the factors for each.",
         "against": "By parameter: its values, and beta[case][value] with the calibrated factors.",
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        family = self._fatigue(context) if self._is_fatigue else self._cases()
+        family = self._fatigue(context) if self._is_fatigue else self._cases(context)
         names = list(dict.fromkeys(name for one in family.situations for name in one.factors))
         fixed, bounds = _by_factor(self.fixed, "fixed", names), _by_factor(self.bounds, "bounds", names)
         against = self.model.spelt(self.against, "against") if self.model else {}
@@ -175,13 +179,20 @@ class Calibration(TowerKeys, Study):
             warnings.append("bounds has no effect on a factor that is fixed.")
         factors = "; ".join(f"{factor_label(name)} = {value:.3f}" for name, value in result.factors.items())
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
+        cases = family.cases
+        rates = EventRates(cases.states if cases else {}, self.target_beta, self.measure, self.years, self.seed)
+
+        def results() -> dict[str, Any]:
+            found = cases.added_to(details.results()) if cases else details.results()
+            return found | {"cases": [case | rates.results(case["name"]) for case in found["cases"]]}
+
         return Outcome(
             result,
             f"For a target of {self.target_beta:g} on the {self.measure} index: {factors}. "
             f"That gives an index of {span}.",
-            summary=details.tables(),
-            results=details.results,
-            chapters=details.chapters,
+            summary=[*details.tables(), *(cases.tables() if cases else [])],
+            results=results,
+            chapters=lambda: [*details.chapters(), *(cases.chapters() if cases else []), *rates.chapters()],
             assumptions=[*family.assumptions, _CRITERION],
             warnings=warnings,
             inputs=family.inputs | {"cov_variable": variable, "covs": self.covs if variable else None},
@@ -190,7 +201,11 @@ class Calibration(TowerKeys, Study):
     def _cov_variable(self, situation: Situation) -> str | None:
         variables = [name for name in situation.state.variables if name != "log_k"]
         if self.cov_variable:
-            return checks.choice("cov_variable", self.cov_variable, variables)
+            name = checks.choice("cov_variable", self.cov_variable, variables)
+            tables = [self.variables, *(case.variables for case in self.cases)] if self.model else []
+            if any(checks.fold(key) == checks.fold(name) and own[key].events_per_year for own in tables for key in own):
+                raise InputError(f"cov_variable: {name} has events_per_year; give a case for each COV instead")
+            return name
         if self._is_fatigue:
             return next(name for name in variables if name != "miner")
         return "F" if self.given("covs") and not self.model else None
@@ -204,8 +219,8 @@ class Calibration(TowerKeys, Study):
                 found += weighted[0].idle(["weight"], f"{table}[1]", "on the only situation")  # type: ignore[index]
         return found
 
-    def _cases(self) -> _Situations:
-        cases, situations = read_cases(self.cases, self.model, self.variables), []
+    def _cases(self, context: Context) -> _Situations:
+        cases, situations = read_cases(self.cases, self.model, self.variables, context, self.seed), []
         split = self.factors or {self.factor or "": "all"}
         for case, (name, state) in zip(self.cases or [WeightedCase()], cases.states.items(), strict=True):
             present = state.basis.parameters if isinstance(state, UserLimitState) else case.used(state)  # type: ignore[arg-type]
@@ -215,7 +230,7 @@ class Calibration(TowerKeys, Study):
             }
             situations.append(Situation(state, factors, weight=case.weight, name=name, years=self.years))
         inputs = dict.fromkeys(TowerKeys.model_fields) | cases.inputs
-        return _Situations(situations, inputs, cases.assumptions, cases.warnings)
+        return _Situations(situations, inputs, cases.assumptions, cases.warnings, cases)
 
     def _fatigue(self, context: Context) -> _Situations:
         situations, used, warnings = [], [], []

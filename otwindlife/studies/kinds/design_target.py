@@ -11,6 +11,7 @@ from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import OneOf, Section, Whole, key
 from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases
+from otwindlife.studies.sections.extremes.report import LOAD_KEYS
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
@@ -58,11 +59,12 @@ class DesignTarget(Study):
         "cases[].beta, cases[].gamma_f, cases[].z": (
             "The optimum, or null. The index is that of the worst year. gamma_f includes eta, or is the chosen factor."
         ),
+        "cases[].load, cases[].loads": f"With a load, or by variable of a model: {LOAD_KEYS}",
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        cases = read_cases(self.cases, self.model, self.variables)
+        cases = read_cases(self.cases, self.model, self.variables, context, self.seed)
         if self.model and not all(getattr(state, "design", None) for state in cases.states.values()):
             raise InputError("model.g must hold the size z, whose optimum this study finds")
         options = self.model_dump(
@@ -97,9 +99,9 @@ class DesignTarget(Study):
         return Outcome(
             result,
             headline,
-            summary=result.tables(),
-            results=result.as_dict,
-            chapters=partial(self._chapters, result),
+            summary=[*result.tables(), *cases.tables()],
+            results=lambda: cases.added_to(result.as_dict()),
+            chapters=lambda: [*self._chapters(result), *cases.chapters()],
             assumptions=assumptions,
             warnings=[*warnings, *cases.warnings, *result.warnings],
             inputs=cases.inputs,

@@ -9,16 +9,16 @@ from otwindlife._support import limits
 from otwindlife._support.errors import AnalysisError, located
 from otwindlife._support.plot_style import Axes, legend, target_lines
 from otwindlife._support.tables import Table, years_text
-from otwindlife.limit_states.extreme import ExtremeLimitState
-from otwindlife.limit_states.variables import moments
+from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import AlphaVector, BetaSensitivity, alpha_vector, beta_sensitivity
 from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import Target, Whole, entries, key
 from otwindlife.studies.sections import comparison
-from otwindlife.studies.sections.cases import ASSUMPTIONS, Case, case_inputs, states_of
+from otwindlife.studies.sections.cases import Case, load_cases
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
+from otwindlife.studies.sections.extremes.report import LOAD_KEYS, RATE_KEYS, EventRates
 from otwindlife.studies.study import Context, Outcome
 
 
@@ -27,7 +27,7 @@ class CaseResult:
     """One case's reliability."""
 
     name: str
-    state: ExtremeLimitState
+    state: LimitState
     lifetime: Lifetime
     alpha: AlphaVector
     comparison: Comparison
@@ -89,12 +89,14 @@ class Extreme(ComparingStudy):
         "cases[].bernoulli": "The same two by the correlated Bernoulli model.",
         "cases[].by_year": "The three indices and failure_probability, year by year.",
         "cases[].beta_sensitivity": "By variable: per_mean, per_std, per_cov and gain_if_halved, in year 1.",
+        "cases[].load": f"With a load: {LOAD_KEYS}",
+        "cases[].against_rate": RATE_KEYS,
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        states, found = states_of(self.cases), []
-        for index, (name, state) in enumerate(states.items(), 1):
+        cases, found = load_cases(self.cases, context, self.seed), []
+        for index, (name, state) in enumerate(cases.states.items(), 1):
             with located(f"cases[{index}]"):
                 life = self.life(state, self.years, context)
                 if not math.isfinite(life.annual_beta[0]):
@@ -103,12 +105,14 @@ class Extreme(ComparingStudy):
                     )
                 compared = self.compare(state, 1, self.years, context)
                 found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), compared))
-        warnings = [
-            f"{case.name}: {text}"
-            for keys, case in zip(self.cases, found, strict=True)
-            for text in self._warnings(keys, case)
-        ]
-        summary = [self._table(found)]
+        warnings = [f"{case.name}: {text}" for case in found for text in self._warnings(case)]
+        rates = EventRates(cases.states, self.targets[0], measure="annual", years=self.years, seed=self.seed)
+
+        def results() -> dict[str, Any]:
+            each = [case.results() | cases.results(case.name) | rates.results(case.name) for case in found]
+            return {"years": self.years, "cases": each}
+
+        summary = [self._table(found), *cases.tables()]
         for case in found:
             if case.comparison.check:
                 summary.append(replace(case.comparison.check.tables()[0], title=f"Cross-check: {case.name}"))
@@ -116,14 +120,14 @@ class Extreme(ComparingStudy):
             analysis=found,
             headline=self._headline(found),
             summary=summary,
-            results=lambda: {"years": self.years, "cases": [case.results() for case in found]},
-            chapters=lambda: self._chapters(found),
-            assumptions=ASSUMPTIONS,
+            results=results,
+            chapters=lambda: self._chapters(found, [*cases.chapters(), *rates.chapters()]),
+            assumptions=cases.assumptions,
             warnings=warnings,
-            inputs=case_inputs(self.cases, states),
+            inputs=cases.inputs,
         )
 
-    def _warnings(self, keys: Case, case: CaseResult) -> list[str]:
+    def _warnings(self, case: CaseResult) -> list[str]:
         warnings, target = [*case.lifetime.warnings, *case.comparison.warnings], self.targets[0]
         if band := case.lifetime.band_at(1):
             low, high = band
@@ -131,13 +135,6 @@ class Extreme(ComparingStudy):
             if low < target <= high:
                 text += f" That does not show whether it meets {target:g}."
             warnings.append(text)
-        # The load goes with the square of the wind speed, so its COV is about twice the wind's.
-        mean, std = moments(case.state.variables["F"])
-        if keys.wind_cov and keys.wind_cov > 0.15 and std / mean < 1.8 * keys.wind_cov:
-            warnings.append(
-                f"wind_cov raises the load factor, but F keeps its COV of {std / mean:.2f}, so the index is too high. "
-                f"Such a wind gives F a COV of about {2 * keys.wind_cov:.2f}; state it under variables."
-            )
         return warnings
 
     def _headline(self, found: list[CaseResult]) -> str:
@@ -164,7 +161,7 @@ class Extreme(ComparingStudy):
         columns = [("Case", ""), *((heading, ".3f") for heading in headings)]
         return Table("Reliability of each case", columns, rows, f"Over {years_text(self.years)}. {note}")
 
-    def _chapters(self, found: list[CaseResult]) -> list[Chapter]:
+    def _chapters(self, found: list[CaseResult], on_loads: list[Chapter]) -> list[Chapter]:
         def draw(measure: str, targets: list[float], ax: Axes) -> None:
             for case in found[:16]:
                 case.lifetime.plot(ax, measure=measure, label=case.name)
@@ -176,7 +173,7 @@ class Extreme(ComparingStudy):
             Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=True),
             Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=True),
         ]
-        chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)])]
+        chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)]), *on_loads]
         for case in found:
             tables = [*case.state.tables(), *(case.sensitivity.tables() if case.sensitivity else [])]
             tables = [replace(table, title=f"{table.title}: {case.name}") for table in tables]

@@ -17,6 +17,7 @@ from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import REQUIRED, Target, Whole, key
 from otwindlife.studies.sections import comparison
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
+from otwindlife.studies.sections.extremes.report import LOAD_KEYS, load_chapters, load_tables
 from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVariable, at_parameter
 from otwindlife.studies.study import Context, Outcome
 from otwindlife.targets import plots
@@ -56,12 +57,13 @@ class Reliability(ComparingStudy):
         "alpha, rho": "From the mean of the failure domain in year 1, or null.",
         "characteristic": "By variable: its characteristic value.",
         "design_values": "In the worst year: year, distance, and by variable value, characteristic, alpha and factor.",
+        "loads": f"By variable that has a load: {LOAD_KEYS}",
         "against": "By parameter: its values, and for each the z, the worst annual beta and the cumulative_beta.",
     }
 
     def run(self, context: Context) -> Outcome:
         """Run the study."""
-        built = self.model.build(self.variables)
+        built = self.model.build(self.variables, context, self.seed)
         state, life = built.state, self._life(built.state, context)
         if life.beta("cumulative") == math.inf or life.annual_beta[0] == -math.inf:
             raise AnalysisError(
@@ -97,9 +99,13 @@ class Reliability(ComparingStudy):
         return Outcome(
             found,
             self._headline(life),
-            summary=[*self._tables(found), *(compared.check.tables()[:1] if compared.check else [])],
-            results=partial(self._results, found),
-            chapters=partial(self._chapters, found),
+            summary=[
+                *self._tables(found),
+                *(compared.check.tables()[:1] if compared.check else []),
+                *load_tables(built.loads),
+            ],
+            results=lambda: self._results(found) | built.results(),
+            chapters=lambda: self._chapters(found, load_chapters(built.loads)),
             assumptions=self.model.assumptions(self.variables),
             warnings=[*warnings, *compared.warnings],
             inputs={"variables": built.variables},
@@ -167,7 +173,7 @@ class Reliability(ComparingStudy):
             *(found.design_values.tables() if found.design_values else []),
         ]
 
-    def _chapters(self, found: ModelResult) -> list[Chapter]:
+    def _chapters(self, found: ModelResult, on_loads: list[Chapter]) -> list[Chapter]:
         life = found.lifetime
         label = _METHODS[life.method]
         figures = [
@@ -179,6 +185,7 @@ class Reliability(ComparingStudy):
         chapters = [
             Chapter("Reliability", figures=figures if found.state.changes_with_time else [], tables=[summary]),
             Chapter("Variables", figures=alpha, tables=[*values, *found.state.tables()]),
+            *on_loads,
         ]
         for name, curve in found.against.items():
             lines = {"Worst year": (curve["values"], curve["beta"])}

@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.limit_states.formula_state import formula_state
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.limit_states.variables import Given, Variable
+from otwindlife.loads.extremes.extrapolation import Extrapolation
+from otwindlife.loads.extremes.long_term import RETURN_PERIOD
+from otwindlife.loads.extremes.rare_events import annual_maximum
 from otwindlife.studies.schema import REQUIRED, Marginal, Section, describe, key
+from otwindlife.studies.sections.extremes import report
+from otwindlife.studies.sections.extremes.load import Load, Rate
+from otwindlife.studies.study import Context
+
+_SHAPE = ("distribution", "mean", "cov", "std", "parameters")
 
 Against = dict[str, Annotated[list[float], Field(min_length=2, max_length=50)]]
 AGAINST = "By parameter of the model, values to plot the index against: { a = [0.1, 0.5, 0.9] }."
@@ -26,6 +34,35 @@ class ModelVariable(Marginal):
         gt=0,
         lt=1,
     )
+    load: Load | None = key(
+        None, "In a [model]: an extrapolated annual maximum. It is renewed, and its characteristic is 0.98 by default."
+    )
+    events_per_year: Rate | None = key(
+        None, "In a [model]: the variable is the load of one event at this rate. In g it is their annual maximum."
+    )
+
+    @model_validator(mode="after")
+    def _load_alone(self) -> Self:
+        if self.load is not None:
+            self.refuse([*_SHAPE, "events_per_year"], "beside load, which gives the annual maximum")
+        return self
+
+    def over(self, common: "ModelVariable") -> "ModelVariable":
+        """Return a case's variable with the load, the rate, the bias and the characteristic that it leaves out."""
+        if self.given("load"):
+            kept = []
+        elif common.given("load"):
+            self.refuse([*_SHAPE, "events_per_year"], "on a variable that has a load; give another load, or a bias")
+            kept = ["load"]
+        else:
+            kept = ["events_per_year"]
+        names = [name for name in common.given(*kept, "bias", "characteristic") if not self.given(name)]
+        return self.model_copy(update={name: getattr(common, name) for name in names})
+
+    @property
+    def quantile(self) -> float | None:
+        """The probability of the characteristic value, or None for the mean."""
+        return self.characteristic or (1 - 1 / RETURN_PERIOD if self.given("load") else None)
 
     def variable(self) -> Variable:
         """Return the variable for the Python interface."""
@@ -65,6 +102,11 @@ class Built:
     state: UserLimitState
     variables: dict[str, dict[str, Any]]
     warnings: list[str]
+    loads: dict[str, Extrapolation]
+
+    def results(self) -> dict[str, Any]:
+        """Return what the extrapolated loads add to the JSON."""
+        return {"loads": self.loads} if self.loads else {}
 
 
 class Model(Section):
@@ -80,6 +122,9 @@ class Model(Section):
     def build(
         self,
         variables: Mapping[str, ModelVariable],
+        context: Context,
+        seed: int = 0,
+        *,
         parameters: Mapping[str, float] | None = None,
         changes: Mapping[str, ModelVariable] | None = None,
     ) -> Built:
@@ -88,12 +133,19 @@ class Model(Section):
             raise InputError("[variables] is missing; give each random variable of g there")
         numbers = self.parameters | self.spelt(parameters or {}, "parameters")
         own = {checks.choice("a key of variables", name, variables): one for name, one in (changes or {}).items()}
-        given, quantiles = {}, {}
+        keys, given, loads = {}, {}, {}
         for name, common in variables.items():
             with located(f"variables.{name}"):
-                given[name] = own.get(name, common).given_over(common)
-            if quantile := own.get(name, common).characteristic or common.characteristic:
-                quantiles[name] = quantile
+                keys[name] = own[name].over(common) if name in own else common
+                if load := keys[name].load:
+                    load.announce(context)
+        for name, one in keys.items():
+            with located(f"variables.{name}.load" if one.load else f"variables.{name}"):
+                if one.load:
+                    loads[name] = one.load.extrapolated(context, seed)
+                given[name] = loads[name].distribution if one.load else one.given_over(variables[name])
+        given |= _statistical(keys, loads, given)
+        quantiles = {name: one.quantile for name, one in keys.items() if one.quantile}
         pairs = {(one.between[0], one.between[1]): one.rho for one in self.correlations}
         with located("model"):
             if len(pairs) < len(self.correlations):
@@ -104,15 +156,24 @@ class Model(Section):
                 design=self.design,
                 parameters=numbers,
                 characteristic=quantiles,
-                renewed=self.renewed,
+                renewed=[*self.renewed, *_annual(keys)],
                 correlations=pairs,
                 turkstra={load: (one.companion, one.psi) for load, one in self.turkstra.items()},
             )
             state.distribution()  # refuses a model of constants alone
         used = describe(state.variables)
+        for name, one in keys.items():  # the design equation sees neither a bias nor a rate
+            with located(f"variables.{name}"):
+                if one.load:
+                    state = state.with_variables(**{name: {"bias": one.bias}}) if one.bias != 1 else state
+                    used[name] = describe(state.variables)[name] | {"load": one.load.used(loads[name])}
+                if one.events_per_year:
+                    state = state.with_variables(**{name: annual_maximum(state.variables[name], one.events_per_year)})
+                    used[name]["events_per_year"] = one.events_per_year
         for name, quantile in quantiles.items():
             used[name]["characteristic"] = quantile
-        return Built(state, used, self._warnings(state))
+        warnings = [f"{name}: {text}" for name, load in loads.items() for text in load.warnings]
+        return Built(state, used, [*self._warnings(state), *warnings], loads)
 
     def spelt(self, given: Mapping[str, Any], table: str) -> dict[str, Any]:
         """Return a table by parameter, with its keys checked."""
@@ -140,11 +201,15 @@ class Model(Section):
         for name, variable in variables.items():
             if variable.bias != 1:
                 found.append(f"{name} has a bias of {variable.bias:g}, which the design equation does not see.")
-        quantiles = [f"{name}, {100 * one.characteristic:g} %" for name, one in variables.items() if one.characteristic]
+        quantiles = [f"{name}, {100 * one.quantile:g} %" for name, one in variables.items() if one.quantile]
         if quantiles:
             found.append(f"Characteristic values are means, except for these quantiles: {'; '.join(quantiles)}.")
-        if renewed := ", ".join(dict.fromkeys([*self.renewed, *self.turkstra])):
+        if renewed := ", ".join(dict.fromkeys([*self.renewed, *self.turkstra, *_annual(variables)])):
             found.append(f"Drawn anew each year: {renewed}. All other variables keep their values for life.")
+        if any(one.load for one in variables.values()):
+            found.append(report.EXTRAPOLATED)
+        if any(one.events_per_year for one in variables.values()):
+            found.append(report.EVENTS)
         if self.turkstra:
             found.append(
                 "By Turkstra's rule each yearly load leads in turn, and the others take their companion values, which "
@@ -153,6 +218,29 @@ class Model(Section):
         if self.correlations:
             return [*found, "Correlations are those of a normal copula. Pairs that are not named have none."]
         return [*found, "The variables are independent."]
+
+
+def _annual(variables: Mapping[str, ModelVariable]) -> list[str]:
+    """Return the variables that are annual maxima by the way they are stated."""
+    return [name for name, one in variables.items() if one.given("load", "events_per_year")]
+
+
+def _statistical(
+    variables: Mapping[str, ModelVariable], loads: Mapping[str, Extrapolation], given: Mapping[str, Given]
+) -> dict[str, Variable]:
+    """Return the variables that take the statistical COV of a load."""
+    found, lasting = {}, [name for name in variables if name not in _annual(variables)]
+    for name, one in variables.items():
+        if one.load and one.load.uncertainty_as is not None:
+            taker = checks.choice(f"variables.{name}.load.uncertainty_as", one.load.uncertainty_as, lasting)
+            if taker in found:
+                raise InputError(f"{taker} takes the uncertainty of two loads; give each load its own variable")
+            if (given[taker].cov, given[taker].std, given[taker].parameters) != (None, None, None):
+                raise InputError(
+                    f"variables.{taker} takes its COV from {name}; give only its distribution and its mean"
+                )
+            found[taker] = replace(given[taker], cov=loads[name].statistical_cov)
+    return found
 
 
 def at_parameter(state: UserLimitState, name: str, value: float) -> UserLimitState:

@@ -1,0 +1,1 @@
+"""The keys and the report of extrapolated loads and rare events."""
