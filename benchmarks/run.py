@@ -7,6 +7,7 @@ NAMES = (
     "quadrature",
     "simulation",
     "coverage",
+    "expensive",
     "targets",
     "own_model",
     "counting",
