@@ -127,8 +127,21 @@ def take_apart(event: Any) -> Parts:
 def _transform(distribution: ot.Distribution) -> ot.Function:
     if apart := apart_from_curves(distribution):
         scores, curves = apart
-        return ot.ComposedFunction(curves, from_standard(scores))
+        return ot.ComposedFunction(curves, ot.ComposedFunction(from_standard(scores), _fence(scores.getDimension())))
     return from_standard(distribution)
+
+
+def _fence(size: int) -> ot.Function:
+    """Return the identity, held where Φ underflows.
+
+    In a year without an event g has no slope in the load. A solver that starts there runs so far away that the
+    transformation of a lognormal variable would overflow, and end the search before the other starts are tried.
+    """
+    names, identity = [f"u{index}" for index in range(size)], ot.IdentityFunction(size)
+    held = ot.SymbolicFunction(names, [f"max(-38, min({name}, 38))" for name in names])
+    held.setGradient(identity.getGradient())
+    held.setHessian(identity.getHessian())
+    return held
 
 
 class _Reader:

@@ -247,7 +247,7 @@ def load_cases(cases: Sequence[Case], context: Context, seed: int) -> Cases:
         assumptions.append(report.EXTRAPOLATED)
     if any(state.events_per_year for state in states.values()):
         assumptions.append(report.EVENTS)
-    by_case = {name: {"load": load} for name, load in loads.items()}
+    by_case = {name: {"load": load.as_dict()} for name, load in loads.items()}
     return Cases(states, {"cases": inputs}, assumptions, case_warnings(states), loads=loads, by_case=by_case)
 
 

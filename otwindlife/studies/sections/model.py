@@ -106,7 +106,7 @@ class Built:
 
     def results(self) -> dict[str, Any]:
         """Return what the extrapolated loads add to the JSON."""
-        return {"loads": self.loads} if self.loads else {}
+        return {"loads": {name: load.as_dict() for name, load in self.loads.items()}} if self.loads else {}
 
 
 class Model(Section):
