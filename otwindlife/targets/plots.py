@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal, target_lines
+from otwindlife.targets.labels import case_label, factor_label
 
 Values = Any
 """An array or a list of numbers, with None where there is no value."""
@@ -41,7 +42,7 @@ def index_against(
     lines: Mapping[str, tuple[Values, Values]], parameter: str, measure: str, targets: Sequence[float], ax: Axes | None
 ) -> Axes:
     """Draw indices against a parameter of the model."""
-    ax = curves(lines, parameter, f"{measure.capitalize()} index β", ax)
+    ax = curves(lines, factor_label(parameter), f"{measure.capitalize()} index β", ax)
     target_lines(ax, targets)
     legend(ax)
     return ax
@@ -51,7 +52,7 @@ def factor_against_rate(
     rates: Values, factors: Mapping[str, Values], present: Mapping[str, tuple[float, float]], ax: Axes | None
 ) -> Axes:
     """Draw the load factor that each case needs against the rate of events, and the one that it has."""
-    lines = {name: (rates, values) for name, values in factors.items()}
+    lines = {case_label(name): (rates, values) for name, values in factors.items()}
     ax = curves(lines, "Events per year", "Required load factor γf", ax, marker="")
     for index, (rate, factor) in enumerate(present.values()):
         ax.plot(rate, factor, "s", color=colour(index))

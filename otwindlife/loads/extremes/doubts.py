@@ -15,6 +15,11 @@ ENOUGH_MAXIMA = 15
 _AGREEMENT = 0.10
 
 
+def load_text(value: float) -> str:
+    """Return a load with at least four digits, and without an exponent unless it is tiny."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _speeds(speeds: Iterable[float]) -> str:
     return f"{listing(f'{speed:g}' for speed in sorted(set(speeds)))} m/s"
 
@@ -28,11 +33,11 @@ def about_fits(chosen: Fitted, fits: Sequence[Fitted]) -> Iterator[str]:
         each = " at each turbulence level" if maxima.has_levels else ""
         yield (
             f"The wind at {_speeds(cell.speed for cell in thin)} governs the 50-year load, and has only {counts} "
-            f"{maxima.plural}{each}. So few seeds are too few to extrapolate from: give at least {ENOUGH_MAXIMA}."
+            f"{maxima.plural}{each}. That is too few seeds to extrapolate from: give at least {ENOUGH_MAXIMA}."
         )
     values = [one.characteristic for one in fits]
     if np.ptp(values) > _AGREEMENT * np.abs(values).min():
-        listed = ", ".join(f"{one.name} {one.characteristic:,.4g}" for one in fits)
+        listed = ", ".join(f"{one.name} {load_text(one.characteristic)}" for one in fits)
         yield (
             f"The fits differ by more than {100 * _AGREEMENT:.0f} % in the 50-year load: {listed}. The interval holds "
             f"only if the {chosen.name} fit has the right shape. Judge that on the exceedance plot."
@@ -57,8 +62,8 @@ def _about_bounds(fit: Fitted, is_chosen: bool) -> Iterator[str]:
     overall = float(fit.long_term.parameters.bound.max())
     if overall < largest:
         yield (
-            f"The {fit.name} fit is bounded at {overall:,.6g}, below the largest observation of {largest:,.6g}. "
-            "Its tail is too short to trust."
+            f"The {fit.name} fit is bounded at {load_text(overall)}, below the largest observation of "
+            f"{load_text(largest)}. Its tail is too short to trust."
         )
     elif low:
         yield (
@@ -66,8 +71,9 @@ def _about_bounds(fit: Fitted, is_chosen: bool) -> Iterator[str]:
             "observation, so it allows no larger load there. Its tail is too short to trust."
         )
     elif is_chosen and np.isfinite(bounds[fit.governing_cells]).all():
+        highest = load_text(bounds[fit.governing_cells].max())
         yield (
-            f"In the governing bins the {fit.name} fit allows no load above {bounds[fit.governing_cells].max():,.6g}. "
+            f"In the governing bins the {fit.name} fit allows no load above {highest}. "
             "Use it only if the physics give such a bound."
         )
 
@@ -88,8 +94,8 @@ def _about_observations(fit: Fitted) -> Iterator[str]:
     observed = max(cells[index].maxima.max() for index in np.flatnonzero(used).tolist())
     if fit.characteristic < observed and sum(cell.durations.sum() for cell in cells) < RETURN_PERIOD * PERIODS:
         yield (
-            f"The 50-year load of {fit.characteristic:,.6g} is below the largest observation of {observed:,.6g}. That "
-            "is right only if the wind of that run is very rare on the site."
+            f"The 50-year load of {load_text(fit.characteristic)} is below the largest observation of "
+            f"{load_text(observed)}. That is right only if the wind of that run is very rare on the site."
         )
 
 
@@ -104,7 +110,7 @@ def about_runs(chosen: Fitted) -> Iterator[str]:
     if other > maxima.largest:
         opposite = "minimum" if sign > 0 else "maximum"
         yield (
-            f"The channel reaches {-sign * other:,.6g} on its other side, which is larger in size than the "
+            f"The channel reaches {load_text(-sign * other)} on its other side, which is larger in size than the "
             f'{maxima.plural}. Check extreme = "{opposite}" too.'
         )
 

@@ -174,12 +174,13 @@ class Calibration(TowerKeys, Study):
             covs=sorted(self.covs),
             against={name: sorted(values) for name, values in against.items()},
         )
-        warnings = [*family.warnings, *self._idle(variable), *details.warnings(), *result.warnings]
+        cases = family.cases
+        warnings = [*family.warnings, *self._idle(variable), *details.warnings()]
+        warnings += cases.unsaid(result.warnings) if cases else result.warnings
         if bounds and bounds.keys() <= fixed.keys():
             warnings.append("bounds has no effect on a factor that is fixed.")
         factors = "; ".join(f"{factor_label(name)} = {value:.3f}" for name, value in result.factors.items())
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
-        cases = family.cases
         rates = EventRates(cases.states if cases else {}, self.target_beta, self.measure, self.years, self.seed)
 
         def results() -> dict[str, Any]:

@@ -133,8 +133,8 @@ class Details:
         if len(lines) == 1:
             lines = {"Every situation": next(iter(lines.values()))}
         draw = partial(plots.index_against, lines, parameter, self.result.measure, [self.result.target_beta])
-        columns = [(parameter, "g"), *((f"β, {name}", ".3f") for name in lines)]
-        table = Table(f"Index against {parameter}", columns, list(zip(values, *shared, strict=True)))
+        columns = [(factor_label(parameter), "g"), *((f"β, {name}", ".3f") for name in lines)]
+        table = Table(f"Index against {factor_label(parameter)}", columns, list(zip(values, *shared, strict=True)))
         caption = "Each situation with the calibrated factors, sized anew at each value of the parameter."
         return Chapter(table.title, figures=[Figure(caption, draw)], tables=[table])
 

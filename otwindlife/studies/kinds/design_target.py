@@ -87,7 +87,7 @@ class DesignTarget(Study):
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."
         )
-        warnings = [f"{name}: {best.status}." for name, best in result.cases.items() if best.beta is None]
+        warnings = [f"{case_label(name)}: {best.status}." for name, best in result.cases.items() if best.beta is None]
         if not self.income_before_failure:
             warnings.append(
                 "The income before a failure is left out. That gives the paper's Table 4, but overstates the loss."
@@ -103,7 +103,7 @@ class DesignTarget(Study):
             results=lambda: cases.added_to(result.as_dict()),
             chapters=lambda: [*self._chapters(result), *cases.chapters()],
             assumptions=assumptions,
-            warnings=[*warnings, *cases.warnings, *result.warnings],
+            warnings=[*warnings, *cases.warnings, *cases.unsaid(result.warnings)],
             inputs=cases.inputs,
         )
 

@@ -20,6 +20,7 @@ from otwindlife.studies.sections.cases import Case, load_cases
 from otwindlife.studies.sections.comparison import ComparingStudy, Comparison
 from otwindlife.studies.sections.extremes.report import LOAD_KEYS, RATE_KEYS, EventRates
 from otwindlife.studies.study import Context, Outcome
+from otwindlife.targets.labels import case_label
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class CaseResult:
     lifetime: Lifetime
     alpha: AlphaVector
     comparison: Comparison
+
+    @property
+    def label(self) -> str:
+        """The name as a report shows it."""
+        return case_label(self.name)
 
     @property
     def beta(self) -> float:
@@ -105,7 +111,7 @@ class Extreme(ComparingStudy):
                     )
                 compared = self.compare(state, 1, self.years, context)
                 found.append(CaseResult(name, state, life, alpha_vector(state, seed=self.seed), compared))
-        warnings = [f"{case.name}: {text}" for case in found for text in self._warnings(case)]
+        warnings = [f"{case.label}: {text}" for case in found for text in self._warnings(case)]
         rates = EventRates(cases.states, self.targets[0], measure="annual", years=self.years, seed=self.seed)
 
         def results() -> dict[str, Any]:
@@ -115,7 +121,7 @@ class Extreme(ComparingStudy):
         summary = [self._table(found), *cases.tables()]
         for case in found:
             if case.comparison.check:
-                summary.append(replace(case.comparison.check.tables()[0], title=f"Cross-check: {case.name}"))
+                summary.append(replace(case.comparison.check.tables()[0], title=f"Cross-check: {case.label}"))
         return Outcome(
             analysis=found,
             headline=self._headline(found),
@@ -146,9 +152,9 @@ class Extreme(ComparingStudy):
         indices = f"{worst.beta:.{digits}f} in year 1 and {cumulative:.2f} over {years_text(self.years)}"
         if len(found) == 1:
             verdict = "below" if worst.beta < target else "not below"
-            return f"{worst.name} has an index of {indices}; year 1 is {verdict} the target of {target:g}."
+            return f"{worst.label} has an index of {indices}; year 1 is {verdict} the target of {target:g}."
         below = f"{sum(case.beta < target for case in found)} of {len(found)}"
-        return f"Cases below the annual target of {target:g}: {below}; the lowest is {worst.name}, with {indices}."
+        return f"Cases below the annual target of {target:g}: {below}; the lowest is {worst.label}, with {indices}."
 
     def _table(self, found: list[CaseResult]) -> Table:
         over_life = ["Cumulative β", "Average β"]
@@ -156,7 +162,7 @@ class Extreme(ComparingStudy):
         rows = []
         for case in found:
             indices = [*_over_life(case.lifetime).values(), *_over_life(case.bernoulli).values()]
-            rows.append([case.name, case.state.z, case.beta, case.alpha.rho, *indices])
+            rows.append([case.label, case.state.z, case.beta, case.alpha.rho, *indices])
         note = "The correlated Bernoulli model is an approximation, and can overstate the index."
         columns = [("Case", ""), *((heading, ".3f") for heading in headings)]
         return Table("Reliability of each case", columns, rows, f"Over {years_text(self.years)}. {note}")
@@ -164,7 +170,7 @@ class Extreme(ComparingStudy):
     def _chapters(self, found: list[CaseResult], on_loads: list[Chapter]) -> list[Chapter]:
         def draw(measure: str, targets: list[float], ax: Axes) -> None:
             for case in found[:16]:
-                case.lifetime.plot(ax, measure=measure, label=case.name)
+                case.lifetime.plot(ax, measure=measure, label=case.label)
             target_lines(ax, targets)
             legend(ax, beside=True)
 
@@ -176,10 +182,10 @@ class Extreme(ComparingStudy):
         chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)]), *on_loads]
         for case in found:
             tables = [*case.state.tables(), *(case.sensitivity.tables() if case.sensitivity else [])]
-            tables = [replace(table, title=f"{table.title}: {case.name}") for table in tables]
+            tables = [replace(table, title=f"{table.title}: {case.label}") for table in tables]
             figure = Figure("The α-vector in year 1, from the mean of the failure domain.", case.alpha.plot)
-            chapters.append(Chapter(case.name, figures=[figure], tables=tables))
-            chapters += case.comparison.chapters(f"Cross-check: {case.name}", case.lifetime, self.targets)
+            chapters.append(Chapter(case.label, figures=[figure], tables=tables))
+            chapters += case.comparison.chapters(f"Cross-check: {case.label}", case.lifetime, self.targets)
         columns = [("Case", ""), *found[0].lifetime.tables()[0].columns[:5]]
-        rows = [[case.name, *row[:5]] for case in found for row in case.lifetime.tables()[0].rows]
+        rows = [[case.label, *row[:5]] for case in found for row in case.lifetime.tables()[0].rows]
         return [*chapters, Chapter("Year by year", tables=[Table("Reliability by year", columns, rows)])]

@@ -21,6 +21,7 @@ from otwindlife.studies.sections.extremes.report import LOAD_KEYS, load_chapters
 from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVariable, at_parameter
 from otwindlife.studies.study import Context, Outcome
 from otwindlife.targets import plots
+from otwindlife.targets.labels import factor_label
 
 _METHODS = {"conditional": "Conditional integration", "monte-carlo": "Monte Carlo simulation"}
 
@@ -190,8 +191,8 @@ class Reliability(ComparingStudy):
         for name, curve in found.against.items():
             lines = {"Worst year": (curve["values"], curve["beta"])}
             draw = partial(plots.index_against, lines, name, "annual", self.targets)
-            columns = [(name, "g"), ("z", ".4g"), ("Worst annual β", ".3f"), ("Cumulative β", ".3f")]
-            table = Table(f"Index against {name}", columns, list(zip(*curve.values(), strict=True)))
+            columns = [(factor_label(name), "g"), ("z", ".4g"), ("Worst annual β", ".3f"), ("Cumulative β", ".3f")]
+            table = Table(f"Index against {factor_label(name)}", columns, list(zip(*curve.values(), strict=True)))
             caption = "The structure is sized anew at each value." if self.model.design else "The worst annual index."
             chapters.append(Chapter(table.title, figures=[Figure(caption, draw)], tables=[table]))
         chapters += found.comparison.chapters("Cross-check", life, self.targets)

@@ -20,6 +20,7 @@ from otwindlife.studies.sections.extremes import report
 from otwindlife.studies.sections.extremes.load import Load, Rate, as_variable_load
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context
+from otwindlife.targets.labels import case_label
 
 ASSUMPTIONS = (
     "The limit state and its default variables are those of Nielsen, Toft & Violato (2023), sections 2.1 and 2.2.",
@@ -164,7 +165,7 @@ def case_inputs(cases: Sequence[Case], states: dict[str, ExtremeLimitState]) -> 
 
 def case_warnings(states: dict[str, ExtremeLimitState]) -> list[str]:
     """Return the limit states' warnings, each with its case."""
-    return [f"{name}: {warning}" for name, state in states.items() for warning in state.warnings]
+    return [f"{case_label(name)}: {warning}" for name, state in states.items() for warning in state.warnings]
 
 
 class AnyCase(Case):
@@ -200,6 +201,10 @@ class Cases:
         """Return a study's results with that added to each of its ``cases``."""
         each = [case | self.results(name) for name, case in zip(self.states, results["cases"], strict=True)]
         return results | {"cases": each}
+
+    def unsaid(self, warnings: Sequence[str]) -> list[str]:
+        """Return an analysis's warnings without those that the cases already give by name."""
+        return [text for text in warnings if not any(said.endswith(text) for said in self.warnings)]
 
     def tables(self) -> list[Table]:
         """Return the fits of the extrapolated loads."""
@@ -273,7 +278,7 @@ def read_cases(
         changed = {key: value for key, value in built.variables.items() if value != common.variables[key]}
         own = case.model_dump(exclude=set(Case.model_fields))
         used.append({"name": name, **own, "variables": changed})
-        warnings += built.warnings
+        warnings += [f"{name}: {text}" for text in built.warnings if text not in common.warnings]
     inputs = {"variables": common.variables, "cases": used}
     assumptions = model.assumptions(variables)
     return Cases(states or {"model": common.state}, inputs, assumptions, warnings, loads=loads, by_case=by_case)

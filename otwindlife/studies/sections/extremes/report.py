@@ -11,11 +11,13 @@ from otwindlife._support import limits
 from otwindlife._support.tables import Table
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.extreme import ExtremeLimitState
+from otwindlife.loads.extremes.doubts import load_text
 from otwindlife.loads.extremes.extrapolation import Extrapolation
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.targets import plots
 from otwindlife.targets.event_rates import load_factor_against_rate
+from otwindlife.targets.labels import case_label
 
 EXTRAPOLATED = (
     "An extrapolated load is the annual maximum in production. Periods of ten minutes are independent, and the fit to "
@@ -40,9 +42,10 @@ def load_chapters(loads: Mapping[str, Extrapolation]) -> list[Chapter]:
     for name, load in _distinct(loads).items():
         low, high = load.interval
         text = [
-            f"The 50-year load is {load.characteristic:,.5g} {load.maxima.unit or ''}".rstrip()
-            + f" by the {load.fit} fit, with a 90 % interval from {low:,.5g} to {high:,.5g}. That interval shows the "
-            "error from having few runs. It does not hold the error of a wrong kind of fit: for that, compare the fits."
+            f"The 50-year load is {load_text(load.characteristic)} {load.maxima.unit or ''}".rstrip()
+            + f" by the {load.fit} fit, with a 90 % interval from {load_text(low)} to {load_text(high)}. "
+            "That interval shows the error from having few runs. It does not hold the error of a wrong kind of fit: "
+            "for that, compare the fits."
         ]
         if load.climate is not None:
             wind = str(load.climate) if load.maxima.has_levels else _without_turbulence(load)
@@ -66,7 +69,7 @@ def _distinct(loads: Mapping[str, Extrapolation]) -> dict[str, Extrapolation]:
     """Return each load once, under the names of all that share it."""
     names: dict[Extrapolation, list[str]] = {}
     for name, load in loads.items():
-        names.setdefault(load, []).append(name)
+        names.setdefault(load, []).append(case_label(name))
     return {"; ".join(own if len(own) < 4 else [*own[:2], "and others"]): load for load, own in names.items()}
 
 
@@ -113,7 +116,7 @@ class EventRates:
         """Return the report's chapter, if some case has events."""
         if not self._cases:
             return []
-        columns = [("Events per year", "g"), *((f"γf, {name}", ".3f") for name in self._cases)]
+        columns = [("Events per year", "g"), *((f"γf, {case_label(name)}", ".3f") for name in self._cases)]
         note = "A dash: no γf is needed or enough. Very rare events meet the target even if each one is a failure."
         rows = list(zip(self._rates, *self._factors.values(), strict=True))
         present = {name: (state.events_per_year or 1.0, state.gamma_f) for name, state in self._cases.items()}
