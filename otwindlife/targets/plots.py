@@ -44,7 +44,14 @@ def index_against(
     """Draw indices against a parameter of the model."""
     ax = curves(lines, factor_label(parameter), f"{measure.capitalize()} index β", ax)
     target_lines(ax, targets)
-    legend(ax)
+    legend(ax, beside=True)
+    return ax
+
+
+def factors_against_cov(lines: Mapping[str, tuple[Values, Values]], xlabel: str, ax: Axes | None) -> Axes:
+    """Draw the calibrated factors against the COV of one variable."""
+    ax = curves(lines, xlabel, "Calibrated factor", ax)
+    legend(ax, beside=True)
     return ax
 
 

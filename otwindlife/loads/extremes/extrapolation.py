@@ -168,7 +168,7 @@ class Extrapolation(Tabular):
     @property
     def _quantity(self) -> str:
         word = "Load" if self.maxima.extreme == "maximum" else "Minus the load"
-        return f"{word}, {self.maxima.unit}" if self.maxima.unit else word
+        return f"{word}, {self.maxima.unit or 'in the unit of the input'}"
 
     def tables(self) -> list[Table]:
         """Return the fits side by side, and the wind bins."""
@@ -197,7 +197,9 @@ class Extrapolation(Tabular):
         return cell.maxima - Parameters(*GumbelFit(cell).parameters).scale * np.log(cell.durations)
 
     def _loads_from(self, lowest: float) -> Array:
-        highest = max(min(max(self.fits.values()), 2 * abs(self.characteristic)), self.characteristic)
+        highest = max(
+            min(max(*self.fits.values(), self.interval[1]), 2 * abs(self.characteristic)), self.characteristic
+        )
         highest = max(highest, self.maxima.largest)
         return np.linspace(lowest, highest + 0.08 * (highest - lowest), 300)
 
@@ -211,7 +213,8 @@ class Extrapolation(Tabular):
         loads = self._loads_from(np.interp(-0.6 * weights.sum(), -observed[1], observed[0]))
         curves = {one.name: one.long_term.exceedance(loads) for one in self._all}
         level = -math.expm1(math.log1p(-1 / RETURN_PERIOD) / PERIODS)
-        estimate = plots.Estimate(level, self.characteristic, self.interval, f"{self.fit}, {CONFIDENCE:.0%} interval")
+        label = f"{self.fit}, {100 * CONFIDENCE:.0f} % interval"
+        estimate = plots.Estimate(level, self.characteristic, self.interval, label)
         return plots.exceedance(loads, curves, observed, self._quantity, estimate, ax)
 
     def plot_governing(self, ax: Axes | None = None) -> Axes:

@@ -136,7 +136,7 @@ class Details:
         columns = [(factor_label(parameter), "g"), *((f"β, {name}", ".3f") for name in lines)]
         table = Table(f"Index against {factor_label(parameter)}", columns, list(zip(values, *shared, strict=True)))
         caption = "Each situation with the calibrated factors, sized anew at each value of the parameter."
-        return Chapter(table.title, figures=[Figure(caption, draw)], tables=[table])
+        return Chapter(table.title, figures=[Figure(caption, draw, wide=True)], tables=[table])
 
     def _against_cov(self) -> Chapter:
         heading = f"COV of {self.variable}"
@@ -151,6 +151,6 @@ class Details:
         enough = Table("COV at which the present factors are enough", [("Situation", ""), (heading, ".3f")], rows, note)
         lines = {name: (self.covs, values) for name, values in factors.items()}
         figure = Figure(
-            "What a smaller uncertainty is worth.", partial(plots.curves, lines, heading, "Calibrated factor")
+            "What a smaller uncertainty is worth.", partial(plots.factors_against_cov, lines, heading), wide=True
         )
         return Chapter("Factor against uncertainty", figures=[figure], tables=[table, enough])

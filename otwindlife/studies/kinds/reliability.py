@@ -194,6 +194,6 @@ class Reliability(ComparingStudy):
             columns = [(factor_label(name), "g"), ("z", ".4g"), ("Worst annual β", ".3f"), ("Cumulative β", ".3f")]
             table = Table(f"Index against {factor_label(name)}", columns, list(zip(*curve.values(), strict=True)))
             caption = "The structure is sized anew at each value." if self.model.design else "The worst annual index."
-            chapters.append(Chapter(table.title, figures=[Figure(caption, draw)], tables=[table]))
+            chapters.append(Chapter(table.title, figures=[Figure(caption, draw, wide=True)], tables=[table]))
         chapters += found.comparison.chapters("Cross-check", life, self.targets)
         return [*chapters, Chapter("Year by year", tables=life.tables())]
