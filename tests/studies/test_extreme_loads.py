@@ -112,8 +112,8 @@ def test_a_resultant_is_formed_at_each_time(study, tmp_path):
 def test_the_blade_root_runs_from_its_files(study, shared):
     table = (shared / "data/nrel5mw-turbine/runs.csv").as_posix()
     result = study(f'{EXTREME}load = {{ table = "{table}", channel = "RootMyb1", iec_class = "IIB" }}')
-    stored = otw.extrapolate(otw.nrel5mw_turbine()["RootMyb1"], otw.Climate.iec("IIB"))
-    assert result["cases"][0]["beta"] == pytest.approx(beta({"F": stored.distribution}), abs=0.01)
+    stored = otw.extrapolate(otw.nrel5mw_turbine()["RootMyb1"], otw.Climate.weibull(8.5, 0.14))
+    assert result["cases"][0]["beta"] == pytest.approx(beta({"F": stored.distribution}), abs=1e-3)
     assert any("only 3 maxima" in text and "too few seeds" in text for text in result.warnings)
 
 

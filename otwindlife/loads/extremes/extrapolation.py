@@ -63,7 +63,7 @@ class Extrapolation(Tabular):
     Examples
     --------
     >>> import otwindlife as otw
-    >>> load = extrapolate(otw.nrel5mw_turbine()["RootMyb1"], Climate.iec("IIB"), "Gumbel")
+    >>> load = extrapolate(otw.nrel5mw_turbine()["RootMyb1"], Climate.weibull(8.5, 0.14), "Gumbel")
     >>> state = otw.ExtremeLimitState.iec("DLC1.1", "frp", variables={"F": load.distribution})
     >>> round(state.characteristic_load / load.characteristic, 4)
     1.0
@@ -273,7 +273,8 @@ def extrapolate(
     loads : CycleDatabase or Maxima
         One channel of a load set, which may be a resultant; or a table of maxima.
     climate : Climate or None
-        None for runs that have their hours.
+        None for runs that have their hours. With turbulence levels, give the distribution of σu, as `Climate.weibull`
+        does. `Climate.iec` has only its 90 % quantile by default.
     distribution : {"Gumbel", "GEV", "Weibull"}, optional
         The fit to use; the others are shown beside it. "Weibull" is a tail on local peaks. It is the default where the
         runs have enough peaks, and "Gumbel" elsewhere.
