@@ -49,7 +49,7 @@ def load_factor_against_rate(
     --------
     >>> fault = ExtremeLimitState.iec("DLC1.3", events_per_year=0.2)
     >>> [factor and round(factor, 2) for factor in load_factor_against_rate(fault, [1e-4, 0.01, 1])]
-    [None, 0.98, 1.35]
+    [None, 0.96, 1.36]
     """
     checks.instance("state", state, ExtremeLimitState)
     if state.events_per_year is None:

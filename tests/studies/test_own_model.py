@@ -8,6 +8,7 @@ from scipy.special import ndtri
 import otwindlife as otw
 from otwindlife.studies.kinds import EXAMPLES
 from otwindlife.studies.run import parse
+from otwindlife.studies.study import Context
 
 MODEL = """
 [model]
@@ -97,7 +98,7 @@ def test_bad_input_is_named(run, kind, keys, change, words):
 
 def test_the_example_with_two_yearly_loads_is_sized_by_its_leading_load():
     study = parse((EXAMPLES / "calibration-model.toml").read_text(encoding="utf-8"))
-    state = study.model.build(study.variables, study.cases[0].parameters).state
+    state = study.model.build(study.variables, Context(EXAMPLES), parameters=study.cases[0].parameters).state
     values = state.basis.characteristic
     assert state.z == pytest.approx(1.1 * 1.35 * (0.2 * 0.7 * values["wind"] + 0.8 * values["wave"]) / values["R"])
 

@@ -68,7 +68,8 @@ def read_maxima(
     table.find("wind_speed")
     column = _column(table, channel, extreme)
     loads, durations = table.numbers(column + 1), _durations(table, duration)
-    rows = [row | {"duration": own} for row, own in zip(conditions_of(table), durations, strict=True)]
+    conditions, notes = conditions_of(table)
+    rows = [row | {"duration": own} for row, own in zip(conditions, durations, strict=True)]
     production = [(row, load) for row, load in zip(rows, loads.tolist(), strict=True) if row["state"] == PRODUCTION]
     has_sigma = any("sigma_u" in row for row, _ in production)
     for row, _ in production:
@@ -82,7 +83,7 @@ def read_maxima(
     for row, load in production:
         with located(row["place"]):
             runs.append(tabled_run(load, **row))
-    name, notes = Path(path).name, []
+    name = Path(path).name
     if len(production) < len(rows):
         notes.append(f"{name}: {len(rows) - len(production):,} rows are not of production, and are left out.")
     if unused := [heading for heading in table.unused() if checks.fold(heading) not in _LABELS]:

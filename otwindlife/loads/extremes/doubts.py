@@ -84,7 +84,7 @@ def _about_observations(fit: Fitted) -> Iterator[str]:
     odd = []
     for index in np.flatnonzero(used).tolist():
         cell, own = cells[index], Parameters(*fit.fits[index].parameters)
-        if np.exp(min(own.log_rate(cell.maxima.max()), 50)) * cell.durations.sum() < 0.002 / len(cells):
+        if np.exp(np.minimum(own.log_rate(cell.maxima.max()), 50)) * cell.durations.sum() < 0.002 / len(cells):
             odd.append(cell.speed)
     if odd:
         yield (

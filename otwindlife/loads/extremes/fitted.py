@@ -66,7 +66,7 @@ class Fitted:
     @cached_property
     def bin_shares(self) -> Array:
         """Each wind bin's share of them."""
-        return np.bincount(self.year.bin, self.long_term.shares, self.maxima.speeds.size)
+        return np.bincount(self.year.bin, self.long_term.shares, self.maxima.speeds.size).astype(float)
 
     @cached_property
     def governing(self) -> list[float]:

@@ -57,14 +57,15 @@ class Year:
                 f"the turbine runs for only {periods / 6:.3g} hours a year at the speeds of {maxima.name}; check the "
                 "speeds, cut_in, cut_out and the availability"
             )
-        share, *cells, place, relative = np.transpose([row for row in rows if row[0] > 0])
-        bins, low, high = (one.astype(int) for one in cells)
+        share, *numbers, place, relative = np.transpose([row for row in rows if row[0] > 0])
+        bins, low, high = (one.astype(int) for one in numbers)
         return cls(share, bin=bins, low=low, high=high, place=place, relative=relative)
 
     def by_cell(self, values: Array, cells: int) -> Array:
         """Share out a value of each row between its two cells."""
         upper = self.place.clip(0, 1)
-        return np.bincount(self.low, values * (1 - upper), cells) + np.bincount(self.high, values * upper, cells)
+        total = np.bincount(self.low, values * (1 - upper), cells) + np.bincount(self.high, values * upper, cells)
+        return total.astype(float)
 
     def parameters(self, fitted: Array) -> Parameters:
         """Return each row's parameters from those of the cells. `fitted` is by cell and parameter, in its last axes.
