@@ -34,6 +34,18 @@ class LimitState(Tabular):
 
     A subclass is a frozen dataclass with the fields `variables` and `z`, and gives a `kernel`. If it also gives a
     `structure`, it has a quadrature.
+
+    See Also
+    --------
+    ExtremeLimitState, FatigueLimitState, CrackLimitState : The built-in ones.
+    UserLimitState : Your own.
+
+    Examples
+    --------
+    >>> from otwindlife import ExtremeLimitState
+    >>> state = ExtremeLimitState.iec("DLC6.1")
+    >>> isinstance(state, LimitState), state.event(years=25).getThreshold()
+    (True, 0.0)
     """
 
     variables: Variables

@@ -63,6 +63,24 @@ LOAD_CASES = {
 def typhoon_factor(wind_cov: float) -> float:
     """Return η, which raises γf when the COV of the annual maximum wind speed is between 15 % and 30 %.
 
+    Parameters
+    ----------
+    wind_cov : float
+        The COV of the annual maximum wind speed.
+
+    Returns
+    -------
+    float
+        From 1 to 1.15.
+
+    See Also
+    --------
+    ExtremeLimitState
+
+    References
+    ----------
+    Nielsen, Toft & Violato (2023).
+
     Examples
     --------
     >>> round(typhoon_factor(0.25), 3)
@@ -84,10 +102,25 @@ class ExtremeLimitState(LimitState):
     With `events_per_year`, the load comes only with an event. Then ``stated["F"]`` is the load of one event, which
     gives the characteristic value, and ``variables["F"]`` is the annual maximum that follows from it.
 
+    Attributes
+    ----------
+    variables : dict
+        The marginal or the constant of each variable, by name.
+    gamma_m, gamma_n, gamma_f : float
+        The partial factors on the material, the consequence and the load.
+    characteristic_resistance, characteristic_load : float
+    load_quantile : float or None
+        The quantile of F that is its characteristic value. None stands for the mean.
+    warnings : tuple of str
+
     See Also
     --------
     extrapolate : The annual maximum from your own runs.
     load_factor_against_rate
+
+    References
+    ----------
+    Nielsen, Toft & Violato (2023), Tables 1 and 2.
 
     Examples
     --------

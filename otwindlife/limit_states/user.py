@@ -19,6 +19,7 @@ from otwindlife.limit_states.design_equation import DesignBasis
 from otwindlife.limit_states.formula import unchecked
 from otwindlife.limit_states.input_names import exactly, matched
 from otwindlife.limit_states.variables import Variables
+from otwindlife.loads.extremes.quantile_curve import apart_from_curves
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -295,9 +296,12 @@ class UserLimitState(LimitState):
     def _transform(self) -> ot.Function:
         """From standard normal space. The lasting variables come first, so the renewed ones are drawn given them."""
         joint = self._joint(self._lasting + list(self.renewed))
+        joint, curves = apart_from_curves(joint) or (joint, None)
         if joint.getCopula().getImplementation().getClassName() == "NormalCopula":
-            return joint.getInverseIsoProbabilisticTransformation()
-        return ot.Function(ot.InverseRosenblattEvaluation(joint))
+            transform = joint.getInverseIsoProbabilisticTransformation()
+        else:
+            transform = ot.Function(ot.InverseRosenblattEvaluation(joint))
+        return transform if curves is None else ot.ComposedFunction(curves, transform)
 
     def _physical(self, u: Array) -> Array:
         return np.array(self._transform(ot.Sample(np.ascontiguousarray(u))))

@@ -128,3 +128,10 @@ def test_measurements_that_contradict_each_other_get_a_warning(study, cov, expec
 
 def test_a_second_slope_below_the_first_gets_a_warning(study):
     assert warned(study(f"{LIFE}fatigue = {{ slope = 10 }}"), "second_slope of 5 is below its first slope of 10")
+
+
+@pytest.mark.parametrize(("renewed", "expected"), [("[]", True), ('["Q"]', False)])
+def test_an_annual_maximum_that_is_not_renewed_gets_a_warning_beside_corrosion(study, renewed, expected):
+    model = f'model = {{ g = "z * (1 - t / 100) - Q", design = "z - 1.35 * Q", renewed = {renewed} }}\n'
+    load = 'variables.Q = { distribution = "Gumbel", mean = 1, cov = 0.2, characteristic = 0.98 }'
+    assert warned(study(f'kind = "reliability"\nyears = 3\n{model}{load}'), "suggests an annual maximum") == expected

@@ -95,6 +95,14 @@ def test_every_kind_with_cases_warns_once_of_wind_cov(study, kind):
     assert sum("F keeps its COV of 0.23" in text for text in result.warnings) == 1
 
 
+def test_a_life_extension_takes_the_load(study, load):
+    result = study('kind = "life-extension"\nhorizon = 30\ndesign = { iec_class = "IIB" }\n' + CASE + LOAD)
+    (case,) = result["cases"]
+    assert case["annual_beta"][0] == pytest.approx(beta({"F": load.distribution}))
+    assert case["load"]["characteristic"] == pytest.approx(load.characteristic)
+    assert sum("fits differ" in text for text in result.warnings) == 1
+
+
 def test_a_resultant_is_formed_at_each_time(study, tmp_path):
     generator, rows, speeds, largest = np.random.default_rng(1), ["file,wind_speed,sigma_u"], [10, 12] * 3, []
     for index, speed in enumerate(speeds):

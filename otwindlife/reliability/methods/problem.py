@@ -228,7 +228,11 @@ class Problem:
         return gaps
 
     def _places(self, points: Array | ot.Sample) -> Array | ot.Sample:
-        return outputs(self.parts.transform, points) if len(points) == 1 else self.parts.transform(points)
+        try:
+            return outputs(self.parts.transform, points) if len(points) == 1 else self.parts.transform(points)
+        except (RuntimeError, TypeError, ValueError) as error:  # as OpenTURNS reports an overflow
+            reraise_interrupt(error)
+            raise MethodFailed("it went so far from the medians that a variable has no value") from error
 
     def _physical_gaps(self, places: Array | ot.Sample, again: bool = False) -> Array:
         self.afford(self.model.price(places, again))

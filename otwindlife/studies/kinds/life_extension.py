@@ -12,13 +12,13 @@ from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.studies.chapters import life_extension as shown
 from otwindlife.studies.life_findings import LifeFindings
 from otwindlife.studies.schema import Whole, key
-from otwindlife.studies.sections import cases as case_keys
 from otwindlife.studies.sections import comparison
 from otwindlife.studies.sections import tower as tower_keys
 from otwindlife.studies.sections.assessment import AssessmentKeys
-from otwindlife.studies.sections.cases import Case, case_inputs, states_of
+from otwindlife.studies.sections.cases import Case, load_cases
 from otwindlife.studies.sections.comparison import ComparingStudy
 from otwindlife.studies.sections.evidence.measurements import CampaignKeys
+from otwindlife.studies.sections.extremes.report import LOAD_KEYS
 from otwindlife.studies.sections.inspections import crack_inputs
 from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.study import Context, Outcome
@@ -60,6 +60,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             "probabilistic_life": "One for each target; null if beyond the horizon.",
             "governing_mode, risk_share": "With extreme cases too: what governs, and each mode's share of the risk.",
             "cases": "For each extreme case: its name, probabilistic_life and the three indices.",
+            "cases[].load": f"With a load: {LOAD_KEYS}",
             "campaign": "The expected gain_in_years and gain_in_money of a load campaign, and whether it pays.",
             "annual_beta, cumulative_beta, average_beta, failure_probability": "By year, of all modes in series.",
             "extrapolated_damage_share, missing_probability": (
@@ -86,7 +87,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             raise InputError(f"site.age is {tower.age:g}, beyond the horizon of {self.horizon}; raise horizon")
         for one in self.inspections:
             one.refuse(["turbine"], "in an inspection of a study of one turbine")
-        extremes = states_of(self.cases)
+        cases = load_cases(self.cases, context, self.seed)
         result = assess(
             parts.components,
             tower.wind.climate,
@@ -100,7 +101,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             inspections=[one.inspection() for one in self.inspections],
             samples=self.peek("samples") if self.given("samples") else SAMPLES,
             measurements=self.measured(context, parts),
-            extremes=extremes,
+            extremes=cases.states,
             seed=self.seed,
         )
         with located("campaign"):
@@ -114,15 +115,12 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         return Outcome(
             analysis=result,
             headline=shown.headline(result, details.replacements, self.economics),
-            summary=shown.summary(details) + (check.tables() if check else []),
-            results=details.results,
-            chapters=partial(shown.chapters, details),
-            assumptions=[*parts.assumptions, *((*case_keys.ASSUMPTIONS, _INDEPENDENT) if extremes else ())],
+            summary=shown.summary(details) + cases.tables() + (check.tables() if check else []),
+            results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
+            chapters=lambda: [*shown.chapters(details), *cases.chapters()],
+            assumptions=[*parts.assumptions, *((*cases.assumptions, _INDEPENDENT) if self.cases else ())],
             warnings=[*parts.warnings, *result.warnings, *details.comparison.warnings],
-            inputs=parts.inputs
-            | case_inputs(self.cases, extremes)
-            | {"check_year": year}
-            | (crack_inputs(fit.state) if fit else {}),
+            inputs=parts.inputs | cases.inputs | {"check_year": year} | (crack_inputs(fit.state) if fit else {}),
         )
 
     def _note_idle_keys(self, result: Assessment, tower: Tower) -> None:

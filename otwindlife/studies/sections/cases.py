@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -137,12 +136,8 @@ class Case(Section):
         return self.record() | factors | {"variables": describe(state.stated)}
 
 
-def states_of(cases: Sequence[Case], context: Context | None = None, seed: int = 0) -> dict[str, ExtremeLimitState]:
+def states_of(cases: Sequence[Case], context: Context, seed: int = 0) -> dict[str, ExtremeLimitState]:
     """Return each case's limit state by its name. Names that were left out are numbered where they repeat."""
-    if context is None:
-        if any(case.load for case in cases):
-            raise InputError("this kind of study takes no load in its cases; use the kind extreme")
-        context = Context(Path())
     states: dict[str, ExtremeLimitState] = {}
     for index, case in enumerate(cases, 1):
         if case.load is not None:
@@ -156,11 +151,6 @@ def states_of(cases: Sequence[Case], context: Context | None = None, seed: int =
                 raise InputError(f"the name {case.name!r} is used twice; give each case its own")
             states[case.name] = case.state(context, seed)
     return states
-
-
-def case_inputs(cases: Sequence[Case], states: dict[str, ExtremeLimitState]) -> dict[str, Any]:
-    """Return the cases as they were used."""
-    return {"cases": [case.used(state) for case, state in zip(cases, states.values(), strict=True)]}
 
 
 def case_warnings(states: dict[str, ExtremeLimitState]) -> list[str]:

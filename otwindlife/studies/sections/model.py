@@ -186,6 +186,11 @@ class Model(Section):
                 "No variable is renewed and g does not hold t, so failure can come only in year 1. If a load is an "
                 "annual maximum, name it in model.renewed."
             )
+        elif not state.renewed and (maxima := [name for name, level in state.basis.quantiles.items() if level == 0.98]):
+            found.append(
+                f"{maxima[0]} keeps one value for life, and its characteristic value of 0.98 suggests an annual "
+                "maximum. If it is one, name it in model.renewed. Otherwise the later years are far too safe."
+            )
         for name in state.basis.quantiles:
             if self.design and name not in state.basis.inputs:
                 found.append(
