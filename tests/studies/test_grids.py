@@ -15,7 +15,6 @@ import otwindlife as otw
 from otwindlife.studies.changes import read_value, split
 from otwindlife.studies.grid import headlines, points
 from otwindlife.studies.kinds import EXAMPLES, KINDS
-from otwindlife.studies.sections import load_set_keys
 from otwindlife.studies.study import Context
 
 TOWER = 'kind = "life-extension"\n[design]\nlife = 20\nv_avg = 8.0\ni_ref = 0.14\n'
@@ -43,7 +42,8 @@ def counts(tmp_path, monkeypatch):
             np.savetxt(tmp_path / f"{speed}-{sigma}.csv", table, delimiter=",", header="Time [s],M [kNm]", comments="")
             rows.append(f"{speed}-{sigma}.csv,{speed},{sigma}")
     (tmp_path / "runs.csv").write_text("\n".join(rows))
-    monkeypatch.setattr(load_set_keys, "read_load_set", lambda **keys: calls.append(1) or otw.read_load_set(**keys))
+    read = otw.read_load_set
+    monkeypatch.setattr("otwindlife.io.load_sets.runs.read_load_set", lambda **keys: calls.append(1) or read(**keys))
     return calls
 
 

@@ -104,10 +104,10 @@ def _farm(result: StudyResult) -> Iterator[Headline]:
 
 def _extreme(result: StudyResult) -> Iterator[Headline]:
     for case in result.analysis:
-        yield Headline(f"beta[{case.name}]", f"β in year 1, {case.name}", ".2f", case.beta)
+        yield Headline(f"beta[{case.name}]", f"β in year 1, {case.label}", ".2f", case.beta)
     for case in result.analysis:
         beta = case.lifetime.beta("cumulative")
-        yield Headline(f"cumulative_beta[{case.name}]", f"Cumulative β, {case.name}", ".2f", beta)
+        yield Headline(f"cumulative_beta[{case.name}]", f"Cumulative β, {case.label}", ".2f", beta)
 
 
 def _reliability(result: StudyResult) -> Iterator[Headline]:

@@ -9,7 +9,6 @@ from otwindlife._support import limits
 from otwindlife._support.errors import InputError
 from otwindlife.io.load_sets.built_in import nrel5mw_turbine
 from otwindlife.io.load_sets.database import open_load_set
-from otwindlife.io.load_sets.runs import read_load_set
 from otwindlife.io.paths import resolve
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.loads.exposure import LoadModel
@@ -173,6 +172,8 @@ class RunLoads(ChannelKeys):
         options["save"] = self.save and resolve(context.folder, self.save)
 
         def count() -> tuple[LoadSet, dict[Any, str]]:
+            from otwindlife.io.load_sets.runs import read_load_set  # with the readers of all formats
+
             hashes: dict[Any, str] = {}
             running: dict[str, Any] = {"executor": context.executor, "progress": context.progress, "hashes": hashes}
             return read_load_set(channels=list(wanted), **options, **running), hashes
