@@ -115,7 +115,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         return Outcome(
             analysis=result,
             headline=shown.headline(result, details.replacements, self.economics),
-            summary=shown.summary(details) + cases.tables() + (check.tables() if check else []),
+            summary=lambda: shown.summary(details) + cases.tables() + (check.tables() if check else []),
             results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
             chapters=lambda: [*shown.chapters(details), *cases.chapters()],
             assumptions=[*parts.assumptions, *((*cases.assumptions, _INDEPENDENT) if self.cases else ())],

@@ -50,7 +50,8 @@ class TableLoads(LoadKeys):
 
     def cycle_table(self, context: Context, rows: str | None = None) -> CycleTable:
         """Read the table."""
-        table = read_cycle_table(context.file(self.file), unit=self.unit, rows=rows, decimal=self.decimal)
+        path, options = context.file(self.file), self.model_dump(include={"unit", "decimal"}) | {"rows": rows}
+        table = context.once(("cycles", path, *options.values()), lambda: read_cycle_table(path, **options))
         context.warnings += table.warnings
         if table.ignored:
             unused = ", ".join(table.ignored)

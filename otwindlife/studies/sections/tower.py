@@ -167,7 +167,8 @@ class TowerKeys(Section):
                 else:
                     given["X_stat"] = Variable(cov=scatter)
         with located("variables"):
-            variables = fatigue_variables(given)
+            # They hold the tables of the quadrature, which the points of a grid then share.
+            variables = context.once(("variables", repr(given)), lambda: fatigue_variables(given))
         with located("section"):
             z = self.section.z(loads) if self.section else None
         factors = {name: getattr(basis, name) for name in ("safety_factor", "fatigue_factor")}

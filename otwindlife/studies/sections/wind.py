@@ -212,9 +212,13 @@ class Records(Section):
         """Read the records and fit the site."""
         path, columns = context.file(self.file), self.model_dump(exclude={"file", "speeds"})
         columns["std"] = self.std or (None if self.intensity else "std")
-        records = read_wind_records(path, **columns)
-        with located(path):
-            return measure_site(records)
+
+        def measure() -> MeasuredSite:
+            records = read_wind_records(path, **columns)
+            with located(path):
+                return measure_site(records)
+
+        return context.once(("records", path, repr(columns)), measure)
 
 
 class Operation(Wind):
