@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from otwindlife._support.errors import AnalysisError
 
@@ -32,9 +32,36 @@ def rising_root(
         if there == here:
             return None
         if value(there) * value(here) < 0:
-            return float(brentq(value, min(here, there), max(here, there), xtol=tolerance))
+            return root_between(value, here, there, tolerance)
         here, step = there, 1.6 * step
     return here
+
+
+def root_between(function: Callable[[float], float], first: float, second: float, tolerance: float) -> float:
+    """Return a root between two points at which `function` has different signs, by the method of Chandrupatla.
+
+    SciPy has such solvers too. But every study needs a root, and importing them takes longer than the whole analysis.
+    """
+    # `new` is the last point tried, and the root lies between it and `other`. `old` is the point that was dropped.
+    new, other, at_new, at_other = first, second, function(first), function(second)
+    share = 0.5
+    while at_new != 0 and at_other != 0:
+        least = (tolerance / 2 + 4e-16 * abs(new)) / abs(other - new)
+        if least >= 0.5:
+            break
+        x = new + min(max(share, least), 1 - least) * (other - new)
+        value = function(x)
+        if (value < 0) == (at_new < 0):
+            old, at_old = new, at_new
+        else:
+            old, at_old, other, at_other = other, at_other, new, at_new
+        new, at_new = x, value
+        place, height = (new - other) / (old - other), (at_new - at_other) / (at_old - at_other)
+        share = 0.5
+        if height * height < place and (1 - height) * (1 - height) < 1 - place:  # an inverse parabola is monotone here
+            share = at_new / (at_other - at_new) * at_old / (at_other - at_old)
+            share += (old - new) / (other - new) * at_new / (at_old - at_new) * at_other / (at_old - at_other)
+    return float(new if abs(at_new) < abs(at_other) else other)
 
 
 @dataclass(frozen=True)
@@ -64,7 +91,9 @@ def minimum(
     while value(ahead) < value(here):
         step *= 1.3
         behind, here, ahead = here, ahead, within(ahead + direction * step)
-    found = minimize_scalar(value, bounds=sorted([behind, ahead]), method="bounded", options={"xatol": tolerance})
+    found = scipy.optimize.minimize_scalar(
+        value, bounds=sorted([behind, ahead]), method="bounded", options={"xatol": tolerance}
+    )
     best = min([float(found.x), *(x for x in (behind, here, ahead) if x in bounds)], key=value)
     return Optimum(best, min(abs(best - bound) for bound in bounds) < 10 * tolerance)
 

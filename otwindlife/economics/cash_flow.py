@@ -8,12 +8,12 @@ from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import exprel
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife._support.solvers import root_between
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.reliability.lifetime_result import Lifetime
 
@@ -193,7 +193,8 @@ class CashFlow(Tabular):
         crossings = np.flatnonzero((profit[:-1] > 0) & (profit[1:] <= 0))
         if crossings.size != 1:
             return None
-        return float(brentq(self._schedule.profit, *rates[crossings[0] :][:2], args=(self._failure,), xtol=1e-14))
+        low, high = rates[crossings[0] :][:2]
+        return root_between(lambda rate: float(self._schedule.profit(rate, self._failure)), low, high, 1e-14)
 
     def parts(self) -> dict[str, float]:
         """Return the present values by name."""

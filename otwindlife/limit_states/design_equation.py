@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import openturns as ot
-from scipy.optimize import brentq
+import scipy
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -82,7 +82,9 @@ class DesignBasis:
             defined = np.isfinite(values[:-1] + values[1:])
             for index in np.flatnonzero(defined & ((values[:-1] > 0) != (values[1:] > 0))):
                 low, high = _SIZES[index : index + 2]
-                root = brentq(lambda z: margin(np.array([z]))[0], low, high, xtol=1e-14 * low, disp=False)
+                root = scipy.optimize.brentq(
+                    lambda z: margin(np.array([z]))[0], low, high, xtol=1e-14 * low, disp=False
+                )
                 if abs(margin(np.array([root]))[0]) <= np.abs(values[index : index + 2]).max():  # else it is a pole
                     roots.append(float(root))
         if not roots:

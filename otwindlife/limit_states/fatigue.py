@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline, PchipInterpolator, PPoly
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
@@ -171,9 +171,9 @@ class FatigueLimitState(LimitState):
         grid = np.linspace(-_REACH, _REACH, 401 if self.spectrum.grouped or not self.curve.cutoff_cycles else 8001)
         # Below a cut-off there is no damage. A floor that keeps falling leaves a solver a slope to follow.
         values = np.maximum(self._log_damage(np.array(years), grid), grid - 50)
-        table = CubicSpline(grid, values)
+        table = scipy.interpolate.CubicSpline(grid, values)
         if np.any(table((grid[1:] + grid[:-1]) / 2, 1) <= 0) or np.any(table(grid, 1) <= 0):  # it rings at a jump
-            table = PchipInterpolator(grid, values)
+            table = scipy.interpolate.PchipInterpolator(grid, values)
         miner = self.variables["miner"]
         positive = miner.getRange().getLowerBound()[0] >= 0 and miner.computeCDF(0.0) == 0
         return _Margin(table, list(self.variables), logarithmic=positive)
@@ -183,7 +183,7 @@ class FatigueLimitState(LimitState):
 class _Margin:
     """g of Δ, ε and the load factors, whose columns have these `names`."""
 
-    table: PPoly
+    table: "scipy.interpolate.PPoly"
     names: list[str]
     logarithmic: bool
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import openturns as ot
-from scipy.optimize import brentq
+import scipy
 from scipy.special import gammaln
 
 from otwindlife._support import checks
@@ -25,7 +25,7 @@ def _frechet(mean: float, std: float) -> ot.Distribution:
     def excess(inverse_shape: float) -> float:
         return gammaln(1 - 2 * inverse_shape) - 2 * gammaln(1 - inverse_shape) - math.log1p((std / mean) ** 2)
 
-    inverse_shape = brentq(excess, 0, 0.5 - 1e-12, xtol=1e-15)
+    inverse_shape = scipy.optimize.brentq(excess, 0, 0.5 - 1e-12, xtol=1e-15)
     return ot.Frechet(mean / math.gamma(1 - inverse_shape), 1 / inverse_shape)
 
 

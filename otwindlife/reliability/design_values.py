@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
@@ -145,7 +145,9 @@ def _nearest(space: StandardSpace, time: float, start: Array) -> Array:
     scale = np.abs(slope(start[free])).max()
     if 0 < scale < np.inf:
         limit = {"type": "eq", "fun": lambda v: margins(v[None]) / scale, "jac": lambda v: slope(v) / scale}
-        best = minimize(lambda v: (v @ v / 2, v), start[free], jac=True, constraints=limit, method="SLSQP", tol=1e-9)
+        best = scipy.optimize.minimize(
+            lambda v: (v @ v / 2, v), start[free], jac=True, constraints=limit, method="SLSQP", tol=1e-9
+        )
         if best.success and np.linalg.norm(best.x) < np.linalg.norm(start[free]) + 1e-3:
             u = start.copy()
             u[free] = best.x

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -92,7 +92,7 @@ class FactorSearch:
             raise unreachable
         if shift is not None and single:
             return moved(shift)
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             lambda logs: misfit(self.places(logs)),
             moved(shift or 0),
             jacobian,

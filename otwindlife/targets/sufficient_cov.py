@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass
 from functools import cache
 
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from otwindlife._support import checks
 from otwindlife._support.errors import AnalysisError, InputError
@@ -92,18 +92,18 @@ def search_cov(situation: Situation, variable: str, target: float, measure: str,
     if found is None:
         best = min(range(len(_TRIED)), key=lambda place: bounded(_TRIED[place]))
         around = _TRIED[max(best - 1, 0)], _TRIED[min(best + 1, len(_TRIED) - 1)]
-        peak = minimize_scalar(bounded, bounds=around, method="bounded", options={"xatol": 1e-3}).x
+        peak = scipy.optimize.minimize_scalar(bounded, bounds=around, method="bounded", options={"xatol": 1e-3}).x
         found = max((float(cov) for cov in (*_TRIED, peak) if bounded(cov) <= 0), default=None)
         if found is None:
             return SufficientCov(None)
         if found < 1:
-            found = brentq(bounded, found, min(cov for cov in _TRIED if cov > found), xtol=1e-6)
+            found = scipy.optimize.brentq(bounded, found, min(cov for cov in _TRIED if cov > found), xtol=1e-6)
     notes = []
     if found == 1 or abs(bounded(found)) > 0.05:
         notes.append(f"The target still holds at a COV of {variable} of {found:.3f}, the largest that could be tried.")
     if failing := [cov for cov in _TRIED if cov < found and shortfall(cov) > 0]:
         holding = min((cov for cov in _TRIED if failing[-1] < cov < found), default=(failing[-1] + 99 * found) / 100)
-        lowest = brentq(bounded, failing[-1], holding, xtol=1e-4) if bounded(holding) <= 0 else found
+        lowest = scipy.optimize.brentq(bounded, failing[-1], holding, xtol=1e-4) if bounded(holding) <= 0 else found
         notes.append(
             f"The target holds for a COV of {variable} from {lowest:.3f} to {found:.3f}. A smaller COV fails it, "
             "as the index does not always rise when the scatter falls."

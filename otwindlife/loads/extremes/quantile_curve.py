@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import openturns as ot
-from scipy.interpolate import PchipInterpolator
 from scipy.special import log_ndtr, ndtri_exp
 
 from otwindlife._support.aliases import Array
@@ -21,20 +20,49 @@ _GAUSS = np.polynomial.legendre.leggauss(4)
 
 @dataclass(frozen=True, eq=False)
 class Rising:
-    """A monotone interpolant that goes on as a straight line."""
+    """A monotone cubic through three or more nodes, which goes on as a straight line.
+
+    Between the nodes it is SciPy's ``PchipInterpolator``. That takes longer to import than a study takes to run.
+    """
 
     x: Array
     y: Array
 
     @cached_property
-    def spline(self) -> PchipInterpolator:
-        """The part between the first node and the last."""
-        return PchipInterpolator(self.x, self.y)
+    def _chords(self) -> Array:
+        return np.diff(self.y) / np.diff(self.x)
+
+    @cached_property
+    def slopes(self) -> Array:
+        """At each node: a weighted harmonic mean of the chords beside it, and 0 where they differ in sign."""
+        steps, chords = np.diff(self.x), self._chords
+        before, after = 2 * steps[1:] + steps[:-1], steps[1:] + 2 * steps[:-1]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            mean = (before + after) / (before / chords[:-1] + after / chords[1:])
+        inner = np.where(np.sign(chords[:-1]) * np.sign(chords[1:]) > 0, mean, 0.0)
+        return np.concatenate([[_end_slope(steps, chords)], inner, [_end_slope(steps[::-1], chords[::-1])]])
+
+    @cached_property
+    def _pieces(self) -> Array:
+        """The start and the four coefficients of each piece, from the line before the nodes to that after them."""
+        steps, chords, left = np.diff(self.x), self._chords, self.slopes[:-1]
+        bend = (left + self.slopes[1:] - 2 * chords) / steps
+        cubics = [self.x[:-1], self.y[:-1], left, (chords - left) / steps - bend, bend / steps]
+        first, last = ([self.x[end], self.y[end], chords[end], 0, 0] for end in (0, -1))
+        return np.column_stack([first, np.array(cubics), last])
 
     def __call__(self, x: Array) -> Array:
-        inside = np.minimum(np.maximum(x, self.x[0]), self.x[-1])
-        low, high = ((self.y[i] - self.y[j]) / (self.x[i] - self.x[j]) for i, j in ((1, 0), (-1, -2)))
-        return self.spline(inside) + (x - inside) * np.where(x < inside, low, high)
+        start, value, slope, square, cube = self._pieces.take(np.searchsorted(self.x, x, side="right"), axis=1)
+        offset = x - start
+        inside = np.where(np.isinf(offset), 0.0, offset)  # the lines have no higher terms, and 0 times ∞ is NaN
+        return value + offset * (slope + inside * (square + inside * cube))
+
+
+def _end_slope(steps: Array, chords: Array) -> float:
+    """Return the slope of a parabola through the first three nodes, held so that the first piece is monotone."""
+    slope = ((2 * steps[0] + steps[1]) * chords[0] - steps[0] * chords[1]) / (steps[0] + steps[1])
+    low, high = sorted([0.0, 3 * chords[0]])
+    return float(min(max(slope, low), high))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +98,7 @@ class QuantileCurve:
         beyond = SCORES[(self.value.x[0] - 0.01 > SCORES) | (self.value.x[-1] + 0.01 < SCORES)]
         scores = np.sort(np.append(self.value.x, beyond))
         whole = self.through(scores, self.value(scores)).value
-        slopes = whole.spline(scores, 1)
-        function = ot.Function(ot.PiecewiseHermiteEvaluation(scores, whole.y[:, None], slopes[:, None]))
+        function = ot.Function(ot.PiecewiseHermiteEvaluation(scores, whole.y[:, None], whole.slopes[:, None]))
         ends = np.array([-_REACH, _REACH])
         # Stating the ends says that the function is monotone, which spares OpenTURNS a search for its extremes.
         result = ot.Distribution(ot.CompositeDistribution(function, ot.Normal(), ends, whole(ends)))

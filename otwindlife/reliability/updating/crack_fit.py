@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
@@ -173,7 +173,7 @@ def calibrate_crack(
     found = (
         None
         if shift is None or not -200 < -30 - shift < -2
-        else least_squares(
+        else scipy.optimize.least_squares(
             misfit, [-30 - shift, 0.6], bounds=([-200, 0.01], [-2, 5]), diff_step=1e-4, xtol=1e-6, ftol=1e-4
         )
     )

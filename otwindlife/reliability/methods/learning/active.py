@@ -10,7 +10,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 from scipy.special import chdtri, ndtr, ndtri
 
 from otwindlife._support.aliases import Array
@@ -131,7 +131,7 @@ class _Scouts:
         chosen, size = [], self._rays.shape[1]
         for _ in range(count):
             chosen.append(int(self._gaps.argmax()) if self._gaps.max() > 0 else int(self._generator.integers(2000)))
-            self._gaps = np.minimum(self._gaps, cdist(self._rays, self._rays[chosen[-1:]])[:, 0])
+            self._gaps = np.minimum(self._gaps, scipy.spatial.distance.cdist(self._rays, self._rays[chosen[-1:]])[:, 0])
         if count:
             self.taken, self.radius = self.taken + count, _radius(beta, size)
         return self._rays[chosen] * self.radius * self._generator.uniform(0.85, 1.0, (count, 1))
@@ -149,9 +149,7 @@ def _draw(known: Knowledge, earlier: _Pool | None, count: int, generator: np.ran
     if mass.any():
         sample = earlier.points[generator.choice(len(mass), 500, p=mass / mass.sum())]
         with warnings.catch_warnings(action="ignore"):  # of clusters that are empty
-            from scipy.cluster.vq import kmeans2  # slow to import, and most studies do not need it
-
-            means, labels = kmeans2(sample, sample[:_CENTRES], minit="matrix", iter=5)
+            means, labels = scipy.cluster.vq.kmeans2(sample, sample[:_CENTRES], minit="matrix", iter=5)
         centres, shares = np.vstack([means, centres]), np.bincount(labels, minlength=_CENTRES) / len(sample)
     shares = np.append(shares, np.zeros(len(centres) - len(shares))) + 0.02
     spread = math.sqrt(1 + max(earlier.beta, 1) ** 2 / size)

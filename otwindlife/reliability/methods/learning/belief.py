@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 from scipy.special import ndtr
 
 from otwindlife._support.aliases import Array
@@ -144,7 +144,10 @@ class Knowledge:
                 if self._join(margins[None])[0] < 0:
                     rare.append(point[None])
                 apart = 1e-6 if self._fitted else _APART
-                if np.linalg.norm(point) < 15 and cdist(point[None], self.points).min(initial=np.inf) > apart:
+                if (
+                    np.linalg.norm(point) < 15
+                    and scipy.spatial.distance.cdist(point[None], self.points).min(initial=np.inf) > apart
+                ):
                     self.points, self._margins = np.vstack([self.points, point]), np.vstack([self._margins, margins])
         self._read, self.rare = len(history), np.vstack(rare)
         self.rare = self.rare[np.argsort(np.linalg.norm(self.rare, axis=1))]

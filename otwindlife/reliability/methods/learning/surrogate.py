@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import openturns as ot
-from scipy.linalg import cholesky, solve_triangular
-from scipy.spatial.distance import cdist
+import scipy
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.interrupts import reraise_interrupt
@@ -37,7 +36,9 @@ class Kernel:
 
     def __call__(self, first: Array, second: Array) -> Array:
         """Return the correlation of each row of `first` with each of `second`."""
-        distance = cdist(first * (math.sqrt(5) / self.lengths), second * (math.sqrt(5) / self.lengths))
+        distance = scipy.spatial.distance.cdist(
+            first * (math.sqrt(5) / self.lengths), second * (math.sqrt(5) / self.lengths)
+        )
         return (1 + distance * (1 + distance / 3)) * np.exp(-distance)
 
     def fitted(self, points: Array, values: Array, noisy: bool) -> "Kernel":
@@ -89,9 +90,9 @@ class Process:
         correlation, identity = kernel(points, points), np.eye(len(points))
         for jitter in 10.0 ** np.arange(-13, 0):
             with suppress(np.linalg.LinAlgError):
-                lower = cholesky(correlation + (kernel.nugget + jitter) * identity, lower=True)
+                lower = scipy.linalg.cholesky(correlation + (kernel.nugget + jitter) * identity, lower=True)
                 break
-        self._whiten = solve_triangular(lower, identity, lower=True)
+        self._whiten = scipy.linalg.solve_triangular(lower, identity, lower=True)
         self._basis, triangle = np.linalg.qr(self._whiten @ _linear(points))
         self._untangle = np.linalg.pinv(triangle)
         white = self._whiten @ values
