@@ -106,6 +106,9 @@ class Run:
             object.__setattr__(self, name, checks.array(name, getattr(self, name), least=0))
         checks.number("the largest range", self.ranges.max(initial=0), most=1e15)
         checks.number("the largest count", self.counts.max(initial=0), most=1e15)
+        if np.array_equal(single := self.counts.astype(np.float32), self.counts):  # as whole and half cycles are
+            single.flags.writeable = False
+            object.__setattr__(self, "counts", single)
         if self.means is not None:  # single precision is ample for a mean, and saves memory
             object.__setattr__(self, "means", checks.array("means", self.means).astype(np.float32))
         if self.ranges.size != self.counts.size or (self.means is not None and self.means.size != self.ranges.size):

@@ -54,12 +54,18 @@ def count_files(
     options: Mapping[str, Any],
     *,
     wind_channel: Channel | None = None,
+    compact: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[CountedFile]:
-    """Count many files, on threads unless an executor is given. `options` go to `read_channels`."""
+    """Count many files, on threads unless an executor is given. `options` go to `read_channels`.
+
+    With `compact`, means and counts are kept in single precision, as a `Run` keeps them.
+    """
     with nullcontext(executor) if executor else ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        work = partial(_count_file, channels=channels, wind_channel=wind_channel, options=dict(options))
+        work = partial(
+            _count_file, channels=channels, wind_channel=wind_channel, options=dict(options), compact=compact
+        )
         files = run_all(
             work, [path.absolute() if executor else path for path in paths], pool, progress, "Counting cycles"
         )
@@ -82,7 +88,11 @@ def _parts(channel: Channel | Combined) -> tuple[Channel, ...]:
 
 
 def _count_file(
-    path: Path, channels: Sequence[Channel | Combined], wind_channel: Channel | None, options: dict[str, Any]
+    path: Path,
+    channels: Sequence[Channel | Combined],
+    wind_channel: Channel | None,
+    options: dict[str, Any],
+    compact: bool,
 ) -> CountedFile:
     wanted = list(dict.fromkeys(part for channel in channels for part in _parts(channel)))
     stated = options.get("unit")
@@ -93,6 +103,10 @@ def _count_file(
         signals = [_combined(one, named) if isinstance(one, Combined) else named[one] for one in channels]
         wind = None if wind_channel is None else _wind(read[-1])
     counted = rainflow_batch([one.values for one in signals])
+    if compact:  # the copy lets go of the block that holds all three
+        counted = [
+            Cycles(one.ranges.copy(), one.means.astype(np.float32), one.counts.astype(np.float32)) for one in counted
+        ]
     return CountedFile(
         path=path,
         duration=read[0].duration,

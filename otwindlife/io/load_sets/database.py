@@ -92,7 +92,7 @@ def stored_arrays(loads: LoadSet, source: dict[str, Any] | None) -> dict[str, An
 
 def _channel_arrays(channel: CycleDatabase) -> dict[str, Any]:
     runs, extremes = channel.runs, [run.extremes for run in channel.runs if run.extremes]
-    arrays = {name: np.concatenate([getattr(run, name) for run in runs]) for name in ("ranges", "counts")}
+    arrays = {name: np.concatenate([getattr(run, name) for run in runs], dtype=float) for name in ("ranges", "counts")}
     sizes = np.array([[run.ranges.size, 0, 0] for run in runs], dtype=np.uint64)
     if all(run.means is not None for run in runs):
         arrays["means"] = np.concatenate([run.means for run in runs])

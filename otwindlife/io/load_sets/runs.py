@@ -149,7 +149,9 @@ def read_load_set(
             hashes |= known
             return stored
         wanted = _distinct([*wanted, *earlier])  # so that nothing in the file is lost
-    counted = count_files(paths, wanted, options, wind_channel=wind_channel, executor=executor, progress=progress)
+    counted = count_files(
+        paths, wanted, options, wind_channel=wind_channel, compact=True, executor=executor, progress=progress
+    )
     notes += _settle_wind(rows, counted, bin_width) + file_warnings(counted)
     caution = short_run([file for file, row in zip(counted, rows, strict=True) if row["state"] == PRODUCTION])
     loads = LoadSet({str(one): _channel(counted, rows, origin.name, caution, notes) for one in wanted}, origin.name)

@@ -65,7 +65,7 @@ class Level:
 def grouped(runs: Sequence[Run], repeats: Sequence[float]) -> Grouped:
     """Return the cycles of runs that each repeat a number of times."""
     ranges = np.concatenate([run.ranges for run in runs])
-    counts = np.concatenate([run.counts * times for run, times in zip(runs, repeats, strict=True)])
+    counts = np.concatenate([run.counts.astype(float) * times for run, times in zip(runs, repeats, strict=True)])
     return Grouped.of(ranges, counts * (ranges > 1e-4 * ranges.max(initial=0)))
 
 
