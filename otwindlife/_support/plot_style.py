@@ -34,6 +34,16 @@ def literal(text: str) -> str:
     return " " + text if text.startswith("_") else text  # legends skip labels that begin with an underscore
 
 
+def as_written(text: str) -> str:
+    """Return the text that `literal` was given."""
+    return text.replace(r"\$", "$")
+
+
+def in_money(quantity: str, currency: str = "") -> str:
+    """Return the label of an axis of money, whose currency may have no name."""
+    return f"{quantity}, {currency or 'in the unit of the costs'}"
+
+
 def colour(index: int) -> str:
     """Return the colour of the series numbered `index`."""
     return COLOURS[index % len(COLOURS)]
@@ -51,11 +61,15 @@ def target_lines(ax: Axes, targets: Iterable[float]) -> None:
 
 
 def legend(ax: Axes, beside: bool = False) -> None:
-    """Draw the legend: inside the axes if it is short, and beside them otherwise."""
-    if beside or len(ax.get_legend_handles_labels()[1]) > 7:
+    """Draw the legend outside the axes, where it covers no data: below them if it is short, and else beside them."""
+    labels = ax.get_legend_handles_labels()[1]
+    if beside or len(labels) > 12:
         ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
-    else:
-        ax.legend(edgecolor="none", fontsize="small")
+    elif labels:
+        columns = max(56 // (max(map(len, labels)) + 6), 1)
+        # The pad, in font sizes, clears the ticks and the axis's label.
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.4}
+        ax.legend(frameon=False, fontsize="small", ncols=columns, **place)
 
 
 def plain_axis(ax: Axes, which: str = "y") -> None:

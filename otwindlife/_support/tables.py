@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 NO_VALUE = "–"
+RATE = "rate"
+"""The format of an annual rate of return. Above 100 % its size means nothing, and it may not exist."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +35,7 @@ class Table:
     columns: Sequence[tuple[str, str]]
     rows: Sequence[Sequence[Any]]
     note: str = ""
-    shown: int = 200
+    shown: int = 1000
 
     @property
     def headings(self) -> list[str]:
@@ -88,6 +90,8 @@ class Tabular(ABC):
 
 def show(value: Any, spec: str = "") -> str:
     """Return one value as a person reads it."""
+    if value is None and spec == RATE:
+        return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, numbers.Real):
@@ -96,6 +100,8 @@ def show(value: Any, spec: str = "") -> str:
         return NO_VALUE
     if math.isinf(value):
         return "∞" if float(value) > 0 else "-∞"
+    if spec == RATE:
+        return "over 100 %" if float(value) > 1 else f"{100 * float(value):.1f} %"
     return format(value, ".3g" if abs(float(value)) > 1e15 else spec or ".6g")
 
 

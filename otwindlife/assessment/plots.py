@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from otwindlife._support.aliases import Array
-from otwindlife._support.plot_style import Axes, axes, colour, legend, line, literal, plain_axis, target_lines
+from otwindlife._support.plot_style import Axes, axes, colour, in_money, legend, line, literal, plain_axis, target_lines
 
 Lines = Mapping[str, Sequence[tuple[float | None, float | None]]]
 """By label, the points of a line."""
@@ -28,19 +28,19 @@ def life_against_life(lines: Lines, horizon: int, ax: Axes | None = None) -> Axe
 
 def final_index(lines: Lines, targets: Sequence[float], ax: Axes | None = None) -> Axes:
     """Draw the index in the last year of each period against the deterministic life."""
-    ax = axes(ax, "Deterministic life, years", "Annual index in the last year")
+    ax = axes(ax, "Deterministic life, years", "Annual index β in the last year")
     _lines(lines, ax)
     target_lines(ax, targets)
     legend(ax)
     return ax
 
 
-def profit_against_index(lines: Lines, costs: Iterable[float], ax: Axes | None = None) -> Axes:
+def profit_against_index(lines: Lines, costs: Iterable[float], ax: Axes | None = None, *, currency: str = "") -> Axes:
     """Draw the profit before refurbishment against the last year's index, with the refurbishment `costs` as lines."""
-    ax = axes(ax, "Annual index in the last year", "Expected profit (dotted: refurbishment costs)")
+    ax = axes(ax, "Annual index β in the last year", in_money("Expected profit", currency))
     _lines(lines, ax)
-    for cost in costs:
-        ax.axhline(cost, color="0.4", linewidth=0.8, linestyle=":")
+    for index, cost in enumerate(costs):
+        ax.axhline(cost, color="0.4", linewidth=0.8, linestyle=":", label=None if index else "Costs of refurbishment")
     plain_axis(ax)
     legend(ax)
     return ax
@@ -48,7 +48,7 @@ def profit_against_index(lines: Lines, costs: Iterable[float], ax: Axes | None =
 
 def risk_shares(shares: Mapping[str, Array], age: float, ax: Axes | None = None) -> Axes:
     """Stack each mode's share of the annual risk against time."""
-    ax = axes(ax, "Year", "Share of the annual risk, %")
+    ax = axes(ax, "Years from commissioning", "Share of the annual risk, %")
     values = 100 * np.nan_to_num(list(shares.values()))
     colours = [colour(index) for index in range(len(shares))]
     ax.stackplot(np.arange(1, values.shape[1] + 1), values, labels=[literal(name) for name in shares], colors=colours)
@@ -90,9 +90,9 @@ def failures(probabilities: Array, period: float, ax: Axes | None = None) -> Axe
     return ax
 
 
-def farm_profit(profits: Array, weights: Array, ax: Axes | None = None) -> Axes:
+def farm_profit(profits: Array, weights: Array, ax: Axes | None = None, *, currency: str = "") -> Axes:
     """Draw the distribution function of sorted profits, with its lower tail opened up."""
-    ax = axes(ax, "Profit of the farm", "Probability of at most this")
+    ax = axes(ax, in_money("Profit of the farm", currency), "Probability of at most this")
     below = np.cumsum(weights)
     shown = np.searchsorted(below, np.geomspace(1e-5, 1 - 1e-9, 400)).clip(max=below.size - 1)
     ax.semilogy(profits[shown], below[shown], drawstyle="steps-post", color=colour(0))

@@ -26,8 +26,14 @@ from otwindlife.decisions.decision_problem import (
 from otwindlife.decisions.policy_words import in_words
 from otwindlife.decisions.tree import Path, Solution
 
+_STEPS = {
+    PRELIMINARY: "Preliminary analysis",
+    INSPECT: "Inspection",
+    DETAILED: "Detailed analysis",
+    "probabilistic": "Probabilistic analysis",
+}
 MAPPED = {
-    "inspect_from": "Inspect from this preliminary life",
+    "inspect_from": "Inspect from this preliminary life, years",
     "detailed_outcomes": "Outcomes that lead to a detailed analysis",
 }
 
@@ -241,7 +247,7 @@ class Policy(Tabular):
             "What each step adds to the whole. An extension needs the inspection anyway, "
             "so its value is that of knowing the outcome in time."
         )
-        steps = [[step, value.gross, value.net] for step, value in self.information.items()]
+        steps = [[_STEPS.get(step, step), value.gross, value.net] for step, value in self.information.items()]
         return [
             Table("Policy", [("Step", "d"), ("What to do", "")], list(enumerate(self.words, 1))),
             Table("Outcome", columns, [figures]),

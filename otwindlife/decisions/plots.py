@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otwindlife._support.aliases import Array
-from otwindlife._support.plot_style import Axes, axes, colour, legend, plain_axis
+from otwindlife._support.plot_style import Axes, axes, colour, in_money, legend, plain_axis
 
 _ACTIONS = {
     "none": ("Do not inspect", "0.88"),
@@ -18,7 +18,7 @@ _ACTIONS = {
 
 def policy(actions: Mapping[str, Sequence[str] | None], shares: Sequence[float], ax: Axes | None = None) -> Axes:
     """Draw the actions by preliminary life, one for each outcome of the inspection. None means no inspection."""
-    ax = axes(ax, "Preliminary life, years", "Outcome of the inspection (refurbishment)")
+    ax = axes(ax, "Preliminary life, years", "Outcome of the inspection (refurbishment, % of the benefit)")
     cells = np.array([column or ["none"] * len(shares) for column in actions.values()], dtype=object)
     for action, (name, shade) in _ACTIONS.items():
         lives, outcomes = np.nonzero(cells == action)
@@ -43,7 +43,7 @@ def lives(chances: Mapping[int, float], required: float, ax: Axes | None = None)
 
 def outcome(values: Array, chances: Array, mean: float, ax: Axes | None = None) -> Axes:
     """Draw the distribution function of the outcome."""
-    ax = axes(ax, "Outcome", "Probability of at most this")
+    ax = axes(ax, in_money("Outcome"), "Probability of at most this")
     ax.plot(values, chances, color=colour(0))
     ax.axvline(0, color="0.25", linewidth=0.9)
     ax.axvline(mean, color=colour(1), linestyle="--", linewidth=0.9, label="Mean")
@@ -59,7 +59,7 @@ def policy_map(
     from matplotlib.colors import BoundaryNorm
     from matplotlib.ticker import MaxNLocator
 
-    ax = axes(ax, "Benefit", f"Cost of the {step}")
+    ax = axes(ax, in_money("Benefit"), f"Cost of the {step}, same unit")
     known = np.ma.masked_invalid(values)
     low, high = (int(known.min()), int(known.max())) if known.count() else (0, 0)
     ax.grid(False)

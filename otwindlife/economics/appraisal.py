@@ -1,5 +1,6 @@
 """Whether an extension pays: every period and level of refurbishment, and what each kind of assessment allows."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +12,9 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.plot_style import Axes
-from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife._support.tables import RATE, Table, Tabular, money_format, show, years_text
 from otwindlife.economics import plots
-from otwindlife.economics.cash_flow import CashFlow, Economics, cash_flow
+from otwindlife.economics.cash_flow import PART_NAMES, CashFlow, Economics, cash_flow
 from otwindlife.reliability.lifetime_result import Lifetime, first_life
 
 
@@ -174,7 +175,7 @@ class Appraisal(Tabular):
             [
                 ("Assessment", ""),
                 ("Years left", ".1f"),
-                ("Period", ".1f"),
+                ("Period, years", ".1f"),
                 *((f"Profit: {level}", money) for level in levels),
             ],
             rows,
@@ -192,32 +193,34 @@ class Appraisal(Tabular):
                         period,
                         plain.profit,
                         flow.profit,
-                        plain.irr,
-                        flow.irr,
+                        plain.annual_irr,
+                        flow.annual_irr,
                         "best" if period == chosen.period else "",
                     ]
                 )
-        columns = [("Refurbishment", ""), ("Period", "g"), ("Without risk", money), ("With risk", money)]
+        columns = [("Refurbishment", ""), ("Period, years", "g"), ("Without risk", money), ("With risk", money)]
         profit = Table(
             "Profit",
-            [*columns, ("IRR without risk", ".1%"), ("IRR with risk", ".1%"), ("Choice", "")],
+            [*columns, ("Annual IRR without risk", RATE), ("Annual IRR with risk", RATE), ("Choice", "")],
             rows,
-            "The IRR is a continuous rate, like the discount rate. The best period is chosen without a target index.",
+            "The internal rate of return (IRR) is the discount rate at which the profit is 0. It is shown as an "
+            f"annual rate, to be compared with {show(math.expm1(self.economics.discount_rate), RATE)}: the discount "
+            "rate as an annual one. It is none if there is no such rate, or several. The best period is chosen "
+            "without a target index.",
         )
         flows = [self.flow(period) for period in self.economics.periods]
-        headings = ("Income", "Variable O&M", "Fixed O&M", "Extension cost", "Failure cost")
         parts = Table(
             "Parts of the profit",
-            [("Period", "g"), *((heading, money) for heading in headings), ("Chance of failure", ".2e")],
+            [("Period, years", "g"), *((heading, money) for heading in PART_NAMES), ("Chance of failure", ".2e")],
             [[flow.period, *flow.parts().values(), flow.failure_probability] for flow in flows],
             "Expected present values with risk, before refurbishment.",
         )
         return [comparison, profit, parts]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the profit against the period, for each level of refurbishment."""
+    def plot(self, ax: Axes | None = None, *, currency: str = "") -> Axes:
+        """Draw the profit against the period, for each level of refurbishment. `currency` labels the axis."""
         lines = {
             level: [(one.period, one.with_risk, one.without_risk) for one in self.options(level)]
             for level in self.economics.refurbishment
         }
-        return plots.profits(lines, "Extension period, years", ax)
+        return plots.profits(lines, "Extension period, years", ax, currency=currency)

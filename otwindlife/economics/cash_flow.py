@@ -14,11 +14,14 @@ from scipy.special import exprel
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife._support.tables import Table, Tabular
+from otwindlife._support.tables import RATE, Table, Tabular, show
 from otwindlife.reliability.lifetime_result import Lifetime
 
 Yearly = float | Sequence[float]
 """One value for all years, or one per year from the start of the period."""
+
+PART_NAMES = ("Income", "Variable O&M", "Fixed O&M", "Extension cost", "Failure cost")
+"""The headings of `CashFlow.parts`."""
 
 _YEARLY = ("annual_energy", "power_price", "om_cost", "failure_cost", "extension_cost_per_year")
 
@@ -195,6 +198,11 @@ class CashFlow(Tabular):
             return None
         return float(brentq(self._schedule.profit, *rates[crossings[0] :][:2], args=(self._failure,), xtol=1e-14))
 
+    @property
+    def annual_irr(self) -> float | None:
+        """The IRR with interest once a year, ``exp(irr) - 1``."""
+        return None if self.irr is None else math.expm1(min(self.irr, 700))
+
     def parts(self) -> dict[str, float]:
         """Return the present values by name."""
         names = ("benefit", "variable_om", "fixed_om", "extension_cost", "failure_cost")
@@ -202,8 +210,9 @@ class CashFlow(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the parts, the profit and the IRR."""
-        rows = [*self.parts().items(), ("profit", self.profit), ("irr", self.irr)]
-        return [Table(f"Cash flow of {self.period:g} years", [("Part", ""), ("Present value", ",.7g")], rows)]
+        rows = [*zip(PART_NAMES, self.parts().values(), strict=True), ("Profit", self.profit)]
+        note = f"IRR, as an annual rate: {show(self.annual_irr, RATE)}."
+        return [Table(f"Cash flow of {self.period:g} years", [("Part", ""), ("Present value", ",.7g")], rows, note)]
 
 
 def cash_flow(

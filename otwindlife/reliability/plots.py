@@ -20,7 +20,7 @@ def indices(
     curves: Mapping[str, Curve], ax: Axes | None, targets: Sequence[float], measure: str, age: float | None
 ) -> Axes:
     """Draw each curve against time."""
-    ax = axes(ax, "Year", f"{measure.capitalize()} reliability index β")
+    ax = axes(ax, "Years from commissioning", f"{measure.capitalize()} reliability index β")
     drawn = sum(artist.get_gid() == "lifetime" for artist in ax.lines)
     for index, (name, curve) in enumerate(curves.items(), drawn):
         years, marker = np.arange(1, curve.beta.size + 1), "o" if np.count_nonzero(~np.isnan(curve.beta)) == 1 else ""

@@ -1,33 +1,51 @@
 """The report as one HTML file that fetches nothing."""
 
 import base64
-import io
-import warnings
+from collections.abc import Mapping
+from functools import partial
 
 import jinja2
-import matplotlib
-import matplotlib.figure
+from markupsafe import Markup, escape
 
+from otwindlife._support.tables import Table
+from otwindlife._support.wording.names import SUBSCRIPT
 from otwindlife.report.document import Document, Figure
+from otwindlife.report.mathml import mathml
+from otwindlife.report.pictures import picture
+from otwindlife.report.sketch.scale import Scale
+
+_KEYED = ("Variable", "Input", "Case", "Situation", "Mode")  # the columns that hold keys
 
 
 def render(document: Document) -> str:
     """Return the report. All text is escaped."""
     loader = jinja2.PackageLoader("otwindlife.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.globals.update(image=_image, zip=zip)
-    return environment.get_template("report.html").render(document=document)
+    environment.filters["subscripts"] = _subscripts
+    environment.globals.update(
+        image=partial(_image, names=document.names),
+        cells=partial(_cells, names=document.names),
+        mathml=lambda formula: Markup(mathml(formula) or ""),
+        year_ticks=lambda horizon: Scale(start=0, end=horizon, whole=True).ticks(),
+        zip=zip,
+    )
+    chapters = sorted(document.chapters, key=lambda chapter: chapter.folded)
+    return environment.get_template("report.html").render(document=document, chapters=chapters)
 
 
-def _image(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    # The user's own style could turn on LaTeX, and a fixed salt makes the same study give the same file.
-    with (
-        matplotlib.rc_context({"text.usetex": False, "svg.hashsalt": "otwindlife", "svg.fonttype": "path"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied", UserWarning)
-        canvas = matplotlib.figure.Figure(figsize=(8.6, 4.6) if figure.wide else (5.6, 3.9), layout="constrained")
-        figure.draw(canvas.add_subplot())
-        canvas.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+def _image(figure: Figure, names: Mapping[str, str]) -> Markup:
+    return Markup("data:image/svg+xml;base64," + base64.b64encode(picture(figure, names)).decode())
+
+
+def _subscripts(text: str) -> Markup:
+    return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(text))))
+
+
+def _cells(table: Table, names: Mapping[str, str]) -> list[list[str]]:
+    """Return the rows that are shown, with words in place of keys."""
+    rows = table.cells(table.shown)
+    for column in (index for index, heading in enumerate(table.headings) if heading in _KEYED):
+        for row in rows:
+            if row[column] in names:
+                row[column] = _subscripts(names[row[column]])
+    return rows

@@ -10,13 +10,17 @@ from typing import Any
 import rich.box
 import rich.progress
 import rich.table
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from otwindlife._support.aliases import Progress
-from otwindlife._support.tables import Table
+from otwindlife._support.tables import NO_VALUE, Table
+from otwindlife.report.document import LifeBars, Overview
 
 _MOST_ROWS = 40
+_BAR = 20  # characters up to the horizon
+_GAP = 2  # characters between columns
 
 
 def _text(words: str, style: str = "") -> Text:
@@ -28,20 +32,68 @@ def say(words: str, *, error: bool = False, style: str = "") -> None:
     Console(stderr=error).print(_text(words, style), soft_wrap=True)
 
 
+def _console() -> Console:
+    console = Console()
+    return console if console.is_terminal or "COLUMNS" in os.environ else Console(width=160)
+
+
+def _paragraph(console: Console, words: str, style: str = "") -> None:
+    """Print text. It breaks between words in a terminal, and stays on one line in a file."""
+    console.print(_text(words, style), soft_wrap=not console.is_terminal)
+
+
+def show_answer(headline: str, overview: Overview, tables: Iterable[Table], *, whole: bool = False) -> None:
+    """Print the verdict and the rest of a report's first page, with the tables that add to it."""
+    console = _console()
+    _paragraph(console, headline, "bold")
+    if overview.key_figures:
+        grid = rich.table.Table.grid(padding=(0, 2))
+        for _ in range(3):
+            grid.add_column(overflow="fold")
+        for figure in overview.key_figures:
+            grid.add_row(_text(figure.label), _text(figure.value, "bold"), _text(figure.detail, "dim"))
+        console.print()
+        console.print(grid)
+    if overview.lives:
+        show([_life_table(overview.lives, console)])
+    show([table for table in tables if table.title not in overview.in_place_of], whole=whole)
+    if overview.not_assessed:
+        console.print()
+        say("Not assessed", style="bold")
+        for text in overview.not_assessed:
+            _paragraph(console, f"- {text}")
+
+
+def _life_table(lives: LifeBars, console: Console) -> Table:
+    """Return the lives, with a bar of characters for that at the first target."""
+    past, left, beyond = "░█·" if console.encoding.startswith("utf") else "=#."
+    columns = [("", ""), *((f"β ≥ {target:g}", ".1f") for target in lives.targets)]
+    if lives.has_deterministic:
+        columns.insert(1, ("Deterministic", ".1f"))
+    rows = []
+    for bar in lives.bars:
+        row = [f"{bar.name} ({bar.remark})" if bar.remark else bar.name, *map(lives.text, bar.probabilistic)]
+        if lives.has_deterministic:
+            row.insert(1, NO_VALUE if bar.deterministic is None else lives.text(bar.deterministic))
+        length = round(_BAR * lives.share(bar.probabilistic[0]))
+        used = min(round(_BAR * lives.share(bar.age)), length)
+        rows.append([*row, (past * used + left * (length - used)).ljust(_BAR, beyond)])
+    key = f"The bar is the life at β ≥ {lives.targets[0]:g}: {past} is used, and {left} is left."
+    return Table(lives.title, [*columns, (f"0 to {lives.horizon} years", "")], rows, f"{key} {lives.note}")
+
+
 def show(tables: Iterable[Table], *, whole: bool = False) -> None:
     """Print tables to standard output. Unless `whole` is set, a long one is cut short."""
-    console = Console()
-    if not console.is_terminal and "COLUMNS" not in os.environ:
-        console = Console(width=160)
+    console = _console()
     for table in tables:
         shown = table.cells(None if whole else _MOST_ROWS)
         console.print()
         say(table.title, style="bold")
         for number, block in enumerate(_blocks([table.headings, *shown], console.width)):
-            grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
             for index, width in block.items():
-                fit: dict[str, Any] = {"justify": "right", "width": width} if table.numeric[index] else {}
-                grid.add_column(_text(table.headings[index]), overflow="fold", **fit)
+                justify: Any = "right" if table.numeric[index] else "left"
+                grid.add_column(_text(table.headings[index]), overflow="fold", justify=justify, width=width)
             for row in shown:
                 grid.add_row(*(_text(row[index]) for index in block))
             if number:
@@ -50,21 +102,43 @@ def show(tables: Iterable[Table], *, whole: bool = False) -> None:
         if len(shown) < len(table.rows):
             say(f"... and {len(table.rows) - len(shown):,} more rows", style="dim")
         if table.note:
-            say(table.note, style="dim")
+            _paragraph(console, table.note, "dim")
 
 
 def _blocks(rows: list[list[str]], room: int) -> list[dict[int, int]]:
-    """Split columns into blocks that fit without breaking a word, each led by the first column. Give their widths."""
-    widths = []
+    """Split columns into blocks that fit without breaking a word, each led by the first column. Give their widths.
+
+    Room that is left goes first to cells that would wrap, and then to headings.
+    """
+    least, for_cells, for_all = [], [], []
     for heading, *cells in zip(*rows, strict=True):
-        longest_word = max(map(len, " ".join([heading, *cells]).split()), default=1)
-        widths.append(min(max(longest_word, min(max(map(len, cells), default=0), 12), len(heading) // 3), 30))
-    blocks = [{0: widths[0]}]
-    for index, width in enumerate(widths[1:], 1):
-        if sum(blocks[-1].values()) + 3 * len(blocks[-1]) + width > room:
-            blocks.append({0: widths[0]})
+        longest_word = max(map(cell_len, " ".join([heading, *cells]).split()), default=1)
+        longest = max(map(cell_len, cells), default=0)
+        least.append(min(max(longest_word, min(longest, 12), _in_two_lines(heading)), 30))
+        for_cells.append(max(least[-1], longest))
+        for_all.append(max(for_cells[-1], cell_len(heading)))
+
+    def spare(block: dict[int, int]) -> int:
+        return room - sum(block.values()) - _GAP * (len(block) - 1)
+
+    blocks = [{0: least[0]}]
+    for index, width in enumerate(least[1:], 1):
+        if spare(blocks[-1]) < width + _GAP and len(blocks[-1]) > 1:
+            blocks.append({0: least[0]})
         blocks[-1][index] = width
+    for block in blocks:
+        for index in sorted(block, key=lambda index: for_cells[index] - least[index]):
+            block[index] = min(for_cells[index], block[index] + max(spare(block), 0))
+        if sum(for_all[index] - width for index, width in block.items()) <= spare(block):
+            block.update({index: for_all[index] for index in block})
     return blocks
+
+
+def _in_two_lines(heading: str) -> int:
+    """Return the least width at which a heading takes two lines at most."""
+    words = heading.split()
+    splits = range(len(words) + 1)
+    return min(max(cell_len(" ".join(part)) for part in (words[:split], words[split:])) for split in splits)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -16,7 +16,7 @@ from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime_result import MEASURES
 from otwindlife.targets import plots
 from otwindlife.targets.factor_search import Bounds, FactorSearch
-from otwindlife.targets.labels import case_label, factor_label
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.situation import Situation
 from otwindlife.targets.sizes import DEFAULT, Method
 

@@ -19,7 +19,7 @@ from otwindlife.reliability.alpha_vector import alpha_vector
 from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.targets import plots
-from otwindlife.targets.labels import case_label, factor_label
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.situation import partial_factors, require_factor
 from otwindlife.targets.sizes import DEFAULT, Method, Sizes
 

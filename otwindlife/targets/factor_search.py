@@ -10,7 +10,7 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.solvers import rising_root
-from otwindlife.targets.labels import factor_label
+from otwindlife._support.wording.names import factor_label
 from otwindlife.targets.situation import Situation
 from otwindlife.targets.sizes import Method, Sizes
 

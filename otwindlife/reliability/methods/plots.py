@@ -44,7 +44,7 @@ def plot_methods(marks: Sequence[Mark], verdict: float | None, source: str | Non
     extra = max(0.3 - (high - low), 0) / 2  # a narrow axis would make a trifle look like a disagreement
     ax.set_xlim(low - extra, high + extra)
     if verdict is not None or labelled:
-        ax.legend(frameon=False, fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+        style.legend(ax)
     return ax
 
 

@@ -21,7 +21,7 @@ from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVari
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.calibration import calibrate
-from otwindlife.targets.labels import factor_label
+from otwindlife._support.wording.names import factor_label
 from otwindlife.targets.situation import FATIGUE_FACTORS, Situation
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")

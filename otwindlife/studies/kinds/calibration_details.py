@@ -11,7 +11,7 @@ from otwindlife.reliability.design_values import DesignValues, design_values
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.targets import plots
 from otwindlife.targets.calibration import Calibration, Confirmation
-from otwindlife.targets.labels import case_label, factor_label
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.sufficient_cov import SufficientCov, search_cov
 
 

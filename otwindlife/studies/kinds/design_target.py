@@ -14,7 +14,7 @@ from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
-from otwindlife.targets.labels import case_label, factor_label
+from otwindlife._support.wording.names import case_label, factor_label
 
 
 class Anchor(Section):

@@ -7,12 +7,12 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.plot_style import Axes
 from otwindlife.wind.turbulence import NormalTurbulence
 
-_SPEED = "Ten-minute mean wind speed [m/s]"
+_SPEED = "Ten-minute mean wind speed, m/s"
 
 
 def speeds(ax: Axes | None, *, share: Array, fitted: Array, v_avg: float, a: float, k: float) -> Axes:
     """Draw the share of the records in each 1 m/s bin, and that of the Weibull fit."""
-    ax = style.axes(ax, _SPEED, "Share of the time in each 1 m/s bin [%]")
+    ax = style.axes(ax, _SPEED, "Share of the time in each 1 m/s bin, %")
     ax.bar(range(share.size), 100 * share, width=0.9, color=style.colour(5), label=f"Records, mean {v_avg:.2f} m/s")
     ax.plot(100 * fitted, marker=".", label=f"Weibull, A = {a:.2f} m/s, k = {k:.2f}", **style.line(1))
     ax.set_xlim(left=-0.5)
@@ -22,7 +22,7 @@ def speeds(ax: Axes | None, *, share: Array, fitted: Array, v_avg: float, a: flo
 
 def turbulence(ax: Axes | None, *, mean: Array, quantile: Array, filled: np.ndarray, i_ref: float) -> Axes:
     """Draw the mean and the 90 % quantile of σu in each bin, and the line of the equivalent I_ref."""
-    ax = style.axes(ax, _SPEED, "Standard deviation σu [m/s]")
+    ax = style.axes(ax, _SPEED, "Standard deviation σu, m/s")
     speed = np.arange(mean.size, dtype=float)
     for index, (label, values) in enumerate({"90 % quantile": quantile, "Mean": mean}.items()):
         ax.plot(speed[~filled], values[~filled], "o", color=style.colour(index), label=label)

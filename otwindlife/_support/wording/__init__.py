@@ -1,0 +1,1 @@
+"""The words and symbols that a reader sees in place of keys."""
