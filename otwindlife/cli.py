@@ -16,7 +16,7 @@ from otwindlife._support.parallel import open_executor
 from otwindlife._support.plain import plain
 from otwindlife._support.tables import Table
 from otwindlife.report import terminal
-from otwindlife.report.document import Chapter, Document
+from otwindlife.report.document import Chapter, Document, Overview
 from otwindlife.report.files import to_json, write_results
 from otwindlife.studies.kinds import EXAMPLES, KINDS
 from otwindlife.version import FORMAT, __version__
@@ -32,6 +32,7 @@ class _Answer(NamedTuple):
     tables: Iterable[Table]
     warnings: Sequence[str]
     results: Mapping[str, Any]
+    overview: Overview = Overview()
 
 
 class _Once(argparse.Action):
@@ -151,14 +152,16 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from otwindlife.studies.run import run_study
+    from otwindlife.studies.run import first_page, run_study
 
     study = arguments.study or EXAMPLES / "life-extension.toml"
     folder = arguments.out or (None if arguments.json else Path(f"{study.stem if arguments.study else 'demo'}-results"))
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
         result = run_study(study, executor=executor, progress=progress)
         results, report = result.results, folder and result.write(folder)
-    _show(arguments, _Answer("", result.headline, result.tables(), result.warnings, results), report)
+    _show(
+        arguments, _Answer("", result.headline, result.tables(), result.warnings, results, first_page(result)), report
+    )
     return DONE if result.complete else NO_ANSWER
 
 
@@ -312,7 +315,6 @@ def _show(arguments: argparse.Namespace, answer: _Answer, report: Path | None, w
     if arguments.json:
         print(to_json(answer.results))
     else:
-        terminal.say(answer.headline, style="bold")
-        terminal.show(answer.tables, whole=whole)
+        terminal.show_answer(answer.headline, answer.overview, answer.tables, whole=whole)
         terminal.say(f"\nReport: {report}" if report else "")
     terminal.warn(answer.warnings)

@@ -110,6 +110,11 @@ def money_format(typical: float) -> str:
     return ",.0f" if abs(typical) >= 1000 else ".4g"
 
 
+def money_text(amount: float, currency: str = "") -> str:
+    """Return a sum of money for a sentence, to three digits."""
+    return f"{float(f'{amount:.3g}'):{money_format(amount)}} {currency}".strip()
+
+
 def years_text(years: float) -> str:
     """Return a number of years for a sentence."""
     if years > 1e6:

@@ -51,3 +51,16 @@ def shares(named: Mapping[str, Mapping[float, float]], xlabel: str, ax: Axes | N
     if len(named) > 1:
         legend(ax)
     return ax
+
+
+def stacked_shares(named: Mapping[str, Mapping[str, float]], ax: Axes | None = None) -> Axes:
+    """Draw each component's damage as one bar, split into its named shares."""
+    ax, start = axes(ax, "Share of the damage, %", ""), np.zeros(len(named))
+    for index, part in enumerate(dict.fromkeys(part for parts in named.values() for part in parts)):
+        widths = 100 * np.array([parts.get(part, 0.0) for parts in named.values()])
+        ax.barh(np.arange(len(named)), widths, 0.6, left=start, color=colour(index), label=literal(part))
+        start = start + widths
+    ax.set_yticks(range(len(named)), [literal(name) for name in named])
+    ax.set(xlim=(0, 100), ylim=(len(named) - 0.5, -0.5))
+    legend(ax)
+    return ax

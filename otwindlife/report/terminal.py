@@ -48,8 +48,8 @@ def show_answer(headline: str, overview: Overview, tables: Iterable[Table], *, w
     _paragraph(console, headline, "bold")
     if overview.key_figures:
         grid = rich.table.Table.grid(padding=(0, 2))
-        for _ in range(3):
-            grid.add_column(overflow="fold")
+        for whole_line in (True, True, False):
+            grid.add_column(overflow="fold", no_wrap=whole_line and console.width >= 70)
         for figure in overview.key_figures:
             grid.add_row(_text(figure.label), _text(figure.value, "bold"), _text(figure.detail, "dim"))
         console.print()
@@ -95,7 +95,7 @@ def show(tables: Iterable[Table], *, whole: bool = False) -> None:
                 justify: Any = "right" if table.numeric[index] else "left"
                 grid.add_column(_text(table.headings[index]), overflow="fold", justify=justify, width=width)
             for row in shown:
-                grid.add_row(*(_text(row[index]) for index in block))
+                grid.add_row(*(_text(_wrapped(row[index], width)) for index, width in block.items()))
             if number:
                 console.print()
             console.print(grid, crop=False)
@@ -132,6 +132,12 @@ def _blocks(rows: list[list[str]], room: int) -> list[dict[int, int]]:
         if sum(for_all[index] - width for index, width in block.items()) <= spare(block):
             block.update({index: for_all[index] for index in block})
     return blocks
+
+
+def _wrapped(cell: str, width: int) -> str:
+    """Break a cell that is too wide after its first comma, if both parts then fit."""
+    first, _, rest = cell.partition(", ")
+    return f"{first},\n{rest}" if max(cell_len(first) + 1, cell_len(rest)) <= width < cell_len(cell) else cell
 
 
 def _in_two_lines(heading: str) -> int:

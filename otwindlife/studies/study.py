@@ -74,7 +74,7 @@ class Study(Section):
     RESULTS: ClassVar[dict[str, str]] = {
         "format": "The version of the results' format.",
         "kind": "The kind of study.",
-        "headline": "The answer in a sentence.",
+        "headline": "The verdict, in a few short sentences.",
         "complete": "False if a part of the study reached no answer.",
         "warnings": "Sentences.",
         "versions": "Of otwindlife, Python and the numerical libraries.",

@@ -11,12 +11,12 @@ from otwindlife._support import checks
 from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime_result import MEASURES
 from otwindlife.targets import plots
 from otwindlife.targets.factor_search import Bounds, FactorSearch
-from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.situation import Situation
 from otwindlife.targets.sizes import DEFAULT, Method
 

@@ -12,6 +12,7 @@ from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.solvers import rising_root
 from otwindlife._support.tables import Table, Tabular
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.economics.cash_flow import Economics, cash_flow
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.user import UserLimitState
@@ -19,7 +20,6 @@ from otwindlife.reliability.alpha_vector import alpha_vector
 from otwindlife.reliability.bernoulli import correlated_bernoulli
 from otwindlife.reliability.lifetime_result import Lifetime
 from otwindlife.targets import plots
-from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.situation import partial_factors, require_factor
 from otwindlife.targets.sizes import DEFAULT, Method, Sizes
 

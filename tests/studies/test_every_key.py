@@ -9,7 +9,7 @@ import pytest
 
 import otwindlife as otw
 from otwindlife.studies.kinds import EXAMPLES
-from otwindlife.studies.run import schema_of
+from otwindlife.studies.run import first_page, schema_of
 from otwindlife.studies.schema import tables_in
 
 WIND = "design = { v_avg = 8.5, i_ref = 0.14 }\n"
@@ -112,7 +112,7 @@ def run(folder, data):
 
 def answers(result):
     """The cheap summary first, and the whole results only if that is the same."""
-    yield repr([result.headline, *(table.rows for table in result.tables())])
+    yield repr([result.headline, first_page(result), *(table.rows for table in result.tables())])
     yield {k: v for k, v in result.results.items() if k not in ("inputs", "input_files", "warnings", "headline")}
 
 

@@ -80,7 +80,9 @@ def _axes(page: _Page, columns: dict[float, str], rows: dict[float, str]) -> lis
     grid = "".join([*(f"M{x:.1f} {top}V{bottom}" for x in across), *(f"M{left:.1f} {y:.1f}H{right:.1f}" for y in down)])
     ticks = "".join([*(f"M{x:.1f} {bottom}v3" for x in across), *(f"M{left:.1f} {y:.1f}h-3" for y in down)])
     parts = [f'<path d="{grid}" stroke="#e6e6e6" stroke-width=".8"/>'] if page.sketch.has_grid else []
-    parts.append(f'<path d="M{left:.1f} {top}V{bottom}H{right:.1f}{ticks}" fill="none" stroke="#333" stroke-width=".8"/>')
+    parts.append(
+        f'<path d="M{left:.1f} {top}V{bottom}H{right:.1f}{ticks}" fill="none" stroke="#333" stroke-width=".8"/>'
+    )
     parts += [_text(x, bottom + 14, text, "middle") for x, text in zip(across, columns.values(), strict=True)]
     return parts + [_text(left - 6, y + 3.5, text, "end") for y, text in zip(down, rows.values(), strict=True)]
 

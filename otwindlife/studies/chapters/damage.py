@@ -19,6 +19,9 @@ def damage_chapter(result: Assessment) -> list[Chapter]:
     if by_sector := {name: one.sector for name, one in parts.items() if one.sector}:
         figures.append(Figure("Damage by sector.", partial(plots.shares, by_sector, "Wind from, degrees")))
     states = list(dict.fromkeys(state for one in parts.values() for state in one.state))
+    if len(states) > 1:
+        by_state = partial(plots.stacked_shares, {name: one.state for name, one in parts.items()})
+        figures.insert(1, Figure("Damage by operating state.", by_state))
     rows = [[name, *(one.state.get(state, 0.0) for state in states)] for name, one in parts.items()]
     tables = [Table("Damage by operating state", [("Component", ""), *((s.capitalize(), ".1%") for s in states)], rows)]
     for title, heading, shares in (("wind speed", "Speed, m/s", by_speed), ("sector", "From, degrees", by_sector)):
@@ -26,4 +29,19 @@ def damage_chapter(result: Assessment) -> list[Chapter]:
             rows = [[label, *(one.get(label, 0.0) for one in shares.values())] for label in labels]
             tables.append(Table(f"Damage by {title}", [(heading, "g"), *((name, ".1%") for name in shares)], rows))
     text = "The shares are at each component's SN slope, on the site so far, with the 90 % quantile of turbulence."
-    return [Chapter("Where the damage comes from", [text], figures, tables)]
+    return [Chapter("Where the damage comes from", [*_in_words(result), text], figures, tables)]
+
+
+def _in_words(result: Assessment) -> list[str]:
+    """Return the largest shares of the governing component."""
+    shares, found = result.components[result.governing].breakdown, []
+    if len(shares.state) > 1:
+        state = max(shares.state, key=shares.state.__getitem__)
+        found.append(f"{100 * shares.state[state]:.1f} % of the damage comes from {state}")
+    if shares.speed:
+        found.append(
+            f"the worst band of wind speed is that around {max(shares.speed, key=shares.speed.__getitem__):g} m/s"
+        )
+    if shares.sector and max(shares.sector.values()) > 1.01 * min(shares.sector.values()):
+        found.append(f"the worst sector is that around {max(shares.sector, key=shares.sector.__getitem__):g}°")
+    return [f"For the {result.governing}, {', and '.join(found)}."] if found else []

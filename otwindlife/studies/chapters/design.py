@@ -35,4 +35,4 @@ def design_chapter(design: FatigueDesign, winds: dict[str, Climate], counted: di
             "That gap is twice the real one, so the real errors are smaller."
         )
         tables.append(Table("How well the runs interpolate", columns, rows, note))
-    return Chapter("Design and loads", text, figures, tables)
+    return Chapter("Design and loads", text, figures, tables, folded=True)

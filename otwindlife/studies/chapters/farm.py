@@ -5,6 +5,7 @@ from functools import partial
 from otwindlife._support.tables import Table, years_text
 from otwindlife.assessment import plots
 from otwindlife.assessment.farm import FarmAssessment
+from otwindlife.loads.plots import stacked_shares
 from otwindlife.reliability.lifetime_result import draw_lifetimes
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.sections.economics import EconomicsKeys
@@ -20,35 +21,53 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
         )
     tied = sum(one.years_left == worst.years_left for one in result.turbines) - 1
     who = f"{worst.turbine.name} and {tied} more limit" if tied else f"{worst.turbine.name} limits"
-    text = f"{who} the farm, with {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
+    left = f"{years_text(worst.years_left or 0)} left at an annual reliability index of {target:g}"
+    text = f"{who} the farm, with {left}"
     if all(one.probabilistic_life[0] is None for one in result.turbines):
-        text = f"Every turbine stays at or above an annual index of {target:g} up to year {horizon}"
+        text = f"Every turbine stays at or above an annual reliability index of {target:g} up to year {horizon}"
     elif worst.probabilistic_life[0] is None:
-        text = f"Every turbine has at least {years_text(worst.years_left or 0)} left at an annual index of {target:g}"
-    if economics is None:
-        return text + "."
-    plan, money = result.strategies[0], economics.money
-    common = (
-        f"a common extension of {years_text(plan.common_period)} earns {money(plan.common_profit)}"
-        if plan.common_period
-        else "no common extension pays within that"
-    )
-    return f"{text}; {common}, and retiring each turbine in its own year earns {money(plan.own_profit)}."
+        text = f"Every turbine has at least {left}"
+    sentences = [f"{text}."]
+    if economics is not None:
+        plan = result.strategies[0]
+        level = f" (refurbishment: {plan.level})" if len(economics.refurbishment) > 1 else ""
+        if plan.common_period:
+            sentences.append(f"A common extension of {years_text(plan.common_period)} pays{level}.")
+        else:
+            sentences.append(f"No common extension pays within that{level}.")
+        if plan.own_profit > 1.005 * max(plan.common_profit, 0):
+            sentences.append("Retiring each turbine in its own year earns more.")
+    return " ".join(sentences)
 
 
-def chapters(result: FarmAssessment) -> list[Chapter]:
+def chapters(result: FarmAssessment, currency: str) -> list[Chapter]:
     """Return the chapters on the farm as a whole."""
     figures = [Figure("The remaining life of each turbine.", result.plot)]
     if lives := [(one.turbine.name, one.lifetime) for one in result.ranked if one.lifetime]:
         lowest = partial(draw_lifetimes, dict(lives[:4]), targets=result.targets)
         figures.append(Figure("The annual index of the turbines with the least life.", lowest))
-    chapters = [Chapter("Result", [], figures, result.tables())]
+    *of_farm, ranking = result.tables()
+    chapters = [Chapter("Life of each turbine", [], figures, [ranking]), *_damage(result)]
+    text = [f"All sums are present values, in {currency or 'the unit of the costs'}."] if result.strategies else []
     if risk := result.risk:
         figures = [Figure("The number of failures.", partial(plots.failures, risk.probabilities, risk.period))]
         if risk.profits is not None and risk.weights is not None:
-            profit = partial(plots.farm_profit, risk.profits, risk.weights)
+            profit = partial(plots.farm_profit, risk.profits, risk.weights, currency=currency)
             figures.append(Figure("The profit, at the first level of refurbishment.", profit))
         rows = [[count, chance] for count, chance in enumerate(risk.probabilities) if chance > 1e-9]
         table = Table("Number of failures", [("Failures", "d"), ("Probability", ".3e")], rows)
-        chapters.append(Chapter("Failures and profit", [], figures, [table]))
+        chapters.append(Chapter("Money and risk" if result.strategies else "Risk", text, figures, [*of_farm, table]))
+    elif of_farm:
+        chapters.append(Chapter("Money", text, tables=of_farm))
     return chapters
+
+
+def _damage(result: FarmAssessment) -> list[Chapter]:
+    """Return the damage by operating state, of the turbine with the least life."""
+    worst = result.ranked[0]
+    shares = {name: part["damage_share"] for name, part in worst.components.items() if len(part["damage_share"]) > 1}
+    if not shares:
+        return []
+    caption = f"Damage by operating state in {worst.turbine.name}, the turbine with the least life."
+    text = "A life-extension study of one turbine also gives its damage by wind speed and by sector."
+    return [Chapter("Where the damage comes from", [text], [Figure(caption, partial(stacked_shares, shares))])]

@@ -3,11 +3,13 @@
 from functools import partial
 
 from otwindlife._support.tables import Table, years_text
+from otwindlife._support.wording.names import FATIGUE_VARIABLES, case_label, in_one_line
 from otwindlife.assessment import plots
 from otwindlife.assessment.replacement import Replacement, replacement_table
 from otwindlife.assessment.turbine import Assessment
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.chapters.damage import damage_chapter
+from otwindlife.studies.chapters.first_page.lives import best_option
 from otwindlife.studies.chapters.sensitivity import sensitivity_figures
 from otwindlife.studies.life_findings import LifeFindings
 from otwindlife.studies.sections.economics import EconomicsKeys
@@ -16,95 +18,145 @@ from otwindlife.studies.sections.inspections import inspection_table
 
 
 def headline(result: Assessment, choices: list[Replacement], economics: EconomicsKeys | None) -> str:
-    """Return the answer in words."""
-    text = _verdict(result, economics)
-    if len(result.modes) > 1:
+    """Return the verdict. The key figures hold the rest of the numbers."""
+    life, age = result.probabilistic_life[0], result.age
+    verified, sentences = life is None or life >= age + 0.05, [_verdict(result)]
+    if len(result.modes) > 1 and life is not None:
         mode = result.governing_mode
-        text = f"The {'extreme case ' if mode in result.extremes else ''}{mode} governs. {text}"
-    if choices[1:] and choices[1].pays and economics:
-        best, gain = choices[1], economics.money(choices[1].gain or 0)
-        text += (
-            f" Replacing the {' and the '.join(best.parts)} pays: {years_text(best.period or 0)} then earn {gain} more."
-        )
+        sentences.append(f"The {'extreme case ' + case_label(mode) if mode in result.extremes else mode} governs.")
     if any(part.cracked for part in result.components.values()):
-        text += " A crack was found, so the deterministic life does not hold."
-    return text
+        sentences.append("A crack was found, so the deterministic life does not hold.")
+    elif (left := result.deterministic_life - age) >= 0.05:
+        sentences.append(f"The deterministic check gives {years_text(left)} more.")
+    else:
+        sentences.append("The deterministic life is used up.")
+    if verified and (best := best_option(result)):
+        sentences.append("An extension pays." if best.period else "No extension in that time pays.")
+        if economics and len(economics.refurbishment) > 1:
+            sentences[-1] = _with_refurbishment(result, sentences[-1])
+    if choices[1:] and choices[1].pays and economics:
+        parts, gain = " and the ".join(choices[1].parts), economics.money(choices[1].gain or 0)
+        sentences.append(f"Replacing the {parts} pays: it earns {gain} more.")
+    return " ".join(sentences)
 
 
-def _verdict(result: Assessment, economics: EconomicsKeys | None) -> str:
+def _verdict(result: Assessment) -> str:
     life, target = result.probabilistic_life[0], result.targets[0]
     if life is None:
-        text = f"The annual index stays at or above {target:g} up to year {result.horizon}, the last computed"
-    elif life < result.age + 0.05:
-        when = f"after {years_text(life)}" if life else "in its first year"
         return (
-            f"No extension is verified: the annual index drops below {target:g} {when}, "
-            f"and the structure is {years_text(result.age)} old."
+            f"The annual reliability index stays at or above {target:g} up to year {result.horizon}, the last computed."
         )
-    else:
-        text = (
-            f"At an annual index of {target:g}, the structure may run for {years_text(life - result.age)} more, "
-            f"to year {life:.1f}"
-        )
-    if result.appraisal is None or economics is None:
-        if any(part.cracked for part in result.components.values()):
-            return f"{text}."
-        return f"{text}; the deterministic life is {years_text(result.deterministic_life)}."
-    level = next(iter(economics.refurbishment))
-    best = result.appraisal.best(level, target)
-    suffix = f" (refurbishment: {level})" if len(economics.refurbishment) > 1 else ""
-    longest = ", the longest considered," if best.period == result.appraisal.longest else ""
-    if not best.period:
-        return f"{text}, but no extension in that time pays{suffix}."
+    if life < result.age + 0.05:
+        when = f"after {years_text(life)}" if life else "in its first year"
+        return f"No extension is verified: the annual reliability index drops below {target:g} {when}."
     return (
-        f"{text}; extending by {years_text(best.period)}{longest} pays, "
-        f"with an expected profit of {economics.money(best.with_risk)}{suffix}."
+        f"At an annual reliability index of {target:g}, the structure may run for {years_text(life - result.age)} more."
     )
 
 
+def _with_refurbishment(result: Assessment, sentence: str) -> str:
+    """Return `sentence` if it holds at every level of refurbishment, and else say where an extension pays."""
+    appraisal = result.appraisal
+    levels = list(appraisal.economics.refurbishment) if appraisal else []
+    paying = [level for level in levels if appraisal and appraisal.best(level, result.targets[0]).period]
+    if len(paying) in (0, len(levels)):
+        return sentence
+    return f"An extension pays only with this refurbishment: {' or '.join(paying)}."
+
+
 def summary(found: LifeFindings) -> list[Table]:
-    """Return the tables that the terminal shows."""
-    choices = [replacement_table(found.replacements, found.result)] if found.replacements else []
-    if any(part.measurements for part in found.result.components.values()):
-        choices.append(measurement_table(found.result))
-    return found.result.tables() + choices + (found.campaign.tables() if found.campaign else [])
+    """Return the main tables."""
+    return [*found.result.tables(), *_replacements(found), *_measuring(found)]
 
 
-def chapters(found: LifeFindings) -> list[Chapter]:
+def _replacements(found: LifeFindings) -> list[Table]:
+    return [replacement_table(found.replacements, found.result)] if found.replacements else []
+
+
+def _measuring(found: LifeFindings) -> list[Table]:
+    measured = any(part.measurements for part in found.result.components.values())
+    tables = [measurement_table(found.result)] if measured else []
+    return tables + (found.campaign.tables() if found.campaign else [])
+
+
+def chapters(found: LifeFindings, currency: str) -> list[Chapter]:
     """Return the chapters of the report."""
-    result = found.result
-    figures = [Figure("The annual index against time, with the targets.", result.plot)]
-    if result.appraisal:
-        figures.append(Figure("The profit of an extension, at each level of refurbishment.", result.appraisal.plot))
+    result, of_parts = found.result, found.parts.chapters()
+    return [
+        _lives(result),
+        *damage_chapter(result),
+        *(chapter for chapter in of_parts if not chapter.folded),
+        *_money(found, currency),
+        *_worth_measuring(found),
+        *_inspections(found),
+        *found.comparison.chapters("Cross-check", found.checked_lifetime(), list(result.targets)),
+        *_sensitivities(found, currency),
+        *(chapter for chapter in of_parts if chapter.folded),
+        Chapter("Year by year", tables=result.lifetime.tables(), folded=True),
+    ]
+
+
+def _lives(result: Assessment) -> Chapter:
+    caption = "The annual index against time. A probabilistic life ends where its line crosses the target."
+    figures = [Figure(caption, result.plot, wide=not result.extremes)]
     if result.extremes:
         shares = partial(plots.risk_shares, result.risk_share, result.age)
         figures.append(Figure("Each mode's share of the annual risk.", shares))
-    chapters = [Chapter("Result", [], figures, summary(found)), *damage_chapter(result)]
-    if result.appraisal:
-        chapters.append(Chapter("Cash flow", tables=result.appraisal.tables()[1:]))
-    if found.inspections:
-        figures, tables = [], [inspection_table(found.inspections)]
-        for name, part in result.components.items():
-            if part.crack:
-                plot = partial(part.lifetime.plot, targets=result.targets)
-                figures.append(Figure(f"The annual index of the {name}, before and after.", plot))
-                figures.append(Figure("The crack's calibration.", part.crack.plot))
-                tables += part.crack.tables()
-        text = [
-            "The lives and profits above use what the inspections found. "
-            "The sensitivities and cross-checks describe the model before them."
-        ]
-        chapters.append(Chapter("Inspections", text, figures, tables))
+    of_money = [table.title for table in result.appraisal.tables()] if result.appraisal else []
+    return Chapter("Life and reliability", [], figures, [one for one in result.tables() if one.title not in of_money])
+
+
+def _money(found: LifeFindings, currency: str) -> list[Chapter]:
+    appraisal = found.result.appraisal
+    if appraisal is None:
+        return [Chapter("Replacements", tables=_replacements(found))] if found.replacements else []
+    text = f"All sums are present values, in {currency or 'the unit of the costs'}. Periods are in years from now."
+    plot = partial(appraisal.plot, currency=currency)
+    figure = Figure("The profit of an extension, at each level of refurbishment.", plot, wide=True)
+    comparison, *others = appraisal.tables()
+    return [Chapter("Money", [text], [figure], [comparison, *_replacements(found), *others])]
+
+
+def _worth_measuring(found: LifeFindings) -> list[Chapter]:
+    text, figures, tables = [], [], _measuring(found)
     if found.importance:
         alpha, effects = found.importance
-        figure = Figure(f"The α-vector of failure within {years_text(found.comparison.years)}.", alpha.plot)
-        chapters.append(Chapter("What drives the result", [], [figure], effects.tables()))
-    chapters += found.comparison.chapters("Cross-check", found.checked_lifetime(), list(result.targets))
-    if varied := found.varied:
-        tables = varied.tables()
-        if found.by_curve:
-            note = "A relative assessment does not know the designer's curve. None is always on the safe side."
-            columns = [("Curve", ""), ("Life, years", ".1f")]
-            tables.append(Table("Deterministic life by SN curve", columns, list(found.by_curve.items()), note))
-        chapters.append(Chapter("Sensitivities", ["One input varies at a time."], sensitivity_figures(varied), tables))
-    return [*chapters, *found.parts.chapters(), Chapter("Year by year", tables=result.lifetime.tables())]
+        name, effect = next(iter(effects.effects.items()))
+        within = years_text(found.comparison.years)
+        text.append(
+            f"For the {found.result.governing}, the uncertainty most worth reducing is: "
+            f"{in_one_line(FATIGUE_VARIABLES.get(name, name))}. If a measurement halved its scatter and confirmed its "
+            f"mean, the index of failure within {within} would change by {effect.gain_if_halved:+.2f}."
+        )
+        figures.append(Figure(f"The α-vector of failure within {within}. A longer bar matters more.", alpha.plot))
+        tables += effects.tables()
+    return [Chapter("What is worth measuring", text, figures, tables)] if tables else []
+
+
+def _inspections(found: LifeFindings) -> list[Chapter]:
+    if not found.inspections:
+        return []
+    figures, tables = [], [inspection_table(found.inspections)]
+    for name, part in found.result.components.items():
+        if part.crack:
+            plot = partial(part.lifetime.plot, targets=found.result.targets)
+            figures.append(Figure(f"The annual index of the {name}, before and after.", plot))
+            figures.append(Figure("The crack's calibration.", part.crack.plot))
+            tables += part.crack.tables()
+    text = (
+        "The lives and profits above use what the inspections found. "
+        "The sensitivities and cross-checks describe the model before them."
+    )
+    return [Chapter("Inspections", [text], figures, tables)]
+
+
+def _sensitivities(found: LifeFindings, currency: str) -> list[Chapter]:
+    if not (varied := found.varied):
+        return []
+    tables = varied.tables()
+    if found.by_curve:
+        note = "A relative assessment does not know the designer's curve. No curve is on the safe side in every case."
+        columns = [("Curve", ""), ("Life, years", ".1f")]
+        tables.append(Table("Deterministic life by SN curve", columns, list(found.by_curve.items()), note))
+    figures = sensitivity_figures(varied, currency)
+    return [Chapter("Sensitivities", ["One input varies at a time."], figures, tables, folded=True)]

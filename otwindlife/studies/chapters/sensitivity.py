@@ -3,29 +3,18 @@
 from functools import partial
 
 from otwindlife._support.tables import years_text
+from otwindlife._support.wording.names import VARIED_INPUTS
 from otwindlife.assessment import plots
 from otwindlife.assessment.sensitivity import Sensitivities
 from otwindlife.economics.plots import profits
 from otwindlife.report.document import Figure
 
-_INPUTS = {
-    "z": "Design parameter z",
-    "i_ref": "Turbulence",
-    "cycles": "Cycles a year",
-    "v_avg": "Mean wind speed",
-    "extension_cost": "Factor on the extension cost",
-    "failure_cost": "Factor on the failure cost",
-    "om_cost": "Factor on the O&M cost",
-    "power_price": "Factor on the power price",
-    "om_variable_share": "Variable share of O&M",
-}
 
-
-def sensitivity_figures(varied: Sensitivities) -> list[Figure]:
+def sensitivity_figures(varied: Sensitivities, currency: str) -> list[Figure]:
     """Return the plots of the lives and, with economics, of the profits."""
     result, sizes = varied.assessment, varied.structural["z"]
     lives = {
-        f"{_INPUTS[name]}, β ≥ {target:g}": [(p.deterministic_life, p.probabilistic_life[which]) for p in points]
+        f"{VARIED_INPUTS[name]}, β ≥ {target:g}": [(p.deterministic_life, p.probabilistic_life[which]) for p in points]
         for which, target in enumerate(result.targets)
         for name, points in varied.structural.items()
         if which == 0 or name == "z"
@@ -42,11 +31,16 @@ def sensitivity_figures(varied: Sensitivities) -> list[Figure]:
         Figure(
             "The index at the end of each period, as z varies.", partial(plots.final_index, indices, result.targets)
         ),
-        Figure("The profit of each period, as z varies.", partial(plots.profit_against_index, earned, costs)),
+        Figure(
+            "The profit of each period, as z varies.",
+            partial(plots.profit_against_index, earned, costs, currency=currency),
+        ),
     ]
     for name, points in varied.economic.items():
         lines = {
             text: [(p.value, p.with_risk[index], p.without_risk[index]) for p in points] for index, text in periods
         }
-        figures.append(Figure(f"{_INPUTS[name]}.", partial(profits, lines, _INPUTS[name])))
+        label = VARIED_INPUTS[name] + (", as a fraction" if name == "om_variable_share" else ", times the stated one")
+        caption = f"The profit of each period. What varies: {VARIED_INPUTS[name]}."
+        figures.append(Figure(caption, partial(profits, lines, label, currency=currency)))
     return figures

@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
+from otwindlife._support.wording.names import factor_label
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import MEASURES
@@ -21,7 +22,6 @@ from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVari
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.calibration import calibrate
-from otwindlife._support.wording.names import factor_label
 from otwindlife.targets.situation import FATIGUE_FACTORS, Situation
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")

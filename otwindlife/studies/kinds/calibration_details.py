@@ -6,12 +6,12 @@ from typing import Any
 
 from otwindlife._support.errors import AnalysisError
 from otwindlife._support.tables import Table
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.design_values import DesignValues, design_values
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.targets import plots
 from otwindlife.targets.calibration import Calibration, Confirmation
-from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.targets.sufficient_cov import SufficientCov, search_cov
 
 

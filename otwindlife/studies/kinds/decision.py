@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife._support.tables import Table, money_format
+from otwindlife._support.tables import Table, money_format, money_text
 from otwindlife.decisions import plots
 from otwindlife.decisions.analysis_outcomes import Analysis
 from otwindlife.decisions.decision import MAPPED, Policy, PolicyMap, decide
@@ -182,16 +182,7 @@ def _headline(policy: Policy) -> str:
         first += ", and inspect whatever it gives"
     elif policy.make_preliminary:
         first += f", and inspect if it gives {policy.inspect_from} years or more"
-    text = f"{first}; the expected outcome is {_rounded(policy.expected_value)}"
-    if policy.problem.risk_tolerance is not None:
-        text += f" (its certainty equivalent is {_rounded(policy.expected_utility)})"
-    if 0 < policy.chance_of_loss < 0.01:
-        return f"{text}, with a chance of a loss below 1%."
-    return f"{text}, with a {policy.chance_of_loss:.0%} chance of a loss."
-
-
-def _rounded(money: float) -> str:
-    return format(float(f"{money:.3g}"), ",.10g")
+    return f"{first}. The expected outcome is {money_text(policy.expected_value)}."
 
 
 def _maps(policy: Policy) -> list[PolicyMap]:
@@ -220,7 +211,7 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
     return [
         Chapter("Result", figures=figures, tables=policy.tables()),
         _probabilities(policy),
-        Chapter("The policy at other costs and benefits", [text], drawn),
+        Chapter("The policy at other costs and benefits", [text], drawn, folded=True),
     ]
 
 
@@ -228,12 +219,12 @@ def _probabilities(policy: Policy) -> Chapter:
     problem, lives = policy.problem, policy.problem.lives
     chances = {year: lives.chances[group].sum() for year, group in lives.by_year(4 * problem.required_life).items()}
     figure = Figure("The preliminary life, over the prior.", partial(plots.lives, chances, problem.required_life))
-    columns = [("Preliminary life", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")]
+    columns = [("Preliminary life, years", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")]
     rows = [[policy.label(year), chance, found[VERIFIED]] for year, (chance, found) in problem.observations.items()]
     tables = [Table("What the analyses may find", columns, rows)]
     if problem.probabilistic:
         money, plans = money_format(problem.mean_benefit), problem.plans
-        columns = [("Detailed life", "d"), ("Inspect after year", ""), ("Expected cost", money)]
+        columns = [("Detailed life, years", "d"), ("Inspect after year", ""), ("Expected cost", money)]
         rows = [[life, ", ".join(map(str, plan.years)) or "none", plan.expected_cost] for life, plan in plans.items()]
         tables.append(Table("Plans of the fourth step", columns, rows, "For a shorter life, no plan holds the target."))
     return Chapter("Probabilities", figures=[figure], tables=tables)

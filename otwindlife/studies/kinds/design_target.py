@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import OneOf, Section, Whole, key
@@ -14,7 +15,6 @@ from otwindlife.studies.sections.cases import AnyCase, check_cases, read_cases
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
-from otwindlife._support.wording.names import case_label, factor_label
 
 
 class Anchor(Section):

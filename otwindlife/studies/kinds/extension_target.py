@@ -84,8 +84,8 @@ class ExtensionTarget(TowerKeys, Study):
         (lowest, _), (highest, period) = min(found), max(found)
         span = " to ".join(dict.fromkeys([f"{lowest:.2f}", f"{highest:.2f}"]))
         return (
-            f"An extension stops paying below an annual index of {span} in its last year; "
-            f"a period of {years_text(period)} asks the most."
+            f"An extension stops paying below an annual index of {span} in its last year. "
+            f"A period of {years_text(period)} needs the highest index."
         )
 
 
@@ -133,11 +133,12 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
     around = ["One cost varies at a time. The dotted line is the first scenario."]
     return [
         Chapter("Result", [], [Figure("Each scenario's target.", result.plot, wide=True)], result.tables()),
-        Chapter("Targets against the costs", around, against_costs("beta") + margins),
+        Chapter("Targets against the costs", around, against_costs("beta") + margins, folded=True),
         Chapter(
             "What the risk costs the structure as designed",
             around,
             against_costs("utility") + against_costs("irr_reduction"),
+            folded=True,
         ),
-        Chapter("Cost from the IRR", [], costs),
+        Chapter("Cost from the IRR", [], costs, folded=True),
     ]

@@ -119,12 +119,13 @@ class Farm(AssessmentKeys, Study):
             )
         if self.economics is None and any(turbine.annual_energy is not None for turbine in turbines):
             warnings.append("The turbines' annual_energy has no effect without [economics].")
+        currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
             headline=shown.headline(result, self.targets[0], self.horizon, self.economics),
             summary=result.tables(),
             results=lambda: result.as_dict() | first.results(),
-            chapters=lambda: shown.chapters(result) + parts.chapters(),
+            chapters=lambda: shown.chapters(result, currency) + parts.chapters(),
             assumptions=[*parts.assumptions, *_ASSUMPTIONS],
             warnings=[*warnings, *result.warnings, *parts.warnings],
             inputs=parts.inputs,

@@ -65,7 +65,11 @@ class InspectionStudy(TowerKeys, Study):
             [f"> {self.horizon}" if value is None else value for value in row]
             for row in zip(self.targets, before, after, strict=True)
         ]
-        table = Table("Probabilistic life", [("Target", "g"), ("Before", ".1f"), ("With the inspections", ".1f")], rows)
+        table = Table(
+            "Probabilistic life",
+            [("Target β", "g"), ("Before, years", ".1f"), ("With the inspections, years", ".1f")],
+            rows,
+        )
         state = fit.state if fit else self.crack.explicit()
 
         def results() -> dict[str, Any]:
@@ -84,7 +88,7 @@ class InspectionStudy(TowerKeys, Study):
         )
         return Outcome(
             analysis=plan or life,
-            headline=self._headline(before[0], after[0], plan),
+            headline=self._headline(after[0], plan),
             summary=[table, *(plan.tables() if plan else [])],
             results=results,
             chapters=lambda: self._chapters(life, table, plan, crack) + (tower.chapters() if tower else []),
@@ -111,19 +115,19 @@ class InspectionStudy(TowerKeys, Study):
             warnings.append(f"plan.target is not given, so the plan holds {self.plan.target:g}, and not {target:g}.")
         return warnings + self.plan.default_warnings("plan")
 
-    def _headline(self, before: float | None, after: float | None, plan: InspectionPlan | None) -> str:
+    def _headline(self, after: float | None, plan: InspectionPlan | None) -> str:
         def until(life: float | None) -> str:
             return f"beyond year {self.horizon}" if life is None else f"until year {life:.1f}"
 
         target, last = self.targets[0], self._last_inspection
         if after == last:
-            text = f"The annual index is below {target:g} in year {last + 1}"
+            text = f"The annual reliability index is below {target:g} in year {last + 1}"
         else:
-            text = f"The annual index stays at or above {target:g} {until(after)}"
+            text = f"The annual reliability index stays at or above {target:g} {until(after)}"
         if any(one.inspection().detected for one in self.inspections):
-            text += f" with the crack that was found, left unrepaired; without the inspections, {until(before)}"
+            text += " with the crack that was found, left unrepaired"
         elif self.inspections:
-            text += f" with what the inspections found; without them, {until(before)}"
+            text += " with what the inspections found"
         return f"{text}." if plan is None else f"{text}. {_plan_in_words(plan)}"
 
     def _chapters(self, life: Updated, table: Table, plan: InspectionPlan | None, crack: Chapter) -> list[Chapter]:
@@ -138,7 +142,7 @@ class InspectionStudy(TowerKeys, Study):
         if plan:
             figure = Figure("The annual index, if nothing is found.", plan.plot)
             chapters.append(Chapter("Plan", figures=[figure], tables=plan.tables()))
-        return [*chapters, crack, Chapter("Year by year", tables=life.tables())]
+        return [*chapters, crack, Chapter("Year by year", tables=life.tables(), folded=True)]
 
 
 def _plan_in_words(plan: InspectionPlan) -> str:

@@ -116,7 +116,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             headline=shown.headline(result, details.replacements, self.economics),
             summary=shown.summary(details) + (check.tables() if check else []),
             results=details.results,
-            chapters=partial(shown.chapters, details),
+            chapters=partial(shown.chapters, details, self.economics.currency if self.economics else ""),
             assumptions=[*parts.assumptions, *((*case_keys.ASSUMPTIONS, _INDEPENDENT) if extremes else ())],
             warnings=[*parts.warnings, *result.warnings, *details.comparison.warnings],
             inputs=parts.inputs
