@@ -19,7 +19,7 @@ from otwindlife.report.sketch.scale import Scale
 
 BEYOND = (AttributeError, TypeError, NotImplementedError)
 DASHES = {"-": "", "--": "5 2.5", ":": "1.2 2", "-.": "6 2 1.2 2"}
-_MARKERS = ("", ".", "o")
+_MARKERS = ("", ".", "o", "s", "|")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -109,9 +109,16 @@ def _shape(x: Array, y: Array, style: Style, *, filled: bool, dotted: slice = sl
         dashes = f' stroke-dasharray="{DASHES[style.linestyle]}"' if style.linestyle != "-" else ""
         parts.append(f'<path d="{path}" fill="none" stroke-width="{style.linewidth:g}"{dashes}/>')
     if style.marker:
-        radius = style.markersize / (4 if style.marker == "." else 2)
-        parts += [f'<circle cx="{a:.1f}" cy="{b:.1f}" r="{radius:g}"/>' for a, b in points[dotted]]
+        parts += [_marker(a, b, style) for a, b in points[dotted]]
     return f'<g stroke="{colour}" fill="{_colour(style.markerfacecolor or style.color)}"{opacity}>{"".join(parts)}</g>'
+
+
+def _marker(x: float, y: float, style: Style) -> str:
+    half = style.markersize / (4 if style.marker == "." else 2)
+    if style.marker in ".o":
+        return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{half:g}"/>'
+    across = half if style.marker == "s" else 0.1
+    return f'<rect x="{x - across:.1f}" y="{y - half:.1f}" width="{2 * across:g}" height="{2 * half:g}"/>'
 
 
 def _legend(marks: list[Mark], left: float, right: float, top: float) -> tuple[str, float]:

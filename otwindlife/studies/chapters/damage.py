@@ -1,5 +1,6 @@
 """Where each component's damage comes from, and how far its loads support that."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from otwindlife._support.tables import Table
@@ -18,18 +19,24 @@ def damage_chapter(result: Assessment) -> list[Chapter]:
         figures.append(Figure("Damage by wind speed.", partial(plots.shares, by_speed, "Mean wind speed, m/s")))
     if by_sector := {name: one.sector for name, one in parts.items() if one.sector}:
         figures.append(Figure("Damage by sector.", partial(plots.shares, by_sector, "Wind from, degrees")))
-    states = list(dict.fromkeys(state for one in parts.values() for state in one.state))
-    if len(states) > 1:
-        by_state = partial(plots.stacked_shares, {name: one.state for name, one in parts.items()})
-        figures.insert(1, Figure("Damage by operating state.", by_state))
-    rows = [[name, *(one.state.get(state, 0.0) for state in states)] for name, one in parts.items()]
-    tables = [Table("Damage by operating state", [("Component", ""), *((s.capitalize(), ".1%") for s in states)], rows)]
+    of_states, table = by_state({name: one.state for name, one in parts.items()})
+    figures, tables = figures + of_states, [table]
     for title, heading, shares in (("wind speed", "Speed, m/s", by_speed), ("sector", "From, degrees", by_sector)):
         if labels := sorted({label for one in shares.values() for label in one}):
             rows = [[label, *(one.get(label, 0.0) for one in shares.values())] for label in labels]
             tables.append(Table(f"Damage by {title}", [(heading, "g"), *((name, ".1%") for name in shares)], rows))
     text = "The shares are at each component's SN slope, on the site so far, with the 90 % quantile of turbulence."
     return [Chapter("Where the damage comes from", [*_in_words(result), text], figures, tables)]
+
+
+def by_state(shares: Mapping[str, Mapping[str, float]]) -> tuple[list[Figure], Table]:
+    """Return each component's damage by operating state. There is no figure if one state does nearly all of it."""
+    states = list(dict.fromkeys(state for one in shares.values() for state in one))
+    rows = [[name, *(one.get(state, 0.0) for state in states)] for name, one in shares.items()]
+    table = Table("Damage by operating state", [("Component", ""), *((s.capitalize(), ".1%") for s in states)], rows)
+    if all(max(one.values()) > 0.99 for one in shares.values()):
+        return [], table
+    return [Figure("Damage by operating state.", partial(plots.stacked_shares, shares))], table
 
 
 def _in_words(result: Assessment) -> list[str]:

@@ -5,9 +5,9 @@ from functools import partial
 from otwindlife._support.tables import Table, years_text
 from otwindlife.assessment import plots
 from otwindlife.assessment.farm import FarmAssessment
-from otwindlife.loads.plots import stacked_shares
 from otwindlife.reliability.lifetime_result import draw_lifetimes
 from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.chapters.damage import by_state
 from otwindlife.studies.sections.economics import EconomicsKeys
 
 
@@ -68,6 +68,7 @@ def _damage(result: FarmAssessment) -> list[Chapter]:
     shares = {name: part["damage_share"] for name, part in worst.components.items() if len(part["damage_share"]) > 1}
     if not shares:
         return []
-    caption = f"Damage by operating state in {worst.turbine.name}, the turbine with the least life."
+    which = f"These are the shares in {worst.turbine.name}, the turbine with the least life."
     text = "A life-extension study of one turbine also gives its damage by wind speed and by sector."
-    return [Chapter("Where the damage comes from", [text], [Figure(caption, partial(stacked_shares, shares))])]
+    figures, table = by_state(shares)
+    return [Chapter("Where the damage comes from", [which, text], figures, [table])]

@@ -44,6 +44,6 @@ def _of_assessment(record: Record) -> Iterator[str]:
     if not used.get("inspections"):
         yield "The present condition: no inspection result is used."
     if not (record.has_wakes or record.has_history or at(used, "site.records")):
-        yield "Wakes, unless the stated turbulence holds them."
+        yield "Wakes, unless the stated turbulence includes them."
     if not used.get("economics"):
         yield "Whether an extension pays."
