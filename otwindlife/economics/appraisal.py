@@ -65,8 +65,16 @@ class Appraisal(Tabular):
 
     def flow(self, period: float, level: str | None = None, *, risk: bool = True) -> CashFlow:
         """Return the cash flow of one period at a level of refurbishment."""
-        cost = 0.0 if level is None else self.economics.refurbishment[level]
-        return cash_flow(self.economics, period, self.lifetime if risk else None, age=self.age, refurbishment=cost)
+        if (period, level, risk) not in self._flows:
+            cost = 0.0 if level is None else self.economics.refurbishment[level]
+            life = self.lifetime if risk else None
+            self._flows[period, level, risk] = cash_flow(self.economics, period, life, age=self.age, refurbishment=cost)
+        return self._flows[period, level, risk]
+
+    @cached_property
+    def _flows(self) -> dict[tuple[float, str | None, bool], CashFlow]:
+        """The JSON and the tables ask for the same flows, and each IRR is a search."""
+        return {}
 
     @cached_property
     def _profits(self) -> dict[float, Option]:

@@ -19,7 +19,7 @@ def picture(figure: Figure, names: Mapping[str, str]) -> bytes:
         figure.draw(sketch)
         if (rows := sketch.yaxis.named) and all(key in names for key in rows.values()):
             sketch.yaxis.named = {place: names[key] for place, key in rows.items()}
-        return to_svg(sketch, *((620, 280) if figure.wide else (400, 245))).encode()
+        return to_svg(sketch, *((520, 250) if figure.wide else (400, 245))).encode()
     except BEYOND:  # a mistake in the plot itself is raised again below
         return _by_matplotlib(figure)
 

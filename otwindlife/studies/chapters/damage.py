@@ -42,13 +42,14 @@ def by_state(shares: Mapping[str, Mapping[str, float]]) -> tuple[list[Figure], T
 def _in_words(result: Assessment) -> list[str]:
     """Return the largest shares of the governing component."""
     shares, found = result.components[result.governing].breakdown, []
+    lead = [f"The {result.governing} governs in fatigue."] if len(result.components) > 1 else []
     if len(shares.state) > 1:
         state = max(shares.state, key=shares.state.__getitem__)
-        found.append(f"{100 * shares.state[state]:.1f} % of the damage comes from {state}")
+        found.append(f"{100 * shares.state[state]:.1f} % of its damage comes from {state}.")
     if shares.speed:
         found.append(
-            f"the worst band of wind speed is that around {max(shares.speed, key=shares.speed.__getitem__):g} m/s"
+            f"The wind speeds that do most damage are around {max(shares.speed, key=shares.speed.__getitem__):g} m/s."
         )
     if shares.sector and max(shares.sector.values()) > 1.01 * min(shares.sector.values()):
-        found.append(f"the worst sector is that around {max(shares.sector, key=shares.sector.__getitem__):g}°")
-    return [f"For the {result.governing}, {', and '.join(found)}."] if found else []
+        found.append(f"The worst wind direction is around {max(shares.sector, key=shares.sector.__getitem__):g}°.")
+    return [" ".join([*lead, *found])] if found else []
