@@ -14,7 +14,7 @@ from otwindlife.report.mathml import mathml
 from otwindlife.report.pictures import picture
 from otwindlife.report.sketch.scale import Scale
 
-_KEYED = ("Variable", "Input", "Case", "Situation", "Mode")  # the columns that hold keys
+_KEYED = ("Variable", "Input", "Case", "Situation", "Mode", "Method")  # the columns that hold keys
 
 
 def render(document: Document) -> str:
@@ -46,6 +46,6 @@ def _cells(table: Table, names: Mapping[str, str]) -> list[list[str]]:
     rows = table.cells(table.shown)
     for column in (index for index, heading in enumerate(table.headings) if heading in _KEYED):
         for row in rows:
-            if row[column] in names:
+            if names.get(row[column], row[column]) != row[column]:
                 row[column] = _subscripts(names[row[column]])
     return rows

@@ -12,13 +12,12 @@ from otwindlife.report.sketch.svg import to_svg
 def picture(figure: Figure, names: Mapping[str, str]) -> bytes:
     """Return a figure: sketched if it has only lines and bars, and otherwise by Matplotlib.
 
-    If every row of the plot has a key of `names`, the rows get those names.
+    A sketch gets `names` in place of the keys in its rows and its legend.
     """
     sketch = Sketch()
     try:
         figure.draw(sketch)
-        if (rows := sketch.yaxis.named) and all(key in names for key in rows.values()):
-            sketch.yaxis.named = {place: names[key] for place, key in rows.items()}
+        sketch.rename(names)
         return to_svg(sketch, *((520, 250) if figure.wide else (400, 245))).encode()
     except BEYOND:  # a mistake in the plot itself is raised again below
         return _by_matplotlib(figure)

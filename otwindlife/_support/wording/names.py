@@ -1,4 +1,4 @@
-"""The names of variables, factors and load cases, as a reader knows them. ``X_{load}`` has a subscript."""
+"""The names of variables, methods, factors and load cases, as a reader knows them. ``X_{load}`` has a subscript."""
 
 import re
 
@@ -38,6 +38,19 @@ VARIED_INPUTS = {
     "om_cost": "O&M cost",
     "power_price": "Power price",
     "om_variable_share": "Variable share of O&M",
+}
+METHODS = {
+    "quadrature": "Quadrature",
+    "conditional": "Conditional integration",
+    "form": "FORM",
+    "sorm": "SORM",
+    "sorm-breitung": "SORM, Breitung",
+    "sorm-hohenbichler": "SORM, Hohenbichler",
+    "sorm-tvedt": "SORM, Tvedt",
+    "monte-carlo": "Monte Carlo",
+    "importance": "Importance sampling",
+    "subset": "Subset sampling",
+    "directional": "Directional sampling",
 }
 SUBSCRIPT = re.compile(r"_\{(\w+)\}")
 

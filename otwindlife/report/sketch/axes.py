@@ -6,7 +6,7 @@ of style.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -89,6 +89,14 @@ class Sketch:
     @property
     def lines(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.kind != "area"]
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Put words in place of keys, in the named rows and in the legend. Matplotlib has no such method."""
+        if self.yaxis.named:
+            self.yaxis.named = {place: names.get(key, key) for place, key in self.yaxis.named.items()}
+        for index, mark in enumerate(self.marks):
+            if mark.style.label in names:
+                self.marks[index] = replace(mark, style=replace(mark.style, label=names[mark.style.label]))
 
     def _add(self, kind: Any, x: ArrayLike, y: ArrayLike, style: Style) -> None:
         label = as_written(style.label) if style.label and not style.label.startswith("_") else None

@@ -8,6 +8,7 @@ from otwindlife.assessment.farm import FarmAssessment
 from otwindlife.reliability.lifetime_result import draw_lifetimes
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.chapters.damage import by_state
+from otwindlife.studies.chapters.first_page.lives import deterministic_in_words
 from otwindlife.studies.sections.economics import EconomicsKeys
 
 
@@ -28,6 +29,10 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
     elif worst.probabilistic_life[0] is None:
         text = f"Every turbine has at least {left}"
     sentences = [f"{text}."]
+    # After inspections, which may have found a crack, the key figures say whether the deterministic life holds.
+    if all(part.likelihood is None for one in result.turbines for part in one.damage):
+        least = min((one.deterministic_life or 0) - one.age for one in result.turbines)
+        sentences.append(deterministic_in_words(least))
     if economics is not None:
         plan = result.strategies[0]
         level = f" (refurbishment: {plan.level})" if len(economics.refurbishment) > 1 else ""
@@ -35,8 +40,8 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
             sentences.append(f"A common extension of {years_text(plan.common_period)} pays{level}.")
         else:
             sentences.append(f"No common extension pays within that{level}.")
-        if plan.own_profit > 1.005 * max(plan.common_profit, 0):
-            sentences.append("Retiring each turbine in its own year earns more.")
+            if plan.own_profit > 0:
+                sentences.append("It pays to extend some turbines on their own.")
     return " ".join(sentences)
 
 
@@ -44,8 +49,13 @@ def chapters(result: FarmAssessment, currency: str) -> list[Chapter]:
     """Return the chapters on the farm as a whole."""
     figures = [Figure("The remaining life of each turbine.", result.plot)]
     if lives := [(one.turbine.name, one.lifetime) for one in result.ranked if one.lifetime]:
-        lowest = partial(draw_lifetimes, dict(lives[:4]), targets=result.targets)
-        figures.append(Figure("The annual index of the turbines with the least life.", lowest))
+        # The targets hold for each component, so they say nothing about the index of several in series.
+        several = any(len(one.components) > 1 for one in result.turbines)
+        lowest = partial(draw_lifetimes, dict(lives[:4]), targets=() if several else result.targets)
+        caption = "The annual index of the turbines with the least life."
+        if several:
+            caption += " It is that of all components together, so it is lower than the indices that meet the targets."
+        figures.append(Figure(caption, lowest))
     *of_farm, ranking = result.tables()
     chapters = [Chapter("Life of each turbine", [], figures, [ranking]), *_damage(result)]
     text = [f"All sums are present values, in {currency or 'the unit of the costs'}."] if result.strategies else []

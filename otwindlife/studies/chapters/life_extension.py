@@ -9,7 +9,7 @@ from otwindlife.assessment.replacement import Replacement, replacement_table
 from otwindlife.assessment.turbine import Assessment
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.chapters.damage import damage_chapter
-from otwindlife.studies.chapters.first_page.lives import best_option
+from otwindlife.studies.chapters.first_page.lives import best_option, deterministic_in_words
 from otwindlife.studies.chapters.sensitivity import sensitivity_figures
 from otwindlife.studies.life_findings import LifeFindings
 from otwindlife.studies.sections.economics import EconomicsKeys
@@ -26,10 +26,8 @@ def headline(result: Assessment, choices: list[Replacement], economics: Economic
         sentences.append(f"The {'extreme case ' + case_label(mode) if mode in result.extremes else mode} governs.")
     if any(part.cracked for part in result.components.values()):
         sentences.append("A crack was found, so the deterministic life does not hold.")
-    elif (left := result.deterministic_life - age) >= 0.05:
-        sentences.append(f"The deterministic check gives {years_text(left)} more.")
     else:
-        sentences.append("The deterministic life is used up.")
+        sentences.append(deterministic_in_words(result.deterministic_life - age))
     if verified and (best := best_option(result)):
         sentences.append("An extension pays." if best.period else "No extension in that time pays.")
         if economics and len(economics.refurbishment) > 1:

@@ -115,7 +115,7 @@ class TowerKeys(Section):
         inputs: dict[str, Any] = {
             "design": basis.record() | {"safety_factor": design.safety_factor, "fatigue_factor": design.fatigue_factor},
             "site": site.record(),
-            "loads": self.loads.record() | {"model": self.loads.model},
+            "loads": self.loads.record() | {"model": self.loads.model} | ({"by_hours": True} if by_hours else {}),
             "fatigue": self.fatigue.used(),
             "section": self.section and self.section.record() | {"unit": self.section.size_unit},
             "variables": describe(fatigue_variables(design.variables)),

@@ -1,6 +1,6 @@
 """The first page of any study. The kinds that give no lives have key figures only, which come from their JSON."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -70,27 +70,33 @@ def _lowest(betas: list[float | None], chances: list[float | None]) -> tuple[flo
     return min(known), known.index(min(known)) + 1
 
 
-def _over_the_life(years: Results, target: float, case: str = "") -> Iterator[KeyFigure]:
-    beta, year = _lowest(years["annual_beta"], years["failure_probability"])
-    yield KeyFigure("Lowest annual index β", index_text(beta), f"{case}in year {year}; the target is {target:g}")
-    life = years_text(len(years["annual_beta"]))
-    cumulative, _ = _lowest(years["cumulative_beta"][-1:], years["failure_probability"][-1:])
-    yield KeyFigure("Cumulative index", index_text(cumulative), f"{case}over {life}")
-    yield KeyFigure("Chance of a failure", chance_text(years["failure_probability"][-1]), f"{case}within {life}")
+def _over_the_life(named: Mapping[str, Results], target: float) -> Iterator[KeyFigure]:
+    """Yield the worst year and the worst life, which may be those of two different cases."""
+
+    def prefix(name: str) -> str:
+        return f"{case_label(name)}, " if len(named) > 1 else ""
+
+    lowest = {name: _lowest(one["annual_beta"], one["failure_probability"]) for name, one in named.items()}
+    name = min(lowest, key=lowest.__getitem__)
+    if len(named) > 1:
+        below = sum(beta < target for beta, _ in lowest.values())
+        yield KeyFigure("Cases below the target", f"{below} of {len(named)}", f"an annual index of {target:g}")
+    beta, year = lowest[name]
+    yield KeyFigure("Lowest annual index β", index_text(beta), f"{prefix(name)}in year {year}; target {target:g}")
+    name = max(named, key=lambda name: named[name]["failure_probability"][-1])
+    betas, chances = named[name]["cumulative_beta"], named[name]["failure_probability"]
+    label = "Lowest cumulative index" if len(named) > 1 else "Cumulative index"
+    life = years_text(len(betas))
+    yield KeyFigure(label, index_text(_lowest(betas[-1:], chances[-1:])[0]), f"{prefix(name)}over {life}")
+    yield KeyFigure("Chance of a failure", chance_text(chances[-1]), f"{prefix(name)}within {life}")
 
 
 def _extreme(results: Results) -> Iterator[KeyFigure]:
-    target, cases = results["inputs"]["targets"][0], results["cases"]
-    lowest = [_lowest(one["by_year"]["annual_beta"], one["by_year"]["failure_probability"])[0] for one in cases]
-    worst = cases[lowest.index(min(lowest))]
-    if len(cases) > 1:
-        below = sum(beta < target for beta in lowest)
-        yield KeyFigure("Cases below the target", f"{below} of {len(cases)}", f"an annual index of {target:g}")
-    yield from _over_the_life(worst["by_year"], target, f"{case_label(worst['name'])}, " if len(cases) > 1 else "")
+    return _over_the_life({one["name"]: one["by_year"] for one in results["cases"]}, results["inputs"]["targets"][0])
 
 
 def _reliability(results: Results) -> Iterator[KeyFigure]:
-    yield from _over_the_life(results, results["targets"][0])
+    yield from _over_the_life({"model": results}, results["targets"][0])
     if results["z"] is not None:
         yield KeyFigure("Size z", f"{results['z']:.4g}")
 

@@ -26,6 +26,15 @@ def best_option(result: Assessment) -> Option | None:
     return appraisal and appraisal.best(next(iter(appraisal.economics.refurbishment)), result.targets[0])
 
 
+def deterministic_in_words(left: float) -> str:
+    """Return the deterministic answer as a sentence of the verdict."""
+    return (
+        f"The deterministic check gives {years_text(left)} more."
+        if left >= 0.05
+        else "The deterministic life is used up."
+    )
+
+
 def _left(label: str, life: float | None, age: float, horizon: int, who: str = "") -> KeyFigure:
     """Return the years that are left of a life."""
     if life is None:
@@ -122,7 +131,7 @@ def farm(result: FarmAssessment, results: Results) -> Overview:
 
     bars = [
         LifeBar(
-            name=one.turbine.name + (f", {one.governing}" if len(one.components) > 1 else ""),
+            name=one.turbine.name,
             age=one.age,
             probabilistic=one.probabilistic_life,
             deterministic=None if is_cracked(one.turbine.name) else one.deterministic_life,
@@ -143,15 +152,16 @@ def farm(result: FarmAssessment, results: Results) -> Overview:
         counts = [KeyFigure("Turbines without a result", f"{len(result.turbines) - len(done):,}", "see the warnings")]
         return Overview(key_figures=counts, lives=lives if bars else None)
     first, coded = done[0], min(done, key=lambda one: (one.deterministic_life or 0) - one.age)
+    part = f", {first.governing}" if len(first.components) > 1 else ""
     label = f"Least life left at β ≥ {target:g}"
     figures = [
-        _left(label, first.probabilistic_life[0], first.age, horizon, first.turbine.name),
+        _left(label, first.probabilistic_life[0], first.age, horizon, first.turbine.name + part),
         _left("Least life left, deterministic", coded.deterministic_life, coded.age, horizon, coded.turbine.name),
     ]
     if cracked:
         figures[1] = KeyFigure("Least life left, deterministic", "does not hold", "a crack was found")
     if risk := result.risk:
-        detail = f"in {len(done):,} turbines, if all run for {years_text(risk.period)} more"
+        detail = f"anywhere in the farm, if all turbines run for {years_text(risk.period)} more"
         figures.append(KeyFigure("Chance of a failure", chance_text(risk.chance_of_any), detail))
     if plan:
         currency = at(results, "inputs.economics.currency")

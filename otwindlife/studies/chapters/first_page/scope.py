@@ -13,7 +13,6 @@ _OF_KIND = {
     "decision": ["The true life of a given turbine. The site is known only by its prior distribution."],
     "extension-target": [_ONE_TURBINE, "Prices and costs that change with time."],
     "renewal-target": [_ONE_TURBINE, "Fatigue and other ageing: the failure rate is constant."],
-    "calibration": ["Design situations other than those listed."],
     "inspection": ["Cracks at other places than the one detail.", "Extreme loads, and the deterministic life."],
 }
 
@@ -28,6 +27,8 @@ def not_assessed(record: Record) -> list[str]:
         found.append("Fatigue, corrosion, and load cases other than those listed.")
     elif record.kind in ("calibration", "extension-target", "decision"):
         found.append("Extreme loads and corrosion.")
+    if record.kind == "calibration" and not record.load_cases:
+        found.append("Design situations other than those listed.")
     return [*found, _PEOPLE]
 
 
@@ -43,7 +44,7 @@ def _of_assessment(record: Record) -> Iterator[str]:
         yield f"The true stresses{which}: the design is taken to have just met its requirement."
     if not used.get("inspections"):
         yield "The present condition: no inspection result is used."
-    if not (record.has_wakes or record.has_history or at(used, "site.records")):
-        yield "Wakes, unless the stated turbulence includes them."
+    if not (record.has_wakes or record.has_history):
+        yield "Wakes, unless the site's turbulence includes them."
     if not used.get("economics"):
         yield "Whether an extension pays."

@@ -75,21 +75,17 @@ def _design_equation(part: Part) -> Equation:
         "This gives the size z, which is the load per MPa of stress. T is the design life, and γ = γ_{f}·γ_{m}·γ_{n} "
         f"is the safety factor on the load ranges.{meaning} D_{{design}} is the damage of a year in the design wind"
     )
-    text += f", with the {'full distribution' if full else '90 % quantile'} of turbulence." if _has_wind(part) else "."
+    text += (
+        f", with the {'full distribution' if full else '90 % quantile'} of turbulence." if not part.by_hours else "."
+    )
     return Equation(title, (f"{factor}T * D_design(gamma) == 1",), text)
-
-
-def _has_wind(part: Part) -> bool:
-    """Return False for runs that have their hours."""
-    site = part.used["site"]
-    return any(site.get(name) for name in ("v_avg", "weibull_a", "records")) and not part.used["loads"].get("by_hours")
 
 
 def _deterministic_life(part: Part, record: Record) -> Equation:
     factor, meaning = _factored(part)
     damage = "Sum_over(k <= T_det, D_k(gamma))" if _changes_with_time(record) else "T_det * D(gamma)"
     text = f"T_{{det}} is the deterministic life on the site, with the safety factor γ.{meaning}"
-    if _has_wind(part):
+    if not part.by_hours:
         full = part.used["site"]["deterministic"] == "full"
         text += f" Here the damage takes the {'full distribution' if full else '90 % quantile'} of turbulence."
     return Equation("Deterministic life", (f"{factor}{damage} == 1",), text)
@@ -122,7 +118,7 @@ def _curve(part: Part) -> Equation:
         branches += f', "∞", {s} < S_cut'
         text += " Ranges below the cut-off S_{cut} do no damage."
     if curve["knee"] == "fixed":
-        text += " The knee is fixed: the branch is chosen from S_{0} = L_{i} / z, before the factor x."
+        text += " The knee is fixed: the branch is chosen from S_{0}, which is the stress range at x = 1."
     else:
         text += " The knee follows the load: the branch is chosen after the factor x."
     return Equation("SN curve", (f"N(S) == Cases({branches})",), text)
@@ -160,7 +156,7 @@ def loads(part: Part) -> Equation:
             f"mean wind speed, and σ_{{u}} is its standard deviation. α(U) {alpha}."
         )
         return Equation(title, ("sigma_L == alpha(U) * sigma_u",), text)
-    if not _has_wind(part):
+    if part.by_hours:
         return Equation(title, (), "Each run counts for the hours a year that are stated with it.")
     if keys["model"] == "markov":
         text = (
@@ -181,10 +177,18 @@ def loads(part: Part) -> Equation:
 def _turbulence(part: Part, record: Record) -> Equation:
     site, title = part.used["site"], "Turbulence on the site"
     if record.has_history:
-        return Equation(title, (), "Each record of the turbine's history has its own speed U and turbulence σ_{u}.")
-    if not _has_wind(part):
+        return Equation(
+            title,
+            (),
+            (
+                "Each record of the history does the damage of its own speed U, turbulence σ_{u} and state. The gaps of "
+                "a month take the mean of its records. Years without records, and the future, take the mean of the "
+                "recorded years, month by month."
+            ),
+        )
+    if part.by_hours:
         return Equation(title, (), "It is that of the runs.")
-    if site.get("records") or not any(site.get(name) for name in ("i_ref", "i15", "sigma_line")):
+    if part.wind_from_file:
         return Equation(title, (), "The distribution of σ_{u} at each wind speed comes from the site's file.")
     if site.get("i_ref"):
         line = "I_ref * (0.75 * U + 5.6)"

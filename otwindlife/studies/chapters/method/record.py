@@ -15,7 +15,11 @@ def at(keys: Any, path: str) -> Any:
     for step in path.split("."):
         if not isinstance(keys, Mapping):
             return None
-        keys = next((value for name, value in keys.items() if checks.fold(name) == checks.fold(step)), None)
+        keys = (
+            keys[step]
+            if step in keys
+            else next((value for name, value in keys.items() if checks.fold(name) == checks.fold(step)), None)
+        )
     return keys
 
 
@@ -30,6 +34,16 @@ class Part:
     """What the study file gives for it. The first that has a key counts."""
     built_in: Keys
     """What a built-in component changes. It counts after the component's own keys, and before the study's."""
+
+    @property
+    def by_hours(self) -> bool:
+        """Whether its runs have their hours, so that no wind is used."""
+        return bool(at(self.used, "loads.by_hours"))
+
+    @property
+    def wind_from_file(self) -> bool:
+        """Whether the site's speeds and turbulence come from a file."""
+        return any(at(self.used, f"site.{name}") for name in ("records", "conditions", "history"))
 
 
 @dataclass(frozen=True)
@@ -84,13 +98,15 @@ class Record:
     @property
     def has_wakes(self) -> bool:
         """Whether wakes are added to the turbulence."""
+        if self.kind == "farm":
+            return at(self.used, "farm.wakes") is not False and not self.has_history
         tables = [self.used.get("future"), *(part.used.get("site") for part in self.details)]
-        return self.kind == "farm" or any(at(table, "neighbours") for table in tables)
+        return any(at(table, "neighbours") for table in tables)
 
     @property
     def has_history(self) -> bool:
         """Whether the past years are taken from the turbine's own records."""
-        return bool(self.used.get("history") or at(self.used, "site.history"))
+        return bool(at(self.used, "site.history"))
 
     @property
     def detection_curves(self) -> list[Keys]:
@@ -100,9 +116,18 @@ class Record:
 
     def names(self) -> dict[str, str]:
         """Return the words for the keys of this study. The variables of a user's formula keep their own names."""
-        found = {case["name"]: names.case_label(case["name"]) for case in self.used.get("cases") or []}
+        found = dict(names.METHODS)
         if self.details:
             found |= names.FATIGUE_VARIABLES | names.VARIED_INPUTS
         if self.load_cases:
             found |= names.EXTREME_VARIABLES
-        return found | names.CRACK_VARIABLES if self.has_crack else found
+        if self.has_crack:
+            found |= names.CRACK_VARIABLES
+        # A name that the user gave wins over a key that is spelt the same.
+        own = [*(part.name for part in self.details), *(one["name"] for one in self.used.get("turbines") or [])]
+        own += [
+            *(at(self.used, "economics.refurbishment") or ()),
+            *(self.used["variables"] if self.used.get("model") else ()),
+        ]
+        found |= {name: name for name in own}
+        return found | {case["name"]: names.case_label(case["name"]) for case in self.used.get("cases") or []}

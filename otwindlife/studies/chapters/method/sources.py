@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from otwindlife._support import checks
 from otwindlife._support.tables import Table
 from otwindlife._support.wording import names
+from otwindlife.limit_states.crack import crack_variables
 from otwindlife.reliability.updating.inspections import EDDY_CURRENT
 from otwindlife.studies.chapters.method.record import Part, Record, at
+from otwindlife.studies.schema import describe
+from otwindlife.studies.sections.inspections import Crack
 
 
 class Source(NamedTuple):
@@ -20,7 +24,8 @@ class Source(NamedTuple):
 STUDY = Source("This study")
 _CALIBRATED = Source("Calibrated to the first target, in the design wind")
 _EXAMPLE = Source("The built-in example turbine; no published source")
-_OURS = Source("A default of otwindlife; no published source")
+_OURS = Source("A default of otwindlife")
+_AS_DESIGNED = Source("Taken to be as designed")
 _IEA = Source("IEA Wind Task 42 (2022)")
 _TARGETS = Source("Nielsen & Sørensen (2020)")
 _EXTREME = Source("Nielsen, Toft & Violato (2023)")
@@ -84,8 +89,13 @@ _FATIGUE = [
     Value("fatigue.slope", "Slope m of the SN curve", _of_curve),
     Value("fatigue.second_slope", "Slope beyond the knee", _of_curve),
     Value("fatigue.knee_cycles", "Cycles at the knee", _of_curve),
-    Value("fatigue.cutoff_cycles", "Cycles at the cut-off", Source("Usual for welded steel", second_hand=True)),
+    Value(
+        "fatigue.cutoff_cycles", "Cycles at the cut-off", Source("The usual cut-off for welded steel", second_hand=True)
+    ),
     *_WIND,
+    Value("site.v_avg", "Mean wind speed on the site, m/s", _AS_DESIGNED),
+    Value("site.i_ref", "Turbulence I_ref on the site", _AS_DESIGNED),
+    Value("site.age", "Age, years", Source("Taken to be the design life")),
     Value("site.turbulence", "Distribution of turbulence on the site", _IEA),
     Value("design.shear", "Design shear exponent", _OURS),
     Value("design.density", "Design air density, kg/m³", _OURS),
@@ -95,7 +105,10 @@ _LOAD_CASE = [
     Value("gamma_f", "Load factor γf", _EXTREME),
     Value("gamma_m", "Material factor γm", _EXTREME),
     Value("gamma_n", "Consequence factor γn", _EXTREME),
-    *_variables(names.EXTREME_VARIABLES, _EXTREME),
+    Value("eta", "Typhoon factor η", STUDY),
+    *_variables(names.EXTREME_VARIABLES, _EXTREME)[:-2],
+    Value("variables.X_sim", "Simulation error X_sim", _EXTREME, ("load.uncertainty_as",)),
+    Value("variables.F", "Load F", _EXTREME, ("load",)),
 ]
 _JCSS = Source("JCSS Probabilistic Model Code", second_hand=True)
 _CRACK = [
@@ -133,7 +146,6 @@ _OF_KIND = {
         Value("slope", "Slope m of the SN curve", _DECISIONS),
         *(Value(f"{step}.cov", f"COV of the {step} model error", _DECISIONS) for step in ("preliminary", "detailed")),
         *(Value(f"{step}.fdf", f"Design factor F, {step}", _DECISIONS) for step in ("preliminary", "detailed")),
-        *(Value(f"probabilistic.{one.path}", one.label, one.source) for one in _CRACK[:3]),
     ],
 }
 _SCENARIO = [
@@ -152,7 +164,7 @@ def source_table(record: Record) -> Table:
         whole += _variables({name: name for name in used["variables"]}, STUDY)
     rows = [
         *_rows(record.details, _WIND if record.kind == "decision" else _FATIGUE),
-        *_rows(record.load_cases, _LOAD_CASE),
+        *_rows(record.load_cases, _LOAD_CASE, named=bool(record.details)),
         *_rows(scenarios, _SCENARIO),
         *_rows(_cracks(record), _CRACK),
         *_rows([record.whole], whole),
@@ -169,41 +181,45 @@ def source_table(record: Record) -> Table:
 
 
 def _cracks(record: Record) -> list[Part]:
-    """Return the study, with the crack of any component that has its own."""
-    if record.kind == "decision" or not record.has_crack:
-        return []
-    own = [part for part in record.details if part.name and at(part.stated[0], "crack")]
-    if not own:
+    """Return each crack of the study. Only an inspection study has its crack filled in already."""
+    if record.kind == "inspection":
         return [record.whole]
-    inspected = {(one.get("component") or "").lower() for one in record.used["inspections"]}
-    parts = [part for part in record.details if part.name.lower() in inspected or len(record.details) == 1]
-    stated = [at(part.stated[0], "crack") or record.stated.get("crack") or {} for part in parts]
-    defaults = {"initial_depth": "LogNormal, mean 0.15, COV 0.66", "critical_depth": 30, "slope": 3}
-    return [
-        Part(part.name, {"crack": defaults | crack}, ({"crack": crack}, {}), {})
-        for part, crack in zip(parts, stated, strict=True)
-    ]
+    stated = {"": at(record.stated, "probabilistic.crack") or {}} if record.used.get("probabilistic") else {}
+    inspected = {checks.fold(one["component"] or "") for one in record.used.get("inspections") or []}
+    for part in record.details:
+        if inspected & {checks.fold(part.name), ""}:
+            stated[part.name] = at(part.stated[0], "crack") or record.stated.get("crack") or {}
+    return [Part(name, {"crack": _filled_crack(keys)}, ({"crack": keys}, {}), {}) for name, keys in stated.items()]
 
 
-def _rows(parts: Sequence[Part], values: Sequence[Value]) -> Iterator[list[Any]]:
-    """Yield each value once, with the parts that have it unless all do."""
+def _filled_crack(keys: Mapping[str, Any]) -> dict[str, Any]:
+    arguments = Crack.model_validate(keys).arguments()
+    slope, fitted = arguments.pop("slope"), {"ln_c": -30.0, "stress_range": 1.0}
+    variables = describe(crack_variables(arguments | fitted))
+    return {"slope": slope} | {name: one for name, one in variables.items() if name not in fitted}
+
+
+def _rows(parts: Sequence[Part], values: Sequence[Value], named: bool = False) -> Iterator[list[Any]]:
+    """Yield each value once, with the parts that have it. If all do, they are listed only if `named` is set."""
     for value in values:
         users: dict[tuple[str, Source], list[str]] = {}
         for part in parts:
             if (used := at(part.used, value.path)) is not None and _counts(value, part):
                 users.setdefault((_text(value, used), _source(value, part)), []).append(part.name)
-        for (text, source), named in users.items():
-            yield [value.label, text, "" if len(named) == len(parts) else "; ".join(named), *source]
+        for (text, source), having in users.items():
+            yield [value.label, text, "; ".join(having) if named or len(having) < len(parts) else "", *source]
 
 
 def _counts(value: Value, part: Part) -> bool:
     """Return False for a value that the study fills in, and that changes nothing."""
-    if value.path == "design.fatigue_factor":
+    if part.by_hours and value in _WIND[1:]:
+        return False
+    if value.path in ("design.fatigue_factor", "eta"):
         return at(part.used, value.path) != 1
     if value.path == "fatigue.knee_cycles":
         return bool(at(part.used, "fatigue.second_slope"))
-    if value.path == "site.turbulence":
-        return any(at(part.used, f"site.{name}") for name in ("i_ref", "i15", "sigma_line"))
+    if value.path in ("site.v_avg", "site.i_ref", "site.turbulence"):
+        return not (part.wind_from_file or part.by_hours)
     if value.path in ("design.shear", "design.density"):
         return at(part.used, "loads.model") not in ("surrogate", "markov", "nrel5mw")
     return True
@@ -222,7 +238,7 @@ def _text(value: Value, used: Any) -> str:
     if isinstance(used, list):
         return ", ".join(_text(value, entry) for entry in used)
     if not isinstance(used, Mapping):
-        return used if isinstance(used, str) else f"{used:,.0f}" if abs(used) >= 1e4 else f"{used:.4g}"
+        return used if isinstance(used, str) else f"{used:,.0f}" if abs(used) >= 1e4 else f"{used:.6g}"
     if used.get("mean") is not None and used.get("std") == 0:
         return f"{used['mean']:.4g}, constant"
     logarithm = value.path.endswith(("log_k", "ln_c"))
