@@ -206,5 +206,7 @@ def test_a_found_crack_takes_the_deterministic_life_off_the_first_page(tmp_path)
 
 
 def test_an_assessments_report_does_not_wait_for_matplotlib(tmp_path):
-    code = "import sys, otwindlife.cli as cli; cli.main(['demo']); sys.exit('matplotlib' in sys.modules)"
+    (tmp_path / "s.toml").write_text(LIFE)
+    code = "import sys, otwindlife.cli as cli; cli.main(['run', 's.toml']); sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, check=False).returncode == 0
+    assert (tmp_path / "s-results/report.html").exists()

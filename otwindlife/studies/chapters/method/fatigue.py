@@ -181,7 +181,7 @@ def _turbulence(part: Part, record: Record) -> Equation:
             title,
             (),
             (
-                "Each record of the history does the damage of its own speed U, turbulence σ_{u} and state. The gaps of "
+                "Each record does the damage of its own speed U, turbulence σ_{u} and state. The gaps of "
                 "a month take the mean of its records. Years without records, and the future, take the mean of the "
                 "recorded years, month by month."
             ),
