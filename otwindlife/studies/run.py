@@ -24,8 +24,6 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.io.tables.text import read_text, sha256
 from otwindlife.report.document import Document, Overview
 from otwindlife.report.files import write_results
-from otwindlife.studies.chapters.first_page.figures import overview
-from otwindlife.studies.chapters.method.chapter import method_chapters
 from otwindlife.studies.chapters.method.record import Record
 from otwindlife.studies.key_use import idle_warnings, track
 from otwindlife.studies.kinds import KINDS
@@ -96,6 +94,8 @@ class StudyResult(Tabular):
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write ``report.html``, ``results.json`` and CSV tables to `folder`, and return the report's path."""
+        from otwindlife.studies.chapters.method.chapter import method_chapters
+
         record = _record(self)
         with located(self.path):
             chapters = list(self._outcome.chapters())
@@ -117,6 +117,8 @@ def _record(result: StudyResult) -> Record:
 
 def first_page(result: StudyResult) -> Overview:
     """Return the key figures of a study, its lives, and what it does not assess."""
+    from otwindlife.studies.chapters.first_page.figures import overview
+
     return overview(_record(result), result.analysis, result.results)
 
 

@@ -45,7 +45,7 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
     return " ".join(sentences)
 
 
-def chapters(result: FarmAssessment, currency: str) -> list[Chapter]:
+def chapters(result: FarmAssessment, currency: str = "") -> list[Chapter]:
     """Return the chapters on the farm as a whole."""
     figures = [Figure("The remaining life of each turbine.", result.plot)]
     if lives := [(one.turbine.name, one.lifetime) for one in result.ranked if one.lifetime]:

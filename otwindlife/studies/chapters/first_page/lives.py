@@ -1,15 +1,18 @@
 """The first page of the studies that give lives: of a turbine, of a farm, and of an inspected detail."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from otwindlife._support.tables import money_text, years_text
 from otwindlife._support.wording.names import case_label
-from otwindlife.assessment.farm import FarmAssessment
-from otwindlife.assessment.turbine import Assessment
-from otwindlife.economics.appraisal import Option
 from otwindlife.report.document import KeyFigure, LifeBar, LifeBars, Overview
 from otwindlife.studies.chapters.method.record import at
+
+if TYPE_CHECKING:  # every kind of study comes here, and most need none of these
+    from otwindlife.assessment.farm import FarmAssessment
+    from otwindlife.assessment.turbine import Assessment
+    from otwindlife.economics.appraisal import Option
 
 Results = Mapping[str, Any]
 
@@ -20,7 +23,7 @@ _TWO_LIVES = (
 )
 
 
-def best_option(result: Assessment) -> Option | None:
+def best_option(result: "Assessment") -> "Option | None":
     """Return the extension that pays best within the first target, at the first level of refurbishment."""
     appraisal = result.appraisal
     return appraisal and appraisal.best(next(iter(appraisal.economics.refurbishment)), result.targets[0])
@@ -42,7 +45,7 @@ def _left(label: str, life: float | None, age: float, horizon: int, who: str = "
     suffix = f" ({who})" if who else ""
     if life < age + 0.05:
         return KeyFigure(
-            label, "none", (f"ended in year {life:.1f}" if life else "below the target from the start") + suffix
+            label, "none", (f"it ended at year {life:.1f}" if life else "below the target from the start") + suffix
         )
     return KeyFigure(label, years_text(life - age), (f"to year {life:.1f}" if life < 1e4 else "") + suffix)
 
@@ -62,7 +65,7 @@ def _note(count: int) -> str:
     return _TWO_LIVES if count <= _MOST_BARS else f"The {_MOST_BARS} shortest of {count:,}. {_TWO_LIVES}"
 
 
-def turbine(result: Assessment, results: Results) -> Overview:
+def turbine(result: "Assessment", results: Results) -> Overview:
     """Return the first page of a life-extension study."""
     age, horizon, several = result.age, result.horizon, len(result.modes) > 1
     life, target = result.probabilistic_life[0], result.targets[0]
@@ -115,12 +118,12 @@ def turbine(result: Assessment, results: Results) -> Overview:
 
 def index_text(beta: float | None) -> str:
     """Return an index as a key figure."""
-    if beta is None or beta != beta:
+    if beta is None or math.isnan(beta):
         return "unknown"
     return "over 8" if beta > 8 else "below 0" if beta < 0 else f"{beta:.2f}"
 
 
-def farm(result: FarmAssessment, results: Results) -> Overview:
+def farm(result: "FarmAssessment", results: Results) -> Overview:
     """Return the first page of a farm. It gives no figure for the farm if a turbine has no result."""
     done, horizon, target = [one for one in result.ranked if not one.error], result.horizon, result.targets[0]
     inspections = results["inputs"].get("inspections") or []
