@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 from otwindlife.report.document import Figure
 from otwindlife.report.sketch.axes import BEYOND, Sketch
@@ -29,7 +30,7 @@ def _by_matplotlib(figure: Figure) -> bytes:
 
     buffer = io.BytesIO()
     # The user's own style could turn on LaTeX, and a fixed salt makes the same study give the same file.
-    style = {"text.usetex": False, "svg.hashsalt": "otwindlife", "svg.fonttype": "path", "font.size": 9.5}
+    style: Any = {"text.usetex": False, "svg.hashsalt": "otwindlife", "svg.fonttype": "path", "font.size": 9.5}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied", UserWarning)
         canvas = matplotlib.figure.Figure(figsize=(8.6, 4.3) if figure.wide else (5.6, 3.8), layout="constrained")

@@ -95,7 +95,7 @@ class Sketch:
         if self.yaxis.named:
             self.yaxis.named = {place: names.get(key, key) for place, key in self.yaxis.named.items()}
         for index, mark in enumerate(self.marks):
-            if mark.style.label in names:
+            if mark.style.label and mark.style.label in names:
                 self.marks[index] = replace(mark, style=replace(mark.style, label=names[mark.style.label]))
 
     def _add(self, kind: Any, x: ArrayLike, y: ArrayLike, style: Style) -> None:

@@ -91,7 +91,8 @@ def _mark(mark: Mark, page: _Page) -> str:
     frame = page.frame
     x = np.array([frame.left, frame.right]) if mark.kind == "level" else page.x(mark.x)
     y = np.array([frame.top, frame.bottom]) if mark.kind == "upright" else page.y(mark.y)
-    return _shape(*np.broadcast_arrays(x, y), mark.style, filled=mark.kind == "area")
+    x, y = np.broadcast_arrays(x, y)
+    return _shape(x, y, mark.style, filled=mark.kind == "area")
 
 
 def _shape(x: Array, y: Array, style: Style, *, filled: bool, dotted: slice = slice(None)) -> str:

@@ -26,7 +26,7 @@ _TWO_LIVES = (
 def best_option(result: "Assessment") -> "Option | None":
     """Return the extension that pays best within the first target, at the first level of refurbishment."""
     appraisal = result.appraisal
-    return appraisal and appraisal.best(next(iter(appraisal.economics.refurbishment)), result.targets[0])
+    return appraisal.best(next(iter(appraisal.economics.refurbishment)), result.targets[0]) if appraisal else None
 
 
 def deterministic_in_words(left: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from otwindlife.report.document import Equation
 from otwindlife.studies.chapters.method import fatigue
-from otwindlife.studies.chapters.method.record import Part, Record, at
+from otwindlife.studies.chapters.method.record import Keys, Part, Record, at
 
 _DETECTION = {"exponential": "POD(a) == 1 - exp(-a / a_mean)", "other": "POD(a) == 1 - 1 / (1 + (a / x_0)^b)"}
 _INDICES = {
@@ -68,7 +68,7 @@ def _extreme(part: Part) -> Iterator[Equation]:
     yield from _annual_maximum(case, "F")
 
 
-def _annual_maximum(keys: dict, name: str) -> Iterator[Equation]:
+def _annual_maximum(keys: Keys, name: str) -> Iterator[Equation]:
     """Yield how a load from runs, or from rare events, becomes an annual maximum."""
     if keys.get("load"):
         text = (
