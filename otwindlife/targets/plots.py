@@ -14,13 +14,13 @@ Values = Any
 _USUAL_TARGETS = (3.3, 3.1)  # of a new design, and of a life extension
 
 LABELS = {
-    "irr": "IRR without risk",
-    "margin": "IRR minus the discount rate",
+    "irr": "IRR without risk, continuous, per year",
+    "margin": "IRR minus the discount rate, per year",
     "fixed_om": "Fixed O&M, annual profits",
     "failure_cost": "Failure cost, annual profits",
     "beta": "Target index β",
     "utility": "Utility, annual profits",
-    "irr_reduction": "Loss of IRR",
+    "irr_reduction": "Loss of IRR, per year",
 }
 
 
@@ -88,7 +88,7 @@ def renewal_optima(
     """Draw the optimal index against the safety cost, for each failure cost."""
     columns = np.array(betas, dtype=float).T
     lines = {f"Failure cost {cost:g}": (safety, column) for cost, column in zip(failure, columns, strict=True)}
-    ax = curves(lines, "Safety cost", "Optimal annual index β", ax)
+    ax = curves(lines, "Safety cost, over the fixed cost of construction", "Optimal annual index β", ax)
     if min(safety) > 0:
         ax.set_xscale("log")
     return ax

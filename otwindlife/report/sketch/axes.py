@@ -47,12 +47,17 @@ class Style:
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """A line through points, the areas inside them, or a rule across the axes. NaN separates the pieces."""
+    """A line through points, the areas inside them, or a rule or a band across the axes. NaN separates the pieces."""
 
-    kind: Literal["line", "area", "level", "upright"]
+    kind: Literal["line", "area", "level", "upright", "band"]
     x: Array
     y: Array
     style: Style
+
+    @property
+    def filled(self) -> bool:
+        """Whether it is an area, which lies below the lines."""
+        return self.kind in ("area", "band")
 
     def get_gid(self) -> str | None:
         """Return the name that the plot gave it."""
@@ -88,7 +93,7 @@ class Sketch:
 
     @property
     def lines(self) -> list[Mark]:
-        return [mark for mark in self.marks if mark.kind != "area"]
+        return [mark for mark in self.marks if not mark.filled]
 
     def rename(self, names: Mapping[str, str]) -> None:
         """Put words in place of keys, in the named rows and in the legend. Matplotlib has no such method."""
@@ -125,6 +130,9 @@ class Sketch:
 
     def axvline(self, x: float, **style: Any) -> None:
         self._add("upright", [x], [], Style(**style))
+
+    def axvspan(self, start: float, end: float, **style: Any) -> None:
+        self._add("band", [start, end], [], Style(**style))
 
     def hlines(self, y: ArrayLike, start: ArrayLike, end: ArrayLike, **style: Any) -> None:
         y, start, end, gap = np.broadcast_arrays(_numbers(y), _numbers(start), _numbers(end), np.nan)
@@ -189,9 +197,11 @@ class Sketch:
     def set_yscale(self, scale: str) -> None:
         self.yaxis.log = _is_log(scale)
 
-    def set_xticks(self, places: Iterable[float], labels: Iterable[str], rotation: float = 0) -> None:
+    def set_xticks(self, places: Iterable[float], labels: Iterable[str] | None = None, rotation: float = 0) -> None:
         if rotation:
             raise NotImplementedError("turned labels")
+        places = list(places)
+        labels = [f"{place:g}" for place in places] if labels is None else labels
         self.xaxis.named = dict(zip(places, map(as_written, labels), strict=True))
 
     def set_yticks(self, places: Iterable[float], labels: Iterable[str]) -> None:

@@ -61,7 +61,7 @@ def to_svg(sketch: Sketch, width: float, height: float) -> str:
         label = _text(-(frame.top + frame.bottom) / 2, 11 + _ROW * index, line, "middle")
         parts.append(f'<g transform="rotate(-90)">{label}</g>')
     area = f'x="{left:.1f}" y="{frame.top - 1}" width="{right - left:.1f}" height="{frame.bottom - frame.top + 2:.1f}"'
-    marks = sorted(sketch.marks, key=lambda mark: mark.kind != "area")
+    marks = sorted(sketch.marks, key=lambda mark: not mark.filled)
     parts.append(f'<clipPath id="axes"><rect {area}/></clipPath><g clip-path="url(#axes)">')
     parts += [*(_mark(mark, page) for mark in marks), "</g>"]
     if sketch.has_legend:
@@ -89,10 +89,13 @@ def _axes(page: _Page, columns: dict[float, str], rows: dict[float, str]) -> lis
 
 def _mark(mark: Mark, page: _Page) -> str:
     frame = page.frame
+    if mark.kind == "band":
+        corners = np.array([frame.top, frame.bottom, frame.bottom, frame.top])
+        return _shape(page.x(mark.x).repeat(2), corners, mark.style, filled=True)
     x = np.array([frame.left, frame.right]) if mark.kind == "level" else page.x(mark.x)
     y = np.array([frame.top, frame.bottom]) if mark.kind == "upright" else page.y(mark.y)
     x, y = np.broadcast_arrays(x, y)
-    return _shape(x, y, mark.style, filled=mark.kind == "area")
+    return _shape(x, y, mark.style, filled=mark.filled)
 
 
 def _shape(x: Array, y: Array, style: Style, *, filled: bool, dotted: slice = slice(None)) -> str:
@@ -129,7 +132,7 @@ def _legend(marks: list[Mark], left: float, right: float, top: float) -> tuple[s
         text = _short(mark.style.label or "")
         if x > left and x + _SAMPLE + _width(text) > right:
             x, y = left, y + _ROW
-        if mark.kind == "area":
+        if mark.filled:
             sample = _shape(x + np.array([0, 19, 19, 0]), y + np.array([-4, -4, 4, 4]), mark.style, filled=True)
         else:
             sample = _shape(x + np.array([0, 9.5, 19]), np.full(3, y), mark.style, filled=False, dotted=slice(1, 2))

@@ -77,7 +77,7 @@ def _measuring(found: LifeFindings) -> list[Table]:
     return tables + (found.campaign.tables() if found.campaign else [])
 
 
-def chapters(found: LifeFindings, currency: str) -> list[Chapter]:
+def chapters(found: LifeFindings, currency: str = "") -> list[Chapter]:
     """Return the chapters of the report."""
     result, of_parts = found.result, found.parts.chapters()
     return [

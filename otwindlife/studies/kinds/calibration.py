@@ -180,6 +180,8 @@ class Calibration(TowerKeys, Study):
         if bounds and bounds.keys() <= fixed.keys():
             warnings.append("bounds has no effect on a factor that is fixed.")
         factors = "; ".join(f"{factor_label(name)} = {value:.3f}" for name, value in result.factors.items())
+        if len(result.factors) > 2:  # the key figures and the first table have them
+            factors = f"{len(result.factors)} factors are calibrated"
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
         rates = EventRates(cases.states if cases else {}, self.target_beta, self.measure, self.years, self.seed)
 

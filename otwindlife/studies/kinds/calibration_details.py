@@ -121,7 +121,7 @@ class Details:
             for table in values.tables()
         ]
         if tables:
-            chapters.append(Chapter("Design values with the calibrated factors", tables=tables))
+            chapters.append(Chapter("Design values with the calibrated factors", tables=tables, folded=True))
         return chapters
 
     def _against_parameter(self, parameter: str) -> Chapter:
@@ -132,7 +132,9 @@ class Details:
         lines = {"; ".join(names): (values, row) for row, names in shared.items()}
         if len(lines) == 1:
             lines = {"Every situation": next(iter(lines.values()))}
-        draw = partial(plots.index_against, lines, parameter, self.result.measure, [self.result.target_beta])
+        draw = partial(
+            plots.index_against, lines, factor_label(parameter), self.result.measure, [self.result.target_beta]
+        )
         columns = [(factor_label(parameter), "g"), *((f"β, {name}", ".3f") for name in lines)]
         table = Table(f"Index against {factor_label(parameter)}", columns, list(zip(values, *shared, strict=True)))
         caption = "Each situation with the calibrated factors, sized anew at each value of the parameter."

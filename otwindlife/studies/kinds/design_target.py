@@ -83,7 +83,10 @@ class DesignTarget(Study):
                 )
                 case = f" for {case_label(name)}" if self.cases else ""
                 found.append(f"{best.beta:.2f}{case} ({size})")
-        listed = ", ".join(found if len(found) <= 4 else [*found[:4], "and more below"])
+        listed = " and ".join(found)
+        if len(found) > 2:
+            betas = [best.beta for best in result.cases.values() if best.beta is not None]
+            listed = f"{min(betas):.2f} to {max(betas):.2f}, depending on the case"
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."
         )
@@ -122,5 +125,5 @@ class DesignTarget(Study):
         )
         return [
             Chapter("Result", [], figures(" against the safety cost", result.safety_cost), result.tables()),
-            Chapter("Other costs", [], other),
+            Chapter("Other costs", [], other, folded=True),
         ]

@@ -130,9 +130,10 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
         Figure("The cost that gives an IRR.", partial(cost, False)),
         Figure("The cost per year that gives an IRR.", partial(cost, True)),
     ]
+    rates = "The IRRs are continuous rates, as the study states them. A continuous 5 % is an annual rate of 5.1 %."
     around = ["One cost varies at a time. The dotted line is the first scenario."]
     return [
-        Chapter("Result", [], [Figure("Each scenario's target.", result.plot, wide=True)], result.tables()),
+        Chapter("Result", [rates], [Figure("Each scenario's target.", result.plot, wide=True)], result.tables()),
         Chapter("Targets against the costs", around, against_costs("beta") + margins, folded=True),
         Chapter(
             "What the risk costs the structure as designed",

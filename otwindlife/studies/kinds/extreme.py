@@ -145,16 +145,16 @@ class Extreme(ComparingStudy):
 
     def _headline(self, found: list[CaseResult]) -> str:
         worst, target = min(found, key=lambda case: case.beta), self.targets[0]
-        cumulative = worst.lifetime.beta("cumulative")
         digits = 2
         while worst.beta < target <= round(worst.beta, digits) and digits < 8:  # "3.30 is below 3.3" would puzzle
             digits += 1
-        indices = f"{worst.beta:.{digits}f} in year 1 and {cumulative:.2f} over {years_text(self.years)}"
+        index = f"an annual index of {worst.beta:.{digits}f} in year 1"
         if len(found) == 1:
-            verdict = "below" if worst.beta < target else "not below"
-            return f"{worst.label} has an index of {indices}; year 1 is {verdict} the target of {target:g}."
-        below = f"{sum(case.beta < target for case in found)} of {len(found)}"
-        return f"Cases below the annual target of {target:g}: {below}; the lowest is {worst.label}, with {indices}."
+            verdict = "is below" if worst.beta < target else "is not below"
+            return f"{worst.label} {verdict} the target of {target:g}. It has {index}."
+        below = sum(case.beta < target for case in found)
+        verdict = f"{below} of {len(found)} cases {'is' if below == 1 else 'are'}" if below else "No case is"
+        return f"{verdict} below the target of {target:g}. The lowest is {worst.label}, with {index}."
 
     def _table(self, found: list[CaseResult]) -> Table:
         over_life = ["Cumulative β", "Average β"]
@@ -172,20 +172,20 @@ class Extreme(ComparingStudy):
             for case in found[:16]:
                 case.lifetime.plot(ax, measure=measure, label=case.label)
             target_lines(ax, targets)
-            legend(ax, beside=True)
+            legend(ax)
 
         shown = " The first 16 cases are drawn." if len(found) > 16 else ""
         figures = [
-            Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=True),
-            Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=True),
+            Figure(f"The annual index.{shown}", partial(draw, "annual", self.targets), wide=len(found) > 6),
+            Figure(f"The cumulative index.{shown}", partial(draw, "cumulative", []), wide=len(found) > 6),
         ]
         chapters = [Chapter("Reliability", figures=figures, tables=[self._table(found)]), *on_loads]
         for case in found:
             tables = [*case.state.tables(), *(case.sensitivity.tables() if case.sensitivity else [])]
             tables = [replace(table, title=f"{table.title}: {case.label}") for table in tables]
             figure = Figure("The α-vector in year 1, from the mean of the failure domain.", case.alpha.plot)
-            chapters.append(Chapter(case.label, figures=[figure], tables=tables))
+            chapters.append(Chapter(f"Variables: {case.label}", figures=[figure], tables=tables, folded=len(found) > 1))
             chapters += case.comparison.chapters(f"Cross-check: {case.label}", case.lifetime, self.targets)
         columns = [("Case", ""), *found[0].lifetime.tables()[0].columns[:5]]
         rows = [[case.label, *row[:5]] for case in found for row in case.lifetime.tables()[0].rows]
-        return [*chapters, Chapter("Year by year", tables=[Table("Reliability by year", columns, rows)])]
+        return [*chapters, Chapter("Year by year", tables=[Table("Reliability by year", columns, rows)], folded=True)]

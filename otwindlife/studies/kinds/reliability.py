@@ -132,9 +132,8 @@ class Reliability(ComparingStudy):
     def _headline(self, life: Lifetime) -> str:
         target, year = self.targets[0], life.governing_year("annual")
         return (
-            f"The annual index is lowest in year {year:g}, at {life.beta():.2f}, which is "
-            f"{'below' if life.beta() < target else 'not below'} the target of {target:g}. "
-            f"The cumulative index over {years_text(self.years)} is {life.beta('cumulative'):.2f}."
+            f"The annual index is lowest in year {year:g}, at {life.beta():.2f}. "
+            f"That is {'below' if life.beta() < target else 'not below'} the target of {target:g}."
         )
 
     def _results(self, found: ModelResult) -> dict[str, Any]:
@@ -190,10 +189,10 @@ class Reliability(ComparingStudy):
         ]
         for name, curve in found.against.items():
             lines = {"Worst year": (curve["values"], curve["beta"])}
-            draw = partial(plots.index_against, lines, name, "annual", self.targets)
+            draw = partial(plots.index_against, lines, factor_label(name), "annual", self.targets)
             columns = [(factor_label(name), "g"), ("z", ".4g"), ("Worst annual β", ".3f"), ("Cumulative β", ".3f")]
             table = Table(f"Index against {factor_label(name)}", columns, list(zip(*curve.values(), strict=True)))
             caption = "The structure is sized anew at each value." if self.model.design else "The worst annual index."
             chapters.append(Chapter(table.title, figures=[Figure(caption, draw, wide=True)], tables=[table]))
         chapters += found.comparison.chapters("Cross-check", life, self.targets)
-        return [*chapters, Chapter("Year by year", tables=life.tables())]
+        return [*chapters, Chapter("Year by year", tables=life.tables(), folded=True)]

@@ -177,6 +177,8 @@ def source_table(record: Record) -> Table:
         "A second-hand value is quoted from someone who quotes the source: check it against the source itself. Where "
         "the study changes only a part of a variable, such as its COV, the rest is the default."
     )
+    if record.kind == "farm":
+        note += " A turbine's own age and wind, where the layout has them, take the place of the site's."
     return Table("Values and their sources", columns, rows, note, shown=len(rows))
 
 
@@ -214,6 +216,8 @@ def _counts(value: Value, part: Part) -> bool:
     """Return False for a value that the study fills in, and that changes nothing."""
     if part.by_hours and value in _WIND[1:]:
         return False
+    if value.path == "site.availability":
+        return not (part.by_hours or at(part.used, "site.history"))
     if value.path in ("design.fatigue_factor", "eta"):
         return at(part.used, value.path) != 1
     if value.path == "fatigue.knee_cycles":
