@@ -33,7 +33,7 @@ def _by_matplotlib(figure: Figure) -> bytes:
     style: Any = {"text.usetex": False, "svg.hashsalt": "otwindlife", "svg.fonttype": "path", "font.size": 9.5}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied", UserWarning)
-        canvas = matplotlib.figure.Figure(figsize=(8.6, 4.3) if figure.wide else (5.6, 3.8), layout="constrained")
+        canvas = matplotlib.figure.Figure(figsize=(7.3, 3.7) if figure.wide else (5.6, 3.8), layout="constrained")
         figure.draw(canvas.add_subplot())
         canvas.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
     return buffer.getvalue()
