@@ -33,8 +33,8 @@ _STEPS = {
     "probabilistic": "Probabilistic analysis",
 }
 MAPPED = {
-    "inspect_from": "Inspect from this preliminary life, years",
-    "detailed_outcomes": "Outcomes that lead to a detailed analysis",
+    "inspect_from": "Inspect from this life, years",
+    "detailed_outcomes": "Outcomes to analyse in detail",
 }
 
 

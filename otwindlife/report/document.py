@@ -6,6 +6,11 @@ from typing import Any
 
 from otwindlife._support.tables import Table
 
+PEOPLE = (
+    "Risk to people is outside the model, which weighs economic loss only. A turbine near people, roads or buildings "
+    "needs a separate assessment."
+)
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -108,6 +113,6 @@ class Document:
     warnings: Sequence[str]
     chapters: Sequence[Chapter]
     footer: str
-    overview: Overview = field(default=Overview(), kw_only=True)
+    overview: Overview = field(default=Overview(not_assessed=(PEOPLE,)), kw_only=True)
     names: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """By key, the words for this study's variables and cases. The CSV files keep the keys."""

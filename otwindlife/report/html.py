@@ -14,7 +14,7 @@ from otwindlife.report.mathml import mathml
 from otwindlife.report.pictures import picture
 from otwindlife.report.sketch.scale import Scale
 
-_KEYED = ("Variable", "Input", "Case", "Situation", "Mode", "Method")  # the columns that hold keys
+_KEYED = ("Variable", "Input", "Case", "Situation", "Mode", "Method", "Parameter")  # the columns that hold keys
 
 
 def render(document: Document) -> str:

@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +23,7 @@ from otwindlife._support.errors import InputError, located
 from otwindlife._support.plain import plain
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.io.tables.text import read_text, sha256
-from otwindlife.report.document import Document, Overview
+from otwindlife.report.document import Chapter, Document, Overview
 from otwindlife.report.files import write_results
 from otwindlife.studies.chapters.method.record import Record
 from otwindlife.studies.key_use import idle_warnings, track
@@ -96,10 +97,18 @@ class StudyResult(Tabular):
         """Write ``report.html``, ``results.json`` and CSV tables to `folder`, and return the report's path."""
         from otwindlife.studies.chapters.method.chapter import method_chapters
 
+        stated = list(_flat(self.results["inputs"]))
+        inputs = Table("Inputs", [("Key", ""), ("Value", "")], stated, "With defaults filled in.", shown=len(stated))
+        hashes = list(self.results["input_files"].items())
+        note = f"And {len(hashes) - 10} more, which results.json lists." if len(hashes) > 10 else ""
+        files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes[:10], note)
         record = _record(self)
         with located(self.path):
-            chapters = list(self._outcome.chapters())
-            chapters += method_chapters(record, self._outcome.assumptions, self.results["input_files"])
+            chapters = [
+                *self._outcome.chapters(),
+                *method_chapters(record, self._outcome.assumptions),
+                Chapter("All inputs", tables=[inputs, files], folded=True),
+            ]
         title = self._study.title or f"{KINDS[self._study.kind].title}: {self.path.stem}"
         footer = ", ".join(f"{name} {version}" for name, version in VERSIONS.items()) + f". Seed {self._study.seed}."
         document = Document(
@@ -193,3 +202,22 @@ def _relative(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # another drive
         return str(path)
+
+
+def _flat(value: Any, place: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each stated input with its full key. A variable takes one line."""
+    if (
+        isinstance(value, Mapping)
+        and value.get("distribution")
+        and value.get("mean") is not None
+        and value.get("std") is not None
+    ):
+        yield place, f"{value['distribution']}, mean {value['mean']:.6g}, std {value['std']:.6g}"
+    elif isinstance(value, Mapping):
+        for name, entry in value.items():
+            yield from _flat(entry, f"{place}.{name}" if place else name)
+    elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+        for index, entry in enumerate(value, 1):
+            yield from _flat(entry, f"{place}[{index}]")
+    elif value not in (None, [], "") and not (place.endswith(".bias") and value == 1):
+        yield place, re.sub(r"(?<=\d)\.0\b", "", str(value)) if not isinstance(value, str) else value

@@ -107,7 +107,8 @@ def test_the_irr_is_shown_as_an_annual_rate_and_the_json_keeps_the_continuous_on
 
 
 def test_every_built_in_variable_has_a_name():
-    assert (tuple(FATIGUE_VARIABLES), tuple(EXTREME_VARIABLES)) == (fatigue.NAMES, extreme.NAMES)
+    assert set(fatigue.NAMES) <= set(FATIGUE_VARIABLES)
+    assert set(extreme.NAMES) <= set(EXTREME_VARIABLES)
 
 
 @pytest.mark.parametrize(

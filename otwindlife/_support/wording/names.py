@@ -9,6 +9,7 @@ FATIGUE_VARIABLES = {
     "X_wind": "Wind model X_{wind}",
     "X_scf": "Stress concentration X_{scf}",
     "X_stat": "Statistical error X_{stat}",
+    "X_rate": "Short history X_{rate}",
 }
 EXTREME_VARIABLES = {
     "delta": "Resistance model δ",

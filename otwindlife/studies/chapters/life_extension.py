@@ -80,8 +80,7 @@ def _measuring(found: LifeFindings) -> list[Table]:
 def chapters(found: LifeFindings, currency: str = "") -> list[Chapter]:
     """Return the chapters of the report."""
     result, of_parts = found.result, found.parts.chapters()
-    return [
-        _lives(result),
+    later = [
         *damage_chapter(result),
         *(chapter for chapter in of_parts if not chapter.folded),
         *_money(found, currency),
@@ -92,16 +91,18 @@ def chapters(found: LifeFindings, currency: str = "") -> list[Chapter]:
         *(chapter for chapter in of_parts if chapter.folded),
         Chapter("Year by year", tables=result.lifetime.tables(), folded=True),
     ]
+    return [_lives(result, {table.title for chapter in later for table in chapter.tables}), *later]
 
 
-def _lives(result: Assessment) -> Chapter:
+def _lives(result: Assessment, shown_later: set[str]) -> Chapter:
     caption = "The annual index against time. A probabilistic life ends where its line crosses the target."
     figures = [Figure(caption, result.plot, wide=not result.extremes)]
     if result.extremes:
         shares = partial(plots.risk_shares, result.risk_share, result.age)
         figures.append(Figure("Each mode's share of the annual risk.", shares))
-    of_money = [table.title for table in result.appraisal.tables()] if result.appraisal else []
-    return Chapter("Life and reliability", [], figures, [one for one in result.tables() if one.title not in of_money])
+    return Chapter(
+        "Life and reliability", [], figures, [one for one in result.tables() if one.title not in shown_later]
+    )
 
 
 def _money(found: LifeFindings, currency: str) -> list[Chapter]:

@@ -34,6 +34,10 @@ _FOURTH_STEP = (
     "years assume that nothing is found. Its load uncertainty is that of probabilistic.variables, by default a COV of "
     "0.175, and not detailed.cov."
 )
+_MAP_CAPTIONS = {
+    "inspect_from": "The lowest preliminary life at which to inspect.",
+    "detailed_outcomes": "How many outcomes of the inspection lead to a detailed analysis.",
+}
 _NO_FACTOR = "here, where preliminary.fdf is the design's factor"
 
 
@@ -198,9 +202,9 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
         Figure("What the policy may bring.", partial(plots.outcome, *policy.outcome_curve, policy.expected_value)),
     ]
     drawn = [
-        Figure(f"{label}.", partial(found.plot, quantity=name))
+        Figure(_MAP_CAPTIONS[name], partial(found.plot, quantity=name))
         for found in maps
-        for name, label in MAPPED.items()
+        for name in MAPPED
         if np.unique(getattr(found, name)).size > 1 or np.unique(found.make_preliminary).size > 1
     ]
     text = (

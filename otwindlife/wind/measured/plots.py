@@ -12,7 +12,7 @@ _SPEED = "Ten-minute mean wind speed, m/s"
 
 def speeds(ax: Axes | None, *, share: Array, fitted: Array, v_avg: float, a: float, k: float) -> Axes:
     """Draw the share of the records in each 1 m/s bin, and that of the Weibull fit."""
-    ax = style.axes(ax, _SPEED, "Share of the time in each 1 m/s bin, %")
+    ax = style.axes(ax, _SPEED, "Time in each 1 m/s bin, %")
     ax.bar(range(share.size), 100 * share, width=0.9, color=style.colour(5), label=f"Records, mean {v_avg:.2f} m/s")
     ax.plot(100 * fitted, marker=".", label=f"Weibull, A = {a:.2f} m/s, k = {k:.2f}", **style.line(1))
     ax.set_xlim(left=-0.5)

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 
+from otwindlife.report.document import PEOPLE
 from otwindlife.studies.chapters.method.record import Record, at
 
-_PEOPLE = (
-    "Risk to people is outside the model, which weighs economic loss only. A turbine near people, roads or buildings "
-    "needs a separate assessment."
-)
 _ONE_TURBINE = "Whether a given turbine reaches the target. A life-extension study assesses that."
 _OF_KIND = {
     "decision": ["The true life of a given turbine. The site is known only by its prior distribution."],
@@ -29,7 +26,7 @@ def not_assessed(record: Record) -> list[str]:
         found.append("Extreme loads and corrosion.")
     if record.kind == "calibration" and not record.load_cases:
         found.append("Design situations other than those listed.")
-    return [*found, _PEOPLE]
+    return [*found, PEOPLE]
 
 
 def _of_assessment(record: Record) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from otwindlife._support.wording.names import factor_label
 from otwindlife.report.document import Equation
 from otwindlife.studies.chapters.method import fatigue
 from otwindlife.studies.chapters.method.record import Keys, Part, Record, at
@@ -89,14 +90,14 @@ def _formula(record: Record) -> Iterator[Equation]:
     if model.get("turkstra"):
         text += f" By Turkstra's rule, each of {', '.join(model['turkstra'])} leads in turn."
     if model.get("parameters"):
-        values = ", ".join(f"{name} = {value:g}" for name, value in model["parameters"].items())
+        values = "; ".join(f"{factor_label(name)} = {value:g}" for name, value in model["parameters"].items())
         changed = record.used.get("cases") or record.kind != "reliability"
         text += f" The parameters are {values}" + (", unless a case or the result changes them." if changed else ".")
     yield Equation("Limit state", (model["g"],), text, quoted=True)
     if model.get("design"):
         text = "The size z makes this 0. Each variable stands for its characteristic value."
         if loads := model.get("turkstra"):
-            factors = ", ".join(f"{name} times {one['psi']}" for name, one in loads.items())
+            factors = ", ".join(f"{name} times {factor_label(one['psi'])}" for name, one in loads.items())
             text += f" A load that does not lead is reduced ({factors}), and the largest z governs."
         yield Equation("Design equation", (model["design"],), text, quoted=True)
     for name, variable in (record.stated.get("variables") or {}).items():

@@ -123,6 +123,7 @@ class Record:
             found |= names.EXTREME_VARIABLES
         if self.has_crack:
             found |= names.CRACK_VARIABLES
+        found |= {name: names.factor_label(name) for name in at(self.used, "model.parameters") or ()}
         # A name that the user gave wins over a key that is spelt the same.
         own = [*(part.name for part in self.details), *(one["name"] for one in self.used.get("turbines") or [])]
         own += [

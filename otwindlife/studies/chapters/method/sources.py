@@ -60,8 +60,12 @@ def _of_edition(part: Part) -> Source:
     return Source(f"IEC 61400-1 edition {at(part.used, 'design.edition')}, from {_IEA.name}, Table 1")
 
 
-def _variables(labels: Mapping[str, str], source: Source, table: str = "variables") -> list[Value]:
-    return [Value(f"{table}.{name}", names.in_one_line(label), source) for name, label in labels.items()]
+def _variables(labels: Mapping[str, str], source: Source, but: Sequence[str] = ()) -> list[Value]:
+    return [
+        Value(f"variables.{name}", names.in_one_line(label), source)
+        for name, label in labels.items()
+        if name not in but
+    ]
 
 
 _WIND = [
@@ -76,8 +80,9 @@ _WIND = [
     Value("loads.cycles_per_year", "Load cycles a year", _TARGETS),
 ]
 _FATIGUE = [
-    *_variables(names.FATIGUE_VARIABLES, _IEA)[:-1],
+    *_variables(names.FATIGUE_VARIABLES, _IEA, but=("X_stat", "X_rate")),
     Value("variables.X_stat", "Statistical error X_stat", Source("The scatter between the seeds of the runs")),
+    Value("variables.X_rate", "Short history X_rate", Source("The scatter of the damage between years")),
     Value("design.safety_factor", "Safety factor γ", _of_edition),
     Value("design.fatigue_factor", "Fatigue factor F_d", _OURS),
     Value("fatigue.detail", "Detail category, MPa, or curve", _IEA),
@@ -106,7 +111,7 @@ _LOAD_CASE = [
     Value("gamma_m", "Material factor γm", _EXTREME),
     Value("gamma_n", "Consequence factor γn", _EXTREME),
     Value("eta", "Typhoon factor η", STUDY),
-    *_variables(names.EXTREME_VARIABLES, _EXTREME)[:-2],
+    *_variables(names.EXTREME_VARIABLES, _EXTREME, but=("X_sim", "F")),
     Value("variables.X_sim", "Simulation error X_sim", _EXTREME, ("load.uncertainty_as",)),
     Value("variables.F", "Load F", _EXTREME, ("load",)),
 ]
