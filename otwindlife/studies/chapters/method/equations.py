@@ -221,12 +221,13 @@ def _renewal(_: Record) -> Iterator[Equation]:
 
 def _decision(record: Record) -> Iterator[Equation]:
     text = (
-        "The design equation was met in the design wind for the design life T. The preliminary analysis has the same "
-        "model error and the same factor, so both cancel. D is the damage of a year, with the 90 % quantile of "
-        "turbulence. It has n_{i} cycles with the load range L_{i}, and m is the slope of the SN curve."
+        "This gave the size z, for the design life T. K and m are those of the straight SN curve. D is taken over a "
+        "year with the 90 % quantile of turbulence, which has n_{i} cycles with the load range L_{i}."
     )
-    formulas = ("T_pre == T * (D_design / D_site)", "D == Sum_over(i, n_i * L_i^m)")
-    yield Equation("Preliminary life", formulas, text)
+    formulas = ("F_pre * T * (X_pre / z)^m * (D_design / K) == 1", "D == Sum_over(i, n_i * L_i^m)")
+    yield Equation("Design equation", formulas, text)
+    text = "The preliminary analysis has the design's factor F_{pre} and its model error X_{pre}, so both cancel."
+    yield Equation("Preliminary life", ("T_pre == T * (D_design / D_site)",), text)
     text = (
         "F is an analysis's fatigue design factor, and X its model error, which is lognormal with a mean of 1. The "
         f"life is verified if either life reaches {record.used['required_life']:g} years."
