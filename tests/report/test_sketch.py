@@ -69,5 +69,7 @@ def test_matplotlib_draws_what_a_sketch_cannot_and_a_mistake_is_not_hidden():
     edges = np.arange(3.0)
     assert b"Matplotlib" in picture(Figure("", partial(markov, edges, edges, np.ones((2, 2)), "kN")), {})
     assert b"Matplotlib" in picture(Figure("", lambda ax: ax.plot([1, 2], color="0.5", drawstyle="steps")), {})
+    titled = Figure("", lambda ax: (ax.plot([1, 2], color="0.5", label="20"), ax.legend(title="Life, years")))
+    assert b"Matplotlib" in picture(titled, {})
     with pytest.raises(AttributeError):
         picture(Figure("", lambda ax: ax.no_such_method()), {})

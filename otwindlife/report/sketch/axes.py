@@ -224,8 +224,10 @@ class Sketch:
         marks = [mark for mark in self.marks if mark.style.label]
         return marks, [mark.style.label or "" for mark in marks]
 
-    def legend(self, **_: Any) -> None:
+    def legend(self, **style: Any) -> None:
         """Ask for a legend. Wherever it is asked for, it goes below the axes."""
+        if style.keys() & {"title", "handles", "labels"}:
+            raise NotImplementedError("a legend with its own content")
         self.has_legend = True
 
 
