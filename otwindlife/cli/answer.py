@@ -9,7 +9,7 @@ from otwindlife._support.plain import plain
 from otwindlife._support.tables import Table
 from otwindlife.cli.exit_codes import DONE
 from otwindlife.report import terminal
-from otwindlife.report.document import Chapter, Document
+from otwindlife.report.document import Chapter, Document, Overview
 from otwindlife.report.files import to_json, write_results
 from otwindlife.version import FORMAT, __version__
 
@@ -22,6 +22,7 @@ class Answer(NamedTuple):
     tables: Iterable[Table]
     warnings: Sequence[str]
     results: Mapping[str, Any]
+    overview: Overview = Overview()
 
 
 def finish(
@@ -42,7 +43,6 @@ def show(arguments: argparse.Namespace, answer: Answer, report: Path | None, who
     if arguments.json:
         print(to_json(answer.results))
     else:
-        terminal.say(answer.headline, style="bold")
-        terminal.show(answer.tables, whole=whole)
+        terminal.show_answer(answer.headline, answer.overview, answer.tables, whole=whole)
         terminal.say(f"\nReport: {report}" if report else "")
     terminal.warn(answer.warnings)

@@ -10,9 +10,10 @@ from otwindlife._support.parallel import open_executor
 from otwindlife.cli.answer import Answer, show
 from otwindlife.cli.exit_codes import DONE, NO_ANSWER
 from otwindlife.report import terminal
+from otwindlife.report.document import Overview
 from otwindlife.studies.changes import read_value, split
 from otwindlife.studies.kinds import EXAMPLES
-from otwindlife.studies.run import run_study
+from otwindlife.studies.run import first_page, run_study
 
 
 def command(arguments: argparse.Namespace) -> int:
@@ -31,7 +32,8 @@ def command(arguments: argparse.Namespace) -> int:
             result = run_study(study, **options)
         results, report = result.results, folder and result.write(folder)
     tables = [] if arguments.json else result.tables()
-    show(arguments, Answer("", result.headline, tables, result.warnings, results), report)
+    overview = Overview() if arguments.json or vary else first_page(result)
+    show(arguments, Answer("", result.headline, tables, result.warnings, results, overview), report)
     return DONE if result.complete else NO_ANSWER
 
 

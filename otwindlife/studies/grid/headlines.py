@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from otwindlife._support.wording.names import factor_label
 from otwindlife.studies.run import StudyResult
-from otwindlife.targets.labels import factor_label
 
 MONEY = "money"
 """Stands for the format that suits the size of the sums."""

@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
+from otwindlife._support.wording.names import factor_label
 from otwindlife.limit_states.user import UserLimitState
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.lifetime_result import MEASURES
@@ -22,7 +23,6 @@ from otwindlife.studies.sections.model import AGAINST, Against, Model, ModelVari
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.calibration import calibrate
-from otwindlife.targets.labels import factor_label
 from otwindlife.targets.situation import FATIGUE_FACTORS, Situation
 
 _EXTREME = ("gamma_f", "gamma_m", "gamma_n")
@@ -180,6 +180,8 @@ class Calibration(TowerKeys, Study):
         if bounds and bounds.keys() <= fixed.keys():
             warnings.append("bounds has no effect on a factor that is fixed.")
         factors = "; ".join(f"{factor_label(name)} = {value:.3f}" for name, value in result.factors.items())
+        if len(result.factors) > 2:  # the key figures and the first table have them
+            factors = f"{len(result.factors)} factors are calibrated"
         span = " to ".join(dict.fromkeys(f"{end(result.after):.2f}" for end in (min, max)))
         rates = EventRates(cases.states if cases else {}, self.target_beta, self.measure, self.years, self.seed)
 

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
+from otwindlife._support.wording.names import case_label, factor_label
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.schema import OneOf, Section, Whole, key
@@ -15,7 +16,6 @@ from otwindlife.studies.sections.extremes.report import LOAD_KEYS
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context, Outcome, Study
 from otwindlife.targets.design_target import LIFETIMES, DesignTargets, design_target, draw_curves
-from otwindlife.targets.labels import case_label, factor_label
 
 
 class Anchor(Section):
@@ -83,7 +83,10 @@ class DesignTarget(Study):
                 )
                 case = f" for {case_label(name)}" if self.cases else ""
                 found.append(f"{best.beta:.2f}{case} ({size})")
-        listed = ", ".join(found if len(found) <= 4 else [*found[:4], "and more below"])
+        listed = " and ".join(found)
+        if len(found) > 2:
+            betas = [best.beta for best in result.cases.values() if best.beta is not None]
+            listed = f"{min(betas):.2f} to {max(betas):.2f}, depending on the case"
         headline = f"At a safety cost of {result.safety_cost:.3g}, " + (
             f"the optimal index is {listed}." if found else "no case has an optimum."
         )
@@ -122,5 +125,5 @@ class DesignTarget(Study):
         )
         return [
             Chapter("Result", [], figures(" against the safety cost", result.safety_cost), result.tables()),
-            Chapter("Other costs", [], other),
+            Chapter("Other costs", [], other, folded=True),
         ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from otwindlife._support import limits
 from otwindlife._support.tables import Table
+from otwindlife._support.wording.names import case_label
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.extreme import ExtremeLimitState
 from otwindlife.loads.extremes.doubts import load_text
@@ -17,7 +18,6 @@ from otwindlife.reliability.lifetime import lifetime
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.targets import plots
 from otwindlife.targets.event_rates import load_factor_against_rate
-from otwindlife.targets.labels import case_label
 
 EXTRAPOLATED = (
     "An extrapolated load is the annual maximum in production. Periods of ten minutes are independent, and the fit to "
