@@ -22,7 +22,7 @@ class Extremes:
     """The least and the largest value of a series, and its local peaks.
 
     Each excursion above the mean plus 1.4 standard deviations gives one of the `peaks`. Each one as far below the mean
-    gives one of the `valleys`.
+    gives one of the `valleys`. Single precision is ample for them.
     """
 
     minimum: float
@@ -37,7 +37,14 @@ class Extremes:
         """Return the extremes of a series."""
         mean, std = float(values.mean()), float(values.std())
         peaks, valleys = (sign * _peaks(sign * values, sign * mean + PEAK_THRESHOLD * std) for sign in (1, -1))
-        return cls(float(values.min()), float(values.max()), mean, std, peaks=peaks, valleys=valleys)
+        return cls(
+            float(values.min()),
+            float(values.max()),
+            mean,
+            std,
+            peaks=peaks.astype(np.float32),
+            valleys=valleys.astype(np.float32),
+        )
 
 
 def _peaks(values: Array, threshold: float) -> Array:

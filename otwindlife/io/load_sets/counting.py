@@ -60,7 +60,7 @@ def count_files(
 ) -> list[CountedFile]:
     """Count many files, on threads unless an executor is given. `options` go to `read_channels`.
 
-    With `compact`, means and counts are kept in single precision, as a `Run` keeps them.
+    With `compact`, means are kept in single precision, as a `Run` keeps them. Counts of 1 and ½ need even less.
     """
     with nullcontext(executor) if executor else ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         work = partial(
@@ -105,7 +105,7 @@ def _count_file(
     counted = rainflow_batch([one.values for one in signals])
     if compact:  # the copy lets go of the block that holds all three
         counted = [
-            Cycles(one.ranges.copy(), one.means.astype(np.float32), one.counts.astype(np.float32)) for one in counted
+            Cycles(one.ranges.copy(), one.means.astype(np.float32), one.counts.astype(np.float16)) for one in counted
         ]
     return CountedFile(
         path=path,
