@@ -29,6 +29,10 @@ RUNS = 200_000
 """Most runs in a load set."""
 TURBINES = 100_000
 """Most turbines in a layout."""
+HISTORY_FILES = 100_000
+"""Most files that one pattern of a history matches."""
+RECORDED_YEARS = 100
+"""Longest time from the first record of a history to the last, in years."""
 
 STUDY_BYTES = 2**20
 """Largest study file, in bytes."""

@@ -1,7 +1,7 @@
 """Turbines in their places, and the wind that each of them sees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,6 +10,7 @@ from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.recorded.history import OperatingHistory
 from otwindlife.wind.turbulence import NormalTurbulence, check_intensity
 from otwindlife.wind.wakes import REACH
 
@@ -30,6 +31,10 @@ class Turbine:
         In MWh.
     place : str
         Where it is stated, such as a line of a file, for error messages.
+    wind : Climate, optional
+        Its whole ambient climate, in place of the farm's.
+    history : OperatingHistory, optional
+        Its own records. They hold its wakes, so none are added.
     """
 
     name: str
@@ -40,6 +45,9 @@ class Turbine:
     age: float | None = None
     annual_energy: float | None = None
     place: str = ""
+    _: KW_ONLY
+    wind: Climate | None = field(default=None, repr=False)
+    history: OperatingHistory | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -54,9 +62,20 @@ class Turbine:
             checks.number("age", self.age, least=0, most=limits.YEARS, hint="Give the years in operation")
         if self.annual_energy is not None:
             checks.number("annual_energy", self.annual_energy, least=0)
+        checks.instance("wind", self.wind, Climate | None, "a Climate")
+        checks.instance("history", self.history, OperatingHistory | None, "an OperatingHistory")
+        sources = [self.wind, self.history, self.v_avg or self.i_ref]
+        if sum(source is not None for source in sources) > 1:
+            raise InputError(f"{self.name} has its wind twice; keep its v_avg and i_ref, its table, or its history")
 
-    def ambient(self, site: Climate, site_i_ref: float | None) -> Climate:
+    def ambient(self, site: Climate | None, site_i_ref: float | None) -> Climate:
         """Return the site's climate with this turbine's own wind. Measured turbulence is scaled from `site_i_ref`."""
+        if self.history is not None:
+            return self.history.climate
+        if self.wind is not None:
+            return self.wind
+        if site is None:
+            raise InputError(f"{self} has no wind of its own; give the site's")
         if self.v_avg is not None:
             site = site.with_mean_speed(self.v_avg)
         if self.i_ref is None:

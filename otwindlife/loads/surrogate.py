@@ -70,7 +70,7 @@ class Surrogate(DetailedLoads):
         """Return the cycles that the conditions of `climate` cause."""
         knots, values = np.transpose(self.alpha or [(0.0, 1.0)])
         conditions = climate.conditions(SpeedGrid(knots, binned=False), sectors=sectors)
-        deviations = np.interp(conditions.speed, knots, values) * conditions.sigma
+        deviations = np.interp(conditions.speed, knots, values) * conditions.sigma * conditions.load_factor
         row = np.flatnonzero(deviations * conditions.share)
         # Deviations far below the mean add no damage, and would lengthen the convolution.
         least = float(np.sum(deviations * conditions.share)) / max(conditions.share.sum(), 1e-300) / 12

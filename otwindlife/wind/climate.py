@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import chain
+from typing import ClassVar, Self
 
 import numpy as np
 import openturns as ot
@@ -22,7 +23,8 @@ from otwindlife.wind.conditions import (
     state_name,
 )
 from otwindlife.wind.iec import iec_class
-from otwindlife.wind.rose import WindRose
+from otwindlife.wind.rose import WindRose, arcs_between, sector_of
+from otwindlife.wind.rules import Rule, check_power_curve, limits_of
 from otwindlife.wind.turbulence import NormalTurbulence, ScaledTurbulence, Turbulence, edges_of, toward
 
 _GAUSS = np.array([0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)])
@@ -51,6 +53,12 @@ class Climate:
     events_per_year : dict, optional
         By the name of an event, such as "start", its total in a year. It replaces the total of the load set.
     rose : WindRose, optional
+    rules : sequence of Rule
+        Stops and curtailments by speed and sector.
+    power_curve : sequence of (speed, power), optional
+        In any unit of power. It gives the share of the energy that the rules cost.
+    speed_edges : sequence of float
+        The edges of the bins, if the wind is tabulated by speed.
 
     Examples
     --------
@@ -69,6 +77,12 @@ class Climate:
     density: float = DENSITY
     events_per_year: Mapping[str, float] = field(default_factory=dict, hash=False)
     rose: WindRose | None = None
+    rules: Sequence[Rule] = ()
+    power_curve: Sequence[Sequence[float]] | None = None
+    speed_edges: Sequence[float] = ()
+
+    takes_nearest_bin: ClassVar[bool] = False
+    """Whether wind beyond the bins of a load model counts in the nearest bin."""
 
     def __post_init__(self) -> None:
         if checks.number("cut_in", self.cut_in, least=0) >= checks.number("cut_out", self.cut_out, most=100):
@@ -82,6 +96,11 @@ class Climate:
             raise InputError("events_per_year names one event twice; keep one")
         for low, high in self.stops:
             checks.number("the end of a stop", high, above=checks.number("the start of a stop", low, least=0))
+        object.__setattr__(self, "rules", tuple(self.rules))
+        for rule in self.rules:
+            checks.instance("a rule", rule, Rule)
+        if self.power_curve is not None:
+            object.__setattr__(self, "power_curve", check_power_curve(self.power_curve))
 
     @classmethod
     def weibull(
@@ -119,6 +138,31 @@ class Climate:
         """Return the climate with its speeds scaled to this mean."""
         return self.scaled(speed=v_avg / self.speeds.getMean()[0])
 
+    def with_rules(self, rules: Sequence[Rule], *, power_curve: Sequence[Sequence[float]] | None = None) -> Self:
+        """Return the climate with more rules that stop or curtail the turbine, and a power curve for their cost."""
+        curve = self.power_curve if power_curve is None else power_curve
+        return replace(self, rules=(*self.rules, *rules), power_curve=curve)
+
+    def energy(self, edges: Array, sectors: int = 1) -> Array | None:
+        """Return the mean power that each sector and range of speeds gives under the rules, if the curve is known."""
+        if self.power_curve is None:
+            return None
+        knots, power = np.transpose(self.power_curve)
+        speeds, shares = self.speed_nodes([*knots, *edges])
+        free, place = np.interp(speeds, knots, power), np.searchsorted(edges[1:-1], speeds, side="right")
+        found = np.zeros((sectors, edges.size - 1))
+        for direction, chance in zip(*self._directions_at(speeds, sectors), strict=True):
+            limit = power.max() * limits_of(self.rules, speeds, direction).power
+            np.add.at(found[sector_of(direction, sectors)], place, chance * shares * np.minimum(free, limit))
+        return found
+
+    def lost_energy(self) -> float | None:
+        """Return the share of the energy that the rules cost, or None without a power curve."""
+        if not self.rules:
+            return 0.0
+        kept, whole = (one.energy(np.array([0.0, 100.0])) for one in (self, replace(self, rules=())))
+        return None if kept is None or whole is None else float(np.clip(1 - kept.sum() / (whole.sum() or 1), 0, 1))
+
     def running_time(self, edges: Array) -> Array:
         """Return the share of the year spent running between each two neighbouring speeds of `edges`."""
         marks = np.unique(np.concatenate([edges, [self.cut_in, self.cut_out], np.ravel(self.stops)]))
@@ -137,6 +181,7 @@ class Climate:
     def speed_nodes(self, kinks: Sequence[float] | Array = ()) -> tuple[Array, Array]:
         """Return speeds and shares of the year that integrate a function which is smooth between `kinks`."""
         marks = {*np.arange(0.5, self.cut_out).tolist(), *kinks, *chain(*self.stops)}  # measured bins have these edges
+        marks.update(self._marks)
         edges = np.array(
             [self.cut_in, *sorted(mark for mark in marks if self.cut_in < mark < self.cut_out), self.cut_out]
         )
@@ -157,35 +202,71 @@ class Climate:
         """Return `events_per_year` by the names that load sets use."""
         return {state_name(name): count for name, count in self.events_per_year.items()}
 
+    def counted_events(self, name: str) -> tuple[Array, Array] | None:
+        """Return the wind speeds at which an event was counted, and its number at each in a year, if it was."""
+        return None
+
+    @property
+    def _marks(self) -> list[float]:
+        """The speeds at which a table or a rule changes."""
+        return [*self.speed_edges, *(speed for rule in self.rules for speed in rule.speeds)]
+
     @property
     def sectors(self) -> int:
         """The sectors of the rose; 12 for wakes without a rose; and 0 if nothing depends on the direction."""
         if self.rose is not None:
             return len(self.rose.shares)
-        return 12 if edges_of(self.turbulence) else 0
+        return 12 if edges_of(self.turbulence) or any(rule.sector for rule in self.rules) else 0
 
     def directions(self, sectors: int) -> tuple[Array, Array]:
         """Return the middle and the share of arcs that each lie in one of `sectors` sectors and have one turbulence."""
         if not sectors:
             return np.zeros(1), np.ones(1)
-        edges = np.append((np.arange(sectors) + 0.5) * 360 / sectors, edges_of(self.turbulence))
-        starts = np.unique(edges.round(9) % 360)
-        ends = np.append(starts[1:], starts[0] + 360)
+        starts, ends = self.arcs(sectors)
         return (starts + ends) / 2 % 360, (self.rose or WindRose([1])).share_between(starts, ends)
+
+    def arcs(self, sectors: int) -> tuple[Array, Array]:
+        """Return the starts and the ends of arcs that each lie in one sector, with one turbulence and the same rules."""
+        ruled = [direction for rule in self.rules for direction in rule.sector or ()]
+        return arcs_between([*((np.arange(sectors) + 0.5) * 360 / sectors), *edges_of(self.turbulence), *ruled])
+
+    def _directions_at(self, speeds: Array, sectors: int) -> tuple[Array, Array]:
+        """As `directions`, with each arc's share at each speed."""
+        if not sectors:
+            return np.zeros(1), np.ones((1, speeds.size))
+        starts, ends = self.arcs(sectors)
+        return (starts + ends) / 2 % 360, (self.rose or WindRose([1])).shares_at(speeds, starts, ends)
 
     def conditions(self, grid: SpeedGrid, state: str = PRODUCTION, *, sectors: int = 0) -> Conditions:
         """Return a year's time in a state at the speeds that a load model needs, by direction if `sectors` is given."""
-        speeds, shares = (
-            (grid.speeds, self.time_in(state, grid.edges)) if grid.binned else self.speed_nodes(grid.speeds)
-        )
+        if grid.binned:
+            edges = np.union1d(grid.edges, np.clip(self._marks, grid.edges[0], grid.edges[-1]))
+            exact, shares = (edges[1:] + edges[:-1]) / 2, self.time_in(state, edges)
+            # A bin takes the turbulence at its centre. A table's cells all count, since each has its own scatter.
+            speeds = exact if self.speed_edges else grid.speeds[np.searchsorted(grid.edges, exact) - 1]
+            running = self.running_time(edges) if self.rules else shares
+        else:
+            exact, running = speeds, shares = self.speed_nodes(grid.speeds)
+        split = sectors or int(any(rule.sector for rule in self.rules))
         parts = []
-        for direction, chance in zip(*self.directions(sectors), strict=True):
-            sigma, weights = (toward(self.turbulence, direction) if sectors else self.turbulence).nodes(speeds)
-            time = (chance * shares[:, None] * weights).ravel()
-            parts.append((np.repeat(speeds, sigma.shape[1]), sigma.ravel(), time, np.full(time.size, direction)))
-        speed, sigma, share, directions = np.concatenate(parts, axis=1)
-        air = {"shear": self.shear, "density": self.density}
-        return Conditions(speed, sigma, share, state=state, direction=directions if sectors else None, **air)
+        for direction, chance in zip(*self._directions_at(speeds, split), strict=True):
+            sigma, weights = (toward(self.turbulence, direction) if split else self.turbulence).nodes(speeds)
+            limit = limits_of(self.rules, exact, direction)
+            stopped = np.where(limit.power == 0, running, 0)
+            own, load = (shares - stopped, limit.load) if state == PRODUCTION else (shares + stopped, 1.0)
+            columns = np.broadcast_arrays(speeds, sigma.T, chance * own * weights.T, direction, load)
+            parts.append([column.T.ravel() for column in columns])
+        speed, sigma, share, directions, load = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return Conditions(
+            speed,
+            sigma,
+            share,
+            state=state,
+            direction=directions if sectors else None,
+            shear=self.shear,
+            density=self.density,
+            load_factor=load if self.rules else 1.0,
+        )
 
     def __str__(self) -> str:
         parts = [f"mean speed {self.speeds.getMean()[0]:.3g} m/s", f"turbulence {self.turbulence}"]
@@ -195,7 +276,8 @@ class Climate:
         if (self.shear, self.density) != (SHEAR, DENSITY):
             parts.append(f"shear {self.shear:.3g}; air density {self.density:.4g} kg/m³")
         parts += [f"{count:,.6g} times {name} a year" for name, count in self.events().items()]
-        return "; ".join(parts + [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops])
+        parts += [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops]
+        return "; ".join([*parts, *map(str, self.rules)])
 
 
 def weibull_speeds(v_avg: float, k: float = 2.0) -> ot.Distribution:

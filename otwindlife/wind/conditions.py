@@ -59,7 +59,7 @@ class Conditions:
     """The time of one year in one operating state. Each row has a speed, a σu and its `share` of the year.
 
     Speeds are in m/s. `direction` is where the wind comes from, in degrees, if it was asked for. `shear` and `density`
-    are one value, or one for each row.
+    are one value, or one for each row. So is `load_factor`, by which curtailment scales the load ranges.
     """
 
     speed: Array
@@ -69,3 +69,4 @@ class Conditions:
     direction: Array | None = field(default=None, kw_only=True)
     shear: Array | float = field(default=SHEAR, kw_only=True)
     density: Array | float = field(default=DENSITY, kw_only=True)
+    load_factor: Array | float = field(default=1.0, kw_only=True)

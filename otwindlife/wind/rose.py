@@ -3,13 +3,30 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 
 _MOST_SECTORS = 3600
+
+
+def sector_of(degrees: ArrayLike, sectors: int) -> NDArray[np.intp]:
+    """Return the sector of each direction. One on an edge belongs to the sector that starts there."""
+    return np.floor((np.multiply(degrees, sectors) + 180) / 360).astype(np.intp) % sectors
+
+
+def sector_edges(sectors: int) -> tuple[float, ...]:
+    """Return the directions between equal sectors, of which the first is centred on north. One sector has none."""
+    return tuple((index + 0.5) * 360 / sectors for index in range(sectors)) if sectors > 1 else ()
+
+
+def arcs_between(edges: ArrayLike) -> tuple[Array, Array]:
+    """Return the starts and the ends of the arcs into which some directions cut the circle."""
+    starts = np.unique((np.asarray(edges, dtype=float) % 360).round(9) % 360)
+    starts = starts if starts.size else np.zeros(1)
+    return starts, np.append(starts[1:], starts[0] + 360)
 
 
 @dataclass(frozen=True, init=False)
@@ -50,8 +67,7 @@ class WindRose:
         directions = checks.array("the wind directions", degrees)
         if not directions.size:
             raise InputError("there are no wind directions; give at least one")
-        index = ((directions % 360 * count + 180) // 360).astype(int) % count
-        return cls(np.bincount(index, minlength=count))
+        return cls(np.bincount(sector_of(directions % 360, count), minlength=count))
 
     @property
     def centres(self) -> Array:
@@ -75,3 +91,40 @@ class WindRose:
         begin = (start + 180 / count) % 360
         edges, summed = np.linspace(0, 720, 2 * count + 1), np.cumsum([0, *self.shares, *self.shares])
         return np.clip(np.interp(begin + arc, edges, summed) - np.interp(begin, edges, summed), 0, 1)
+
+    def shares_at(self, speeds: Array, starts: Array, ends: Array) -> Array:
+        """Return the share of each arc at each wind speed, with a row for each arc."""
+        return np.outer(self.share_between(starts, ends), np.ones(speeds.size))
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class RoseBySpeed(WindRose):
+    """A rose whose shares change with the wind speed. `shares` are those of all speeds together."""
+
+    inner_edges: tuple[float, ...]
+    """The speeds between the bins."""
+    by_speed: tuple[tuple[float, ...], ...]
+    """For each bin, the shares of the sectors."""
+
+    @classmethod
+    def of(cls, frequency: Array, edges: Array, enough: float = 0.0) -> "RoseBySpeed":
+        """Return the rose of a table by sector and bin. A bin with no more than `enough` is joined by its neighbours."""
+        rose, rows = cls(frequency.sum(axis=1)), []
+        below = np.append(0, np.cumsum(frequency.sum(axis=0)))
+        reaches = np.arange(frequency.shape[1])
+        for index in reaches:
+            low, high = np.maximum(index - reaches, 0), np.minimum(index + reaches + 1, reaches.size)
+            reach = np.argmax(np.append((below[high] - below[low])[:-1] > enough, True))
+            pooled = frequency[:, low[reach] : high[reach]].sum(axis=1)
+            rows.append(tuple((pooled / pooled.sum()).tolist()))
+        object.__setattr__(rose, "inner_edges", tuple(edges[1:-1].tolist()))
+        object.__setattr__(rose, "by_speed", tuple(rows))
+        return rose
+
+    def shares_at(self, speeds: Array, starts: Array, ends: Array) -> Array:
+        """Return the share of each arc at each wind speed, with a row for each arc."""
+        width = 360 / len(self.shares)
+        first = (starts[:, None] - self.centres + width / 2) % 360  # from the start of each sector
+        last = first + (ends - starts)[:, None]
+        covered = (np.minimum(last, width) - first).clip(0) + (last - 360).clip(0, width)
+        return covered / width @ np.array(self.by_speed)[np.searchsorted(self.inner_edges, speeds, side="right")].T

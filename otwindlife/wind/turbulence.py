@@ -8,6 +8,7 @@ from scipy.special import log_ndtr
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
+from otwindlife.wind.rose import WindRose, arcs_between
 
 MODELS = ("quantile", "weibull", "lognormal")
 
@@ -50,6 +51,22 @@ def edges_of(turbulence: Turbulence) -> tuple[float, ...]:
 def toward(turbulence: Turbulence, direction: float) -> Turbulence:
     """Return any turbulence in wind from one direction."""
     return turbulence.toward(direction) if hasattr(turbulence, "toward") else turbulence
+
+
+def mixture(turbulence: Turbulence, rose: WindRose, speeds: Array) -> tuple[Array, Array]:
+    """Return the nodes of all directions together, each with its share of the time at each speed."""
+    starts, ends = arcs_between(edges_of(turbulence))
+    parts = [toward(turbulence, direction).nodes(speeds) for direction in (starts + ends) / 2 % 360]
+    shares = rose.shares_at(speeds, starts, ends)
+    weights = [share[:, None] * weight for share, (_, weight) in zip(shares, parts, strict=True)]
+    return np.hstack([sigma for sigma, _ in parts]), np.hstack(weights)
+
+
+def lognormal_nodes(mean: Array, deviation: Array) -> tuple[Array, Array]:
+    """Return values of a lognormal σu and their probabilities, from columns of its mean and its deviation."""
+    variance = np.log1p((deviation / np.maximum(mean, 1e-9)) ** 2)
+    sigma = mean * np.exp(np.sqrt(variance) * _SCORES - variance / 2)
+    return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
 
 
 @dataclass(frozen=True)
@@ -116,12 +133,9 @@ class NormalTurbulence:
         if self.model == "quantile":
             return line, np.ones_like(line)
         i_ref = line / (0.75 * speed + 5.6)
-        if self.model == "weibull":
-            sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
-        else:
-            mean = 0.75 * speed + self.mean_offset
-            variance = np.log1p((1.4 / mean) ** 2)
-            sigma = i_ref * mean * np.exp(np.sqrt(variance) * _SCORES - variance / 2)
+        if self.model == "lognormal":
+            return lognormal_nodes(i_ref * (0.75 * speed + self.mean_offset), 1.4 * i_ref)
+        sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
         return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
 
     def characteristic(self) -> "NormalTurbulence":

@@ -11,8 +11,8 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
-from otwindlife.wind.rose import WindRose
-from otwindlife.wind.turbulence import Turbulence, edges_of, toward
+from otwindlife.wind.rose import RoseBySpeed, WindRose
+from otwindlife.wind.turbulence import Turbulence, edges_of, mixture, toward
 
 REACH = 10.0
 """Rotor diameters; a turbine farther away has no wake."""
@@ -35,6 +35,7 @@ class WakeTurbulence:
     """Rising directions from 0 to 360°."""
     nearest: tuple[float, ...] = ()
     """For each arc, the distance of the turbine whose wake it has; infinity for none."""
+    rose: WindRose | None = None
 
     @property
     def edges(self) -> tuple[float, ...]:
@@ -53,13 +54,22 @@ class WakeTurbulence:
 
     def nodes(self, speeds: Array) -> tuple[Array, Array]:
         """Return values of σu in m/s and their probabilities, each with one row per speed."""
+        if self.arcs and (isinstance(self.rose, RoseBySpeed) or edges_of(self.ambient)):
+            return mixture(self, self.rose or WindRose([1]), speeds)
         sigma, weights = self.ambient.nodes(speeds)
-        root = np.sqrt(7 / speeds if self.thrust is None else np.interp(speeds, *np.transpose(self.thrust)))[:, None]
         added = np.zeros((speeds.size, len(self.distances) + 1, 1))
-        added[:, 1:, 0] = speeds[:, None] * root / (1.5 * root + 0.8 * np.array(self.distances))
+        added[:, 1:, 0] = self.added(speeds[:, None], np.array(self.distances))
         shares = np.array([max(1 - sum(self.shares), 0), *self.shares])[:, None]
+        if self.shares == (1.0,):
+            added, shares = added[:, 1:], shares[1:]
         total = np.sqrt(sigma[:, None, :] ** 2 + added**2)
         return total.reshape(speeds.size, -1), (weights[:, None, :] * shares).reshape(speeds.size, -1)
+
+    def added(self, speeds: Array, distances: Array) -> Array:
+        """Return the σu that a wake adds in quadrature. The speeds and the distances broadcast."""
+        thrust = 7 / np.maximum(speeds, 1e-9) if self.thrust is None else np.interp(speeds, *np.transpose(self.thrust))
+        root = np.sqrt(thrust)
+        return speeds * root / (1.5 * root + 0.8 * distances)
 
     def characteristic(self) -> "WakeTurbulence":
         """Return the wakes on top of the ambient 90 % quantile."""
@@ -67,6 +77,11 @@ class WakeTurbulence:
 
     def __str__(self) -> str:
         return f"{self.ambient}, in wakes for {100 * sum(self.shares):.3g} % of the time"
+
+
+def is_waked(climate: Climate | None) -> bool:
+    """Return whether wakes were added to a climate."""
+    return climate is not None and isinstance(climate.turbulence, WakeTurbulence)
 
 
 def check_thrust(thrust: Thrust) -> Thrust:
@@ -127,5 +142,6 @@ def with_wakes(
         thrust=check_thrust(thrust),
         arcs=tuple(edges.tolist()),
         nearest=tuple(nearest.tolist()),
+        rose=rose,
     )
     return replace(climate, turbulence=turbulence)

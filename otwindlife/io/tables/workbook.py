@@ -39,6 +39,14 @@ def read_sheet(path: str | os.PathLike[str], name: str) -> list[list[Any]]:
     return [row + [None] * (width - len(row)) for row in rows]
 
 
+def read_sheets(
+    path: str | os.PathLike[str], names: Sequence[str], optional: Sequence[str] = ()
+) -> dict[str, list[list[Any]]]:
+    """Return several sheets as `read_sheet` gives them. An `optional` one that is missing is left out."""
+    present = set(map(checks.fold, sheet_names(path)))
+    return {name: read_sheet(path, name) for name in (*names, *(one for one in optional if checks.fold(one) in present))}
+
+
 def workbook_layout(content: bytes, sheet: str | None, expected: Sequence[str], decimal: str | None) -> Layout:
     """Return the table on the named sheet, or on the only visible sheet that can be meant."""
     sheets = {name: _text_rows(rows, decimal or ".") for name, rows in _sheets(content, sheet, as_shown=True).items()}

@@ -25,6 +25,11 @@ def coverage_of(
     for state in states:
         if isinstance(state, CountedState):
             warnings += _count_warnings(state)
+        elif climate.takes_nearest_bin:
+            warnings += _nearest_bin_warnings(state, climate)
+            if state.name == PRODUCTION:
+                outside = _outside(state, climate)
+                warnings += [*_speed_warnings(state, climate, 0.0), *_air_warnings(state, outside)]
         elif state.name == PRODUCTION:
             missing = _missing(state, climate)
             outside = _outside(state, climate)
@@ -56,6 +61,14 @@ def _missing(state: BinnedState, climate: Climate) -> float:
     low, high = state.grid.edges[[0, -1]]
     below, _, above = climate.time_in(state.name, np.array([-1, max(low, 0), high, 200]))
     return float(below + above)
+
+
+def _nearest_bin_warnings(state: BinnedState, climate: Climate) -> Iterator[str]:
+    if (share := _missing(state, climate)) > (1e-6 if state.name == PRODUCTION else 1e-3):
+        yield (
+            f"The {state.name} runs cover only {_span(state)}. The records of {state.name} at other speeds, "
+            f"{100 * share:.2g} % of the year, take the nearest runs with their own turbulence."
+        )
 
 
 def _speed_warnings(state: BinnedState, climate: Climate, missing: float) -> Iterator[str]:

@@ -69,6 +69,7 @@ class BinnedState:
         upper = np.divide(below, below - above, out=np.zeros(row.size), where=between).clip(0, 1)
         scales = powers[place, segment].T[:, None] * np.maximum(distance, -4)
         ranges, counts = scales + self._air_scales(conditions, row, place, height)[:, None]
+        ranges += np.log(np.broadcast_to(conditions.load_factor, conditions.speed.shape)[row])
         weight = np.array([1 - upper, upper]) * conditions.share[row] * np.exp(counts)
         beyond, used = np.zeros(conditions.speed.size), weight > 0
         beyond[row] = np.sign(below) * (~between & (np.abs(below) > _ROUNDING))
@@ -132,9 +133,20 @@ class CountedState:
     def _shapes(self) -> list[Grouped]:
         return [grouped([run], [1.0]) for run in self.runs]
 
+    def _at_own_speeds(self, speeds: Array, counts: Array) -> Array:
+        """Give each counted event to the runs at the nearest wind speed, which share it as they share their total."""
+        weights, own = self.repeats + 1e-12, np.array([run.wind_speed for run in self.runs], dtype=float)
+        if not np.isfinite(own).all():
+            return counts.sum() * weights / weights.sum()
+        distinct, cell = np.unique(own, return_inverse=True)
+        totals = np.bincount(np.searchsorted((distinct[1:] + distinct[:-1]) / 2, speeds), counts, distinct.size)
+        return totals[cell] * weights / np.bincount(cell, weights)[cell]
+
     def exposure(self, climate: Climate, sectors: int = 0) -> Exposure:
         """Return the runs' cycles. The climate may give an event another total, and spreads it over its rose."""
         repeats, total = self.repeats, climate.events().get(self.name)
+        if self.runs[0].is_event and (counted := climate.counted_events(self.name)) is not None:
+            repeats = self._at_own_speeds(*counted)
         if total is not None and self.runs[0].is_event:
             repeats = total * (repeats / repeats.sum() if repeats.any() else np.full(repeats.size, 1 / repeats.size))
         speed, sigma, duration = np.transpose([(run.wind_speed, run.sigma_u, run.duration) for run in self.runs])

@@ -18,7 +18,7 @@ from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.coverage import coverage_warnings
 from otwindlife.wind.measured.screening import CALM, Screening, screen
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
-from otwindlife.wind.rose import WindRose
+from otwindlife.wind.rose import RoseBySpeed, WindRose, sector_of
 
 _EDGES = np.append(0, SPEEDS + 0.5)
 _SLOPE = 4  # damage goes with about this power of σu
@@ -86,6 +86,7 @@ class MeasuredSite(Tabular):
         Entry i is the number of records in the 1 m/s bin centred on i m/s.
     turbulence : MeasuredTurbulence
     rose : WindRose or None
+        It knows the directions at each wind speed, so a wake counts at the speeds that come from its side.
     dropped : dict of str to tuple of int
         Per reason that occurred, the lines. Reasons that name the deviation or the direction drop only that value.
     warnings : tuple of str
@@ -218,8 +219,9 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
             f"the records give an I_ref of {i_ref:.3g}, which no site has; check that the deviation is in m/s, "
             "and that an intensity is not given as a deviation"
         )
-    directions = np.empty(0) if records.direction is None else records.direction[usable.direction]
-    rose = WindRose.from_directions(directions, sectors) if directions.size else None
+    rose = None
+    if records.direction is not None and usable.direction.any():
+        rose, turbulence = _by_sector(records, usable, turbulence, len(WindRose.uniform(sectors).shares))
 
     warnings = coverage_warnings(speed.size, None if records.time is None else records.time[usable.speed])
     warnings += _screening_warnings(records, usable, dropped)
@@ -230,6 +232,19 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
         records=speed.size, v_avg=v_avg, weibull_a=v_avg / math.gamma(1 + 1 / k), weibull_k=k, i_ref=i_ref,
         speed_counts=counts, turbulence=turbulence, rose=rose, dropped=dropped, warnings=tuple(warnings),
     )  # fmt: skip
+
+
+def _by_sector(
+    records: WindRecords, usable: Screening, turbulence: MeasuredTurbulence, sectors: int
+) -> tuple[WindRose, MeasuredTurbulence]:
+    """Return the rose at each speed, and the turbulence in each sector."""
+    assert records.direction is not None
+    speed, sector = records.speed[usable.direction], sector_of(records.direction[usable.direction], sectors)
+    counts = np.bincount(sector * SPEEDS.size + bin_of(speed), minlength=sectors * SPEEDS.size).reshape(sectors, -1)
+    both = usable.sigma[usable.direction]
+    sigma = records.sigma[usable.direction & usable.sigma]
+    rose = RoseBySpeed.of(counts, _EDGES, enough=ENOUGH - 1)
+    return rose, turbulence.with_sectors(speed[both], sigma, sector[both], sectors)
 
 
 def _screening_warnings(records: WindRecords, usable: Screening, dropped: dict[str, tuple[int, ...]]) -> list[str]:

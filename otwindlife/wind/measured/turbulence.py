@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife.wind.rose import sector_edges, sector_of
 
 ENOUGH = 50
 """Records that a bin needs to stand on its own."""
@@ -18,6 +19,8 @@ _NODES = 40
 _LOWEST = 3  # m/s; slower bins do no damage, and say little about the trend
 _TREND_BINS = 8
 _FEWEST = 20
+_FEWEST_IN_SECTOR = 10
+_LOWEST_RATIO, _HIGHEST_RATIO = 0.2, 4.0  # of σu to its mean in a bin, between which a sector's nodes lie
 
 
 def bin_of(speeds: Array) -> NDArray[np.intp]:
@@ -37,6 +40,8 @@ class MeasuredTurbulence:
         The mean and the 90 % quantile.
     sigmas, weights : 2-d array
         The full distribution, as values and their probabilities.
+    by_sector : tuple of MeasuredTurbulence
+        The same for each sector, if the records have directions.
     """
 
     counts: NDArray[np.intp]
@@ -44,9 +49,10 @@ class MeasuredTurbulence:
     quantile: Array
     sigmas: Array
     weights: Array
+    by_sector: tuple["MeasuredTurbulence", ...] = ()
 
     def __post_init__(self) -> None:
-        for values in vars(self).values():
+        for values in (self.counts, self.mean, self.quantile, self.sigmas, self.weights):
             values.flags.writeable = False
 
     @classmethod
@@ -73,6 +79,38 @@ class MeasuredTurbulence:
             rows.append((values.mean(), np.quantile(values, 0.9), *_condense(values)))
         return cls(counts, *map(np.array, zip(*rows, strict=True)))
 
+    def with_sectors(self, speed: Array, sigma: Array, sector: NDArray[np.intp], count: int) -> "MeasuredTurbulence":
+        """Add the distribution in each of `count` sectors. Where a sector has few records, that of all sectors stays.
+
+        A sector's 90 % quantile is that of all sectors, scaled by its turbulence. Its own would rest on few records.
+        """
+        bins = bin_of(speed)
+        step = np.log(_HIGHEST_RATIO / _LOWEST_RATIO) / _NODES
+        node = (np.log(sigma / (_LOWEST_RATIO * self.mean)[bins]) / step).astype(np.intp).clip(0, _NODES - 1)
+        cell, shape = (sector * SPEEDS.size + bins) * _NODES + node, (count, SPEEDS.size, _NODES)
+        numbers, powers = (
+            np.bincount(cell, weights, np.prod(shape)).reshape(shape) for weights in (None, np.square(sigma * sigma))
+        )
+        counts = numbers.sum(axis=2)
+        own = ((counts >= _FEWEST_IN_SECTOR) & ~self.filled)[:, :, None]
+        sigmas = np.where(own & (numbers > 0), (powers / np.maximum(numbers, 1)) ** 0.25, self.sigmas)
+        weights = np.where(own, numbers / np.maximum(counts, 1)[:, :, None], self.weights)
+        scales = ((weights * sigmas**4).sum(axis=2) / (self.weights * self.sigmas**4).sum(axis=1)) ** 0.25
+        sectors = (
+            MeasuredTurbulence(counts[index], scale * self.mean, scale * self.quantile, sigmas[index], weights[index])
+            for index, scale in enumerate(scales)
+        )
+        return replace(self, by_sector=tuple(sectors))
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """The directions at which the turbulence changes."""
+        return sector_edges(len(self.by_sector))
+
+    def toward(self, direction: float) -> "MeasuredTurbulence":
+        """Return the turbulence in wind from one direction."""
+        return self.by_sector[sector_of(direction, len(self.by_sector))] if self.by_sector else self
+
     @property
     def filled(self) -> NDArray[np.bool_]:
         """Whether each bin comes from the trend, for want of records."""
@@ -90,7 +128,8 @@ class MeasuredTurbulence:
 
     def characteristic(self) -> "MeasuredTurbulence":
         """Return the 90 % quantile of each bin alone."""
-        return replace(self, sigmas=self.quantile[:, None], weights=np.ones((SPEEDS.size, 1)))
+        sectors = tuple(one.characteristic() for one in self.by_sector)
+        return replace(self, sigmas=self.quantile[:, None], weights=np.ones((SPEEDS.size, 1)), by_sector=sectors)
 
     def __repr__(self) -> str:
         kind = "full distribution" if self.full else "90 % quantile"

@@ -1,0 +1,1 @@
+"""The life that a turbine has used, and the rules under which it may run on."""

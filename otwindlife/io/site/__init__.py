@@ -1,0 +1,1 @@
+"""Readers of what an owner knows about a site: tabulated wind and operating records."""

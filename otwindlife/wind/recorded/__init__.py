@@ -1,0 +1,1 @@
+"""What one turbine went through, from its ten-minute operating records."""

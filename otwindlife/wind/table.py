@@ -1,0 +1,192 @@
+"""Wind as a site assessment tabulates it: frequency and turbulence by sector and speed."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import openturns as ot
+
+from otwindlife._support import checks
+from otwindlife._support.aliases import Array
+from otwindlife._support.errors import InputError
+from otwindlife.wind.climate import Climate
+from otwindlife.wind.conditions import DENSITY, SHEAR, SpeedGrid, check_density, check_shear
+from otwindlife.wind.rose import RoseBySpeed, WindRose, sector_edges, sector_of
+from otwindlife.wind.turbulence import lognormal_nodes, mixture
+
+_QUANTILE = 1.28  # deviations above the mean, as IEC 61400-1 has it
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TabulatedTurbulence:
+    """The mean and the deviation of the turbulence intensity, by sector and bin. It is lognormal in each cell."""
+
+    edges_of_bins: Array
+    centres: Array
+    mean: Array
+    deviation: Array
+    rose: WindRose
+    full: bool = True
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """The directions at which the turbulence changes."""
+        return sector_edges(len(self.mean))
+
+    def toward(self, direction: float) -> "TabulatedTurbulence":
+        """Return the turbulence in wind from one direction."""
+        own = [int(sector_of(direction, len(self.mean)))]
+        return replace(self, mean=self.mean[own], deviation=self.deviation[own])
+
+    def nodes(self, speeds: Array) -> tuple[Array, Array]:
+        """Return values of σu in m/s and their probabilities, each with one row per speed."""
+        if len(self.mean) > 1:
+            return mixture(self, self.rose, speeds)
+        place = np.searchsorted(self.edges_of_bins[1:-1], speeds, side="right")
+        inside = (speeds >= self.edges_of_bins[0]) & (speeds <= self.edges_of_bins[-1])
+        scale = np.where(inside, speeds, _carried(self.centres[place], speeds))[:, None]
+        mean, deviation = scale * self.mean[0, place, None], scale * self.deviation[0, place, None]
+        if self.full:
+            return lognormal_nodes(mean, deviation)
+        return mean + _QUANTILE * deviation, np.ones_like(mean)
+
+    def characteristic(self) -> "TabulatedTurbulence":
+        """Return the mean plus 1.28 deviations alone."""
+        return replace(self, full=False)
+
+    def __repr__(self) -> str:
+        sectors = f"{len(self.mean)} sectors and " if len(self.mean) > 1 else ""
+        return f"tabulated by {sectors}{self.centres.size} speeds, {'lognormal' if self.full else '90 % quantile'}"
+
+
+def _carried(known: Array, speeds: Array) -> Array:
+    """Return the factor from the intensity at `known` speeds to σu at `speeds`, as σu grows in the normal model."""
+    return np.maximum(known, 0.5) * (0.75 * speeds + 3.8) / (0.75 * known + 3.8)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WindTable:
+    """The wind at one place, in equal sectors and in bins of speed.
+
+    Each table has a row for each sector, clockwise from the one centred on north, and a column for each speed. A plain
+    list stands for all directions.
+
+    Parameters
+    ----------
+    speeds : sequence of float
+        The centres of the bins, in m/s.
+    mean, deviation : array_like
+        Of the turbulence intensity, as fractions. A cell whose mean is 0 or NaN takes the other sectors at its speed,
+        or else the nearest speed.
+    frequency : array_like, optional
+        The time in each cell, in any unit.
+    shear, density : float, optional
+    cct : float
+        The turbulence structure correction, a factor on σu.
+
+    See Also
+    --------
+    read_conditions : Reads such tables from a file.
+
+    Examples
+    --------
+    >>> table = WindTable(speeds=[5, 15], mean=[0.16, 0.1], deviation=[0.04, 0.02], frequency=[70, 30])
+    >>> table.climate().characteristic().turbulence.nodes(np.array([15.0]))[0].round(2)
+    array([[1.88]])
+    """
+
+    speeds: Array
+    mean: Array
+    deviation: Array
+    frequency: Array | None = None
+    shear: float | None = None
+    density: float | None = None
+    cct: float = 1.0
+
+    def __post_init__(self) -> None:
+        speeds = checks.array("speeds", self.speeds, least=0)
+        if speeds.size < 2 or np.any(np.diff(speeds) <= 0) or speeds[-1] > 100:
+            raise InputError("give at least two speeds, rising and up to 100 m/s")
+        object.__setattr__(self, "speeds", speeds)
+        for name in ("mean", "deviation", "frequency"):
+            if (given := getattr(self, name)) is None and name == "frequency":
+                continue
+            try:
+                values = np.atleast_2d(np.array(given, dtype=float))
+            except (TypeError, ValueError):
+                raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+            if name == "deviation" and values.shape == self.mean.shape and np.isnan(values[self.mean > 0]).any():
+                raise InputError("a cell has a mean turbulence and no deviation; give both, or neither")
+            values = checks.array(name, np.where(np.isnan(values), 0, values), least=0, ndim=2)
+            object.__setattr__(self, name, values)
+            if values.shape != (len(self.mean), speeds.size):
+                raise InputError(
+                    f"{name} has {len(values)} sectors and {values.shape[1]} speeds; "
+                    f"give {len(self.mean)} and {speeds.size}"
+                )
+        if self.frequency is not None and not self.frequency.any():
+            raise InputError("the frequency is 0 in every cell; give the share of the time in each")
+        known = self.mean[:, speeds >= min(5, speeds[-1])]
+        if not known.any() or not 0.02 <= (typical := float(np.median(known[known > 0]))) <= 0.6:
+            found = f"typically {typical:.3g}" if known.any() else "missing"
+            raise InputError(f"the mean turbulence intensity is {found}, which no site has; check its unit")
+        if np.median(self.deviation[self.mean > 0] / self.mean[self.mean > 0]) > 1:
+            raise InputError("the deviation of the turbulence is mostly above its mean; check the columns and units")
+        checks.number("cct", self.cct, least=0.5, most=2)
+        check_shear(SHEAR if self.shear is None else self.shear)
+        check_density(DENSITY if self.density is None else self.density)
+
+    @cached_property
+    def _edges(self) -> Array:
+        return np.maximum(SpeedGrid(self.speeds).edges, 0)
+
+    def climate(self, *, speeds: ot.Distribution | None = None, rose: WindRose | None = None) -> Climate:
+        """Return the climate. A table without a frequency needs the distribution of `speeds`, and takes a `rose`."""
+        if self.frequency is not None:
+            if speeds is not None or (rose is not None and len(self.mean) > 1):
+                raise InputError("the table has its own frequency; leave the speeds and the rose out")
+            shares, widths = self.frequency.sum(axis=0), np.diff(self._edges)
+            speeds = ot.Histogram(float(self._edges[0]), widths, shares / shares.sum() / widths)
+            rose = RoseBySpeed.of(self.frequency, self._edges) if len(self.mean) > 1 else rose
+        elif speeds is None:
+            raise InputError("the table has no frequency; give the distribution of the speeds")
+        mean, deviation = self._filled()
+        turbulence = TabulatedTurbulence(
+            self._edges, self.speeds, self.cct * mean, self.cct * deviation, rose or WindRose([1])
+        )
+        air = {name: getattr(self, name) for name in ("shear", "density") if getattr(self, name) is not None}
+        return Climate(speeds, turbulence, rose=rose, speed_edges=tuple(self._edges.tolist()), **air)
+
+    def _filled(self) -> tuple[Array, Array]:
+        known = self.mean > 0
+        weights = known * (1.0 if self.frequency is None else self.frequency + 1e-12 * self.frequency.max())
+        columns = np.flatnonzero(known.any(axis=0))
+        nearest = columns[np.abs(self.speeds[:, None] - self.speeds[columns]).argmin(axis=1)]
+        scale = _carried(self.speeds[nearest], self.speeds) / np.maximum(self.speeds, 0.5)
+        mean, deviation = (
+            np.where(known, values, scale * np.average(values[:, nearest], axis=0, weights=weights[:, nearest]))
+            for values in (self.mean, self.deviation)
+        )
+        return mean, deviation
+
+    def warnings(self, climate: Climate) -> list[str]:
+        """Return what a reader should know about this table in the operating range of its `climate`."""
+        found = []
+        if self.cct != 1:
+            found.append(f"The turbulence is multiplied by the CcT of {self.cct:g}. cct = false turns that off.")
+        running = climate.running_time(np.concatenate([[0], self._edges, [200]]))
+        empty = self.mean == 0
+        lacking = np.average(empty, axis=0, weights=None if self.frequency is None else self.frequency + 1e-300)
+        if (share := running @ np.concatenate([[1], lacking, [1]])) > 1e-4:
+            found.append(
+                f"For {100 * share:.2g} % of the year the turbine runs in wind for which the table has no turbulence. "
+                "It is taken from the other sectors, or from the nearest speed."
+            )
+        if self.frequency is not None and self._edges[-1] < climate.cut_out - 1:
+            found.append(
+                f"The table ends at {self._edges[-1]:g} m/s, below the cut-out speed. Stronger wind is left out."
+            )
+        return found
+
+    def __repr__(self) -> str:
+        return f"wind in {len(self.mean)} sectors at {self.speeds.size} speeds"
