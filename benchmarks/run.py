@@ -15,7 +15,10 @@ NAMES = (
     "decisions",
     "farm",
 )
-NAMES += ("long_tables",)
+NAMES += (
+    "histories",
+    "long_tables",
+)
 
 if __name__ == "__main__":
     short = 0

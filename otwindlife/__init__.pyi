@@ -10,6 +10,10 @@ from otwindlife.assessment.farm import FarmAssessment as FarmAssessment
 from otwindlife.assessment.farm import assess_farm as assess_farm
 from otwindlife.assessment.farm_layout import Turbine as Turbine
 from otwindlife.assessment.load_ratio import measure_loads as measure_loads
+from otwindlife.assessment.operation.life_used import LifeUsed as LifeUsed
+from otwindlife.assessment.operation.life_used import long_term_cov as long_term_cov
+from otwindlife.assessment.operation.rule_search import RuleSearch as RuleSearch
+from otwindlife.assessment.operation.rule_search import search_rules as search_rules
 from otwindlife.assessment.replacement import Replacement as Replacement
 from otwindlife.assessment.replacement import replacements as replacements
 from otwindlife.assessment.sensitivity import Sensitivities as Sensitivities
@@ -41,6 +45,10 @@ from otwindlife.io.projection import project_positions as project_positions
 from otwindlife.io.series.reader import Series as Series
 from otwindlife.io.series.reader import read_channels as read_channels
 from otwindlife.io.series.reader import read_series as read_series
+from otwindlife.io.site.conditions import SiteConditions as SiteConditions
+from otwindlife.io.site.conditions import read_conditions as read_conditions
+from otwindlife.io.site.histories import read_histories as read_histories
+from otwindlife.io.site.histories import read_history as read_history
 from otwindlife.io.wind_records import read_wind_records as read_wind_records
 from otwindlife.limit_states.base import LimitState as LimitState
 from otwindlife.limit_states.crack import CrackLimitState as CrackLimitState
@@ -101,6 +109,9 @@ from otwindlife.wind.climate import Climate as Climate
 from otwindlife.wind.measured.records import MeasuredSite as MeasuredSite
 from otwindlife.wind.measured.records import WindRecords as WindRecords
 from otwindlife.wind.measured.records import measure_site as measure_site
+from otwindlife.wind.recorded.history import OperatingHistory as OperatingHistory
 from otwindlife.wind.rose import WindRose as WindRose
+from otwindlife.wind.rules import Rule as Rule
+from otwindlife.wind.table import WindTable as WindTable
 from otwindlife.wind.turbulence import NormalTurbulence as NormalTurbulence
 from otwindlife.wind.wakes import with_wakes as with_wakes

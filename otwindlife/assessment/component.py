@@ -10,9 +10,9 @@ import numpy as np
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
-from otwindlife._support.history import Past
+from otwindlife._support.history import History, Past
 from otwindlife._support.tables import years_text
-from otwindlife.limit_states.fatigue import FatigueLimitState
+from otwindlife.limit_states.fatigue import FatigueLimitState, fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
 from otwindlife.limit_states.variables import Variables
 from otwindlife.loads.breakdown import CYCLES, Breakdown, equivalent_load
@@ -162,6 +162,32 @@ class ComponentResult:
         updated = self.lifetime.with_prior(lifetime(crack.model, setting.horizon, "quadrature"))
         chance = updated.evidence * updated.prior.survival[updated.start] * float(updated.at(setting.age)[1])
         return replace(self, state=state, crack=crack, lifetime=updated), chance
+
+    def with_future(self, future: Climate) -> "ComponentResult":
+        """Return the lives under another future."""
+        setting = replace(self.setting, future=future)
+        if self.inspections:
+            return ComponentResult.of(self.component, setting, self.inspections, self.measurements)
+        state = replace(self.state, future=self.design.loads.spectrum(future))
+        life = lifetime(state, setting.horizon, seed=setting.seed)
+        prior = replace(state, variables=fatigue_variables(self.design.variables))
+        coded = self.design.loads.spectrum(future if setting.full_distribution else future.characteristic())
+        return replace(
+            self,
+            setting=setting,
+            state=state,
+            deterministic_life=self.design.life_of(replace(self._coded_state, future=coded)),
+            prior=lifetime(prior, setting.horizon, seed=setting.seed) if self.measurements else life,
+            lifetime=life,
+        )
+
+    @cached_property
+    def _coded_state(self) -> FatigueLimitState:
+        """The limit state of the deterministic life, without a change in the future."""
+        setting = self.setting
+        site = History(setting.past, setting.site)
+        site = site if setting.full_distribution else site.map(lambda climate: climate.characteristic())
+        return self.design.limit_state(site.last, age=setting.age, past=site.past)
 
     def renewed(self) -> "ComponentResult":
         """Return the lives of a new component that takes this one's place at the present age."""

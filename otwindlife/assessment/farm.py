@@ -1,8 +1,10 @@
 """A whole wind farm: which turbines limit an extension, how many may fail, and what the farm is worth."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -175,9 +177,14 @@ class _Job:
     economics: Economics | None
 
     def assessment(self, task: _Task) -> Assessment:
-        turbine, economics, ambient = task.turbine, self.economics, self.ambient(task.turbine)
+        turbine, economics = task.turbine, self.economics
         if economics is not None and turbine.annual_energy is not None:
             economics = replace(economics, annual_energy=turbine.annual_energy)
+        if turbine.history is not None:
+            records = copy(turbine.history)  # what is worked out from them is let go of afterwards
+            future = self.future and self.future(records.climate)
+            return self.assess(records, economics, age=turbine.age, future=future, inspections=task.inspections)
+        ambient = self.ambient(turbine)
         site = self.waked(ambient, task.distances, task.directions)
         future = self.future and self.waked(self.future(ambient), task.distances, task.directions)
         return self.assess(site, economics, age=turbine.age, future=future, inspections=task.inspections)
@@ -200,12 +207,13 @@ def _failed(tasks: Sequence[_Task], error: Exception) -> list[TurbineResult]:
 def assess_farm(
     design: Components,
     turbines: Sequence[Turbine],
-    site: Climate,
+    site: Climate | None = None,
     economics: Economics | None = None,
     *,
     rotor_diameter: float,
     rose: WindRose | None = None,
     thrust: Thrust = None,
+    wakes: bool = True,
     shared: Sequence[str] | None = None,
     period: float | None = None,
     age: float | None = None,
@@ -227,14 +235,16 @@ def assess_farm(
     design
         As for `assess`.
     turbines : sequence of Turbine
-    site : Climate
-        The ambient wind.
+    site : Climate, optional
+        The ambient wind of the turbines that have no `wind` or `history` of their own.
     economics : Economics, optional
         Of one turbine.
     rotor_diameter : float
         In metres.
     rose, thrust : optional
         As for `with_wakes`.
+    wakes : bool
+        False adds no wakes, for wind that holds them already.
     shared : sequence of str, optional
         The variables that have one value for all turbines. By default all but ``log_k``.
     period : float, optional
@@ -269,6 +279,10 @@ def assess_farm(
     components, doubts = _measured(components, measurements, shared)
     models = [fatigue_variables(one.design.variables) for one in components.values()]
     common, near = _shared(models, shared), neighbours(turbines, rotor_diameter)
+    if not wakes:
+        near = [(np.empty(0), np.empty(0))] * len(turbines)
+    if site is None and (bare := [one for one in turbines if one.wind is None and one.history is None]):
+        raise InputError(f"{bare[0]} has no wind and no history of its own; give the site's climate")
     aged = [replace(one, age=age) if one.age is None else one for one in turbines]
     room = _check_horizon(aged, period, economics, horizon)
     sorted_out(inspections, "component", list(components))
@@ -291,11 +305,14 @@ def assess_farm(
     warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20] + doubts
     if assessed := [index for index, one in enumerate(results) if not one.error]:
         worst = tasks[min(assessed, key=lambda index: _rank(results[index]))]
-        general = {text for one in components.values() for text in one.design.warnings_on(site)}
+        usual = site or next(iter(components.values())).design.climate
+        general = {text for one in components.values() for text in one.design.warnings_on(usual)}
+        of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
+        warnings += _by_turbine(of_records)
         for text in replace(job, economics=None).assessment(worst).warnings:
-            warnings.append(
-                text if text in general else f"For the turbine with the least life ({worst.turbine.name}): {text}"
-            )
+            if text not in of_records.get(worst.turbine.name, ()):
+                place = f"For the turbine with the least life ({worst.turbine.name}): "
+                warnings.append(text if text in general else place + text)
     plans, risk = [], None
     if len(assessed) < len(results):
         warnings.append("The farm's totals are left out, since they would miss a turbine.")
@@ -316,6 +333,24 @@ def assess_farm(
             "small, or the turbines have little scatter of their own."
         )
     return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+
+
+def _by_turbine(warnings: dict[str, tuple[str, ...]]) -> list[str]:
+    """Return each kind of warning once. Where its figures differ between the turbines, it has those of the first."""
+    kinds: dict[str, dict[str, str]] = {}
+    for name, sentences in warnings.items():
+        for text in sentences:
+            kinds.setdefault(re.sub(r"[^a-z]", "", text.partition("(")[0])[:40], {})[name] = text
+    found = []
+    for texts in kinds.values():
+        (name, text), *others = texts.items()
+        if len(set(texts.values())) == 1:
+            found.append(text if len(texts) == len(warnings) else f"{checks.listing(texts)}: {text}")
+        elif len(others) < 3:
+            found += [f"{one}: {own}" for one, own in texts.items()]
+        else:
+            found.append(f"{name}: {text} The same holds, with other figures, for {checks.listing(dict(others))}.")
+    return found
 
 
 def _measured(

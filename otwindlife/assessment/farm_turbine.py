@@ -9,6 +9,7 @@ import numpy as np
 from otwindlife._support.aliases import Array
 from otwindlife.assessment.component import ComponentResult
 from otwindlife.assessment.farm_layout import Turbine
+from otwindlife.assessment.operation.life_used import LifeUsed
 from otwindlife.assessment.turbine import Assessment
 from otwindlife.economics.appraisal import Appraisal
 from otwindlife.reliability.lifetime_result import Lifetime
@@ -49,6 +50,8 @@ class TurbineResult:
     components: Mapping[str, dict[str, Any]] = field(default_factory=dict)
     wake_share: float | None = None
     damage: Sequence[DamageTable] = ()
+    history: LifeUsed | None = None
+    lost_energy: float | None = 0.0
 
     @classmethod
     def of(cls, turbine: Turbine, found: Assessment) -> "TurbineResult":
@@ -58,7 +61,9 @@ class TurbineResult:
         return cls(
             turbine=turbine,
             components={name: part.as_dict(details=False) for name, part in found.components.items()},
-            wake_share=sum(getattr(found.site.turbulence, "shares", ())),
+            wake_share=None if found.history else sum(getattr(found.site.turbulence, "shares", ())),
+            history=found.history,
+            lost_energy=found.lost_energy,
             damage=[DamageTable.of(part) for part in found.components.values()],
             **{name: getattr(found, name) for name in names},
         )
@@ -77,5 +82,7 @@ class TurbineResult:
         found |= {"status": "failed" if self.error else "ok", "error": self.error}
         names = ("deterministic_life", "probabilistic_life", "governing", "components", "wake_share")
         found |= {name: None if self.error else getattr(self, name) for name in names}
+        found |= {"history": self.history.as_dict()} if self.history else {}
+        found |= {} if self.lost_energy == 0 else {"lost_energy": self.lost_energy}
         found |= self.lifetime.as_dict() if self.lifetime else {}
         return found | (self.appraisal.as_dict(details=False) if self.appraisal else {})

@@ -16,6 +16,7 @@ from otwindlife._support.history import Past
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.assessment.component import ComponentResult, Components, Setting, named_components, sorted_out
+from otwindlife.assessment.operation.life_used import LifeUsed
 from otwindlife.economics.appraisal import Appraisal, target_name
 from otwindlife.economics.cash_flow import Economics
 from otwindlife.limit_states.base import LimitState
@@ -29,6 +30,8 @@ from otwindlife.reliability.updating.inspections import Inspection
 from otwindlife.reliability.updating.measurements import Measurement
 from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.wind.climate import Climate
+from otwindlife.wind.recorded.climate import RecordedClimate
+from otwindlife.wind.recorded.history import OperatingHistory
 
 TARGETS = (3.3, 3.1)
 """The annual index of IEC 61400-1 edition 4, and the one that Nielsen & Sørensen (2020) propose for extensions."""
@@ -48,7 +51,8 @@ class Assessment(Tabular):
 
     Lives count from commissioning. A target holds for each component, and the first to reach it governs. `design`,
     `state` and `coverage` are the governing component's. `extremes` has the lifetime of each extreme case, which
-    must hold the targets too. `lifetime` is that of all of these in series.
+    must hold the targets too. `lifetime` is that of all of these in series. `economics` has the energy that
+    is left after `lost_energy`, the share that the rules of the future cost. That is None without a power curve.
     """
 
     components: dict[str, ComponentResult]
@@ -59,6 +63,13 @@ class Assessment(Tabular):
     economics: Economics | None
     full_distribution: bool
     extremes: dict[str, Lifetime] = field(default_factory=dict)
+    records: OperatingHistory | None = None
+    lost_energy: float | None = 0.0
+
+    @cached_property
+    def history(self) -> LifeUsed | None:
+        """The life used in each calendar year, if the site is an `OperatingHistory`."""
+        return None if self.records is None else LifeUsed.of(self.records, self.components, self.governing)
 
     @property
     def horizon(self) -> int:
@@ -148,6 +159,7 @@ class Assessment(Tabular):
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
         found = by_component({name: part.warnings for name, part in self.components.items()})
+        found += [*(self.history.warnings if self.history else ()), *self._rule_warnings()]
         found += [f"{name}: {text}" for name, life in self.extremes.items() for text in life.warnings]
         if self.economics and self.age < (life := min(part.design.life for part in self.components.values())) - 0.5:
             found.append(
@@ -156,6 +168,33 @@ class Assessment(Tabular):
                 "that age, so they include years that need no extension."
             )
         return (*found, *(self.appraisal.cautions(min(self.targets)) if self.appraisal else ()))
+
+    def _rule_warnings(self) -> list[str]:
+        found = []
+        if self.lost_energy is None:
+            found.append(
+                "The energy that the rules cost is unknown, and no profit allows for it. Give the records' power, or "
+                "else a power_curve."
+            )
+        elif self.lost_energy and self.economics:
+            found.append(
+                f"The rules of the future cost {self.lost_energy:.1%} of the energy. The profits allow for it."
+            )
+        stops = self.future is not None and any(not rule.power for rule in self.future.rules)
+        if stops and not isinstance(self.future, RecordedClimate):
+            found.append("Without a history, the starts and stops that the rules add are not counted.")
+        return found
+
+    def with_future(self, future: Climate) -> "Assessment":
+        """Return the assessment under another future, with the energy that its rules leave."""
+        lost, economics = _lost_energy(self.site, future), self.economics
+        return replace(
+            self,
+            components={name: part.with_future(future) for name, part in self.components.items()},
+            future=future,
+            lost_energy=lost,
+            economics=economics and _with_energy(economics, _kept(lost) / _kept(self.lost_energy)),
+        )
 
     def with_lifetime(self, life: Lifetime) -> "Assessment":
         """Return the assessment with another lifetime of its governing component, such as an updated one."""
@@ -178,6 +217,8 @@ class Assessment(Tabular):
             "components": {name: part.as_dict() for name, part in self.components.items()},
             "extrapolated_damage_share": self.coverage.extrapolated,
             "missing_probability": self.coverage.missing,
+            **({"history": self.history.as_dict()} if self.history else {}),
+            **({} if self.lost_energy == 0 else {"lost_energy": self.lost_energy}),
             **self.lifetime.as_dict(),
             **(self.appraisal.as_dict() if self.appraisal else {}),
         }
@@ -205,6 +246,8 @@ class Assessment(Tabular):
             tables.append(self.component_table())
         if self.extremes:
             tables.append(self.mode_table())
+        if self.history:
+            tables.append(self.history.tables()[0])
         return tables + (self.appraisal.tables()[:1] if self.appraisal else [])
 
     def mode_table(self) -> Table:
@@ -249,6 +292,32 @@ class Assessment(Tabular):
         )
 
 
+def _lost_energy(site: Climate, future: Climate | None) -> float | None:
+    """Return the share of the energy so far that the rules of the future cost."""
+    if future is None or (not isinstance(future, RecordedClimate) and future.rules == site.rules):
+        return 0.0
+    before, after = replace(site, power_curve=future.power_curve).lost_energy(), future.lost_energy()
+    return None if before is None or after is None else 1 - (1 - after) / _kept(before)
+
+
+def _kept(lost: float | None) -> float:
+    return max(1 - (lost or 0.0), 1e-9)
+
+
+def _with_energy(economics: Economics, factor: float) -> Economics:
+    """Return the economics with the energy multiplied. The fixed part of O&M stays the same sum."""
+    if factor == 1:
+        return economics
+    variable = economics.om_variable_share
+    cost = variable * factor + 1 - variable
+    return replace(
+        economics,
+        annual_energy=np.multiply(economics.annual_energy, factor).tolist(),
+        om_cost=np.multiply(economics.om_cost, cost / factor).tolist(),
+        om_variable_share=min(variable * factor / cost, 1.0),
+    )
+
+
 def by_component(warnings: dict[str, list[str]]) -> list[str]:
     """Return each warning once, after the names of its components unless it holds for all."""
     found = []
@@ -260,7 +329,7 @@ def by_component(warnings: dict[str, list[str]]) -> list[str]:
 
 def assess(
     design: Components,
-    site: Climate,
+    site: Climate | OperatingHistory,
     economics: Economics | None = None,
     *,
     age: float | None = None,
@@ -282,8 +351,8 @@ def assess(
     ----------
     design : FatigueDesign or Component, or a dict of them by name
         Several are in series, under one load uncertainty.
-    site : Climate
-        With the full distribution of turbulence.
+    site : Climate or OperatingHistory
+        A climate with the full distribution of turbulence, or the turbine's own records, which end at `age`.
     economics : Economics, optional
     age : float, optional
         Years survived so far; by default the design life.
@@ -292,7 +361,7 @@ def assess(
     targets : sequence of float
         Annual indices.
     future : Climate, optional
-        The conditions from `age` on, if they differ.
+        The conditions from `age` on, if they differ. The energy that its rules cost is taken off the economics.
     full_distribution : bool
         Whether the deterministic life uses the full distribution of turbulence in place of its 90 % quantile.
     method : callable
@@ -326,6 +395,13 @@ def assess(
     checks.instance("economics", economics, Economics | None, "an Economics")
     horizon = checks.whole("horizon", horizon, most=limits.YEARS)
     age = min(one.design.life for one in components.values()) if age is None else age
+    records = None
+    if isinstance(site, OperatingHistory):
+        if past:
+            raise InputError("the records give the past; leave past out")
+        records, past, site = site, site.past(age), site.climate
+    checks.instance("site", site, Climate, "a Climate or an OperatingHistory")
+    checks.instance("future", future, Climate | None, "a Climate, such as history.climate.with_rules(...)")
     common: dict[str, Any] = {"site": site, "future": future, "full_distribution": full_distribution}
     common["age"] = checks.number("age", age, least=0, most=horizon, hint="It must lie within the horizon")
     common["targets"] = check_targets(targets)
@@ -342,6 +418,10 @@ def assess(
             raise InputError(f"{name!r} names a component and an extreme case; give each its own name")
         # The lives are judged on the years after the age, where survival has removed the weakest structures.
         lives[name] = replace(lifetime(state, horizon, seed=seed), change=(age, age % 1) if 0 < age < horizon else None)
-    result = Assessment(components=parts, extremes=lives, economics=economics, **common)
+    lost = _lost_energy(site, future)
+    economics = economics and _with_energy(economics, _kept(lost))
+    result = Assessment(
+        components=parts, extremes=lives, economics=economics, records=records, lost_energy=lost, **common
+    )
     _ = result.appraisal  # refuses periods that do not fit now, not when the result is first shown
     return result

@@ -31,6 +31,7 @@ _DEFAULTS = {
     "X_wind": Variable("LogNormal", 1.0),
     "X_scf": Variable("LogNormal", 1.0),
     "X_stat": Variable("LogNormal", 1.0),
+    "X_rate": Variable("LogNormal", 1.0),
 }
 NAMES = tuple(_DEFAULTS)
 
@@ -40,7 +41,7 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
 
     ``miner`` is Miner's sum at failure. ``log_k`` is log10 K minus its characteristic value; unless a mean is given,
     that is two standard deviations. ``load`` is the factor on all ranges, which ``X_wind`` and ``X_scf`` together may
-    replace. ``X_stat`` is a further factor, for statistical uncertainty.
+    replace. ``X_stat`` is a further factor, for statistical uncertainty, and ``X_rate`` one for a short history.
     """
     if isinstance(given, Variables) and set(given) >= {"miner", "log_k"}:
         return given
@@ -49,8 +50,7 @@ def fatigue_variables(given: Mapping[str, Given] | None = None) -> Variables:
     if split and (len(split) == 1 or "load" in given):
         raise InputError("the load uncertainty is either `load`, or both X_wind and X_scf; give one of the two forms")
     names = ["miner", "log_k", *(split or ["load"])]
-    if "X_stat" in given:
-        names.append("X_stat")
+    names += [name for name in ("X_stat", "X_rate") if name in given]
     defaults = {name: _DEFAULTS[name] for name in names}
     with located("log_k"):
         log_k = as_variable(given.get("log_k"))

@@ -121,6 +121,11 @@ class FatigueDesign(Tabular):
         return self.section or self.z_for(self.safety_factor)
 
     @cached_property
+    def annual_damage(self) -> float:
+        """The damage of one year in the design climate, with the safety factor on the ranges."""
+        return float(self._state(self._spectrum).annual_damage(self._spectrum, self.safety_factor))
+
+    @cached_property
     def equivalent_load(self) -> float:
         """The range of 1e7 cycles with the damage of the design life, with 90 % turbulence and no safety factor."""
         return equivalent_load(self.loads, self.climate.characteristic(), self.curve.slope, self.life)

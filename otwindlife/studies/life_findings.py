@@ -6,6 +6,7 @@ from typing import Any
 
 from otwindlife._support.errors import AnalysisError
 from otwindlife.assessment.campaign import CampaignValue
+from otwindlife.assessment.operation.rule_search import RuleSearch
 from otwindlife.assessment.replacement import Replacement, replacements
 from otwindlife.assessment.sensitivity import Sensitivities, sensitivities
 from otwindlife.assessment.turbine import Assessment
@@ -26,6 +27,7 @@ class LifeFindings:
     comparison: Comparison
     inspections: list[Finding]
     campaign: CampaignValue | None
+    search: RuleSearch | None = None
 
     @cached_property
     def replacements(self) -> list[Replacement]:
@@ -48,7 +50,8 @@ class LifeFindings:
         if self.parts.towers[self.result.governing].absolute or not self.result.design.allows_weld_curves:
             return {}
         options = {name: getattr(self.result, name) for name in ("future", "age", "full_distribution")}
-        return self.result.design.lives_by_curve(self.result.site, **options)
+        past = self.result.components[self.result.governing].setting.past
+        return self.result.design.lives_by_curve(self.result.site, past=past, **options)
 
     def results(self) -> dict[str, Any]:
         part = self.result.components[self.result.governing]
@@ -65,6 +68,8 @@ class LifeFindings:
             ]
         if self.campaign:
             found["campaign"] = self.campaign
+        if self.search:
+            found["search"] = self.search.as_dict()
         if self.replacements:
             found["replacements"] = self.replacements
         if self.importance and self.varied:

@@ -127,10 +127,7 @@ class Climate:
         """Return the climate with all mean speeds, and σu at each speed, multiplied."""
         speeds = ot.Distribution(self.speeds)
         if checks.number("the factor on speed", speed, above=0) != 1:
-            weibull = speeds.getImplementation().getClassName() == "WeibullMin"  # the general product is slower
-            speeds = (
-                ot.WeibullMin(*np.multiply(speeds.getParameter(), [speed, 1, speed])) if weibull else speeds * speed
-            )
+            speeds = _times(speeds, speed)
         scaled = self.turbulence if turbulence == 1 else ScaledTurbulence(self.turbulence, turbulence)
         return replace(self, speeds=speeds, turbulence=scaled)
 
@@ -226,7 +223,7 @@ class Climate:
         return (starts + ends) / 2 % 360, (self.rose or WindRose([1])).share_between(starts, ends)
 
     def arcs(self, sectors: int) -> tuple[Array, Array]:
-        """Return the starts and the ends of arcs that each lie in one sector, with one turbulence and the same rules."""
+        """Return the starts and ends of arcs that each lie in one sector, with one turbulence and the same rules."""
         ruled = [direction for rule in self.rules for direction in rule.sector or ()]
         return arcs_between([*((np.arange(sectors) + 0.5) * 360 / sectors), *edges_of(self.turbulence), *ruled])
 
@@ -278,6 +275,16 @@ class Climate:
         parts += [f"{count:,.6g} times {name} a year" for name, count in self.events().items()]
         parts += [f"stopped from {low:g} to {high:g} m/s" for low, high in self.stops]
         return "; ".join([*parts, *map(str, self.rules)])
+
+
+def _times(speeds: ot.Distribution, factor: float) -> ot.Distribution:
+    """Return the distribution of scaled speeds. The general product is slower than the two usual cases."""
+    kind, parameters = speeds.getImplementation().getClassName(), np.array(speeds.getParameter())
+    if kind == "WeibullMin":
+        return ot.WeibullMin(*(parameters * [factor, 1, factor]))
+    if kind == "Histogram":  # its first edge, and then a width and a height for each bin
+        return ot.Histogram(parameters[0] * factor, parameters[1::2] * factor, parameters[2::2] / factor)
+    return speeds * factor
 
 
 def weibull_speeds(v_avg: float, k: float = 2.0) -> ot.Distribution:

@@ -108,7 +108,7 @@ class RoseBySpeed(WindRose):
 
     @classmethod
     def of(cls, frequency: Array, edges: Array, enough: float = 0.0) -> "RoseBySpeed":
-        """Return the rose of a table by sector and bin. A bin with no more than `enough` is joined by its neighbours."""
+        """Return the rose of a table by sector and bin. A bin with at most `enough` takes in its neighbours."""
         rose, rows = cls(frequency.sum(axis=1)), []
         below = np.append(0, np.cumsum(frequency.sum(axis=0)))
         reaches = np.arange(frequency.shape[1])

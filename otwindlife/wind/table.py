@@ -1,6 +1,6 @@
 """Wind as a site assessment tabulates it: frequency and turbulence by sector and speed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np

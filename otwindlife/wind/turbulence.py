@@ -187,3 +187,10 @@ class ScaledTurbulence:
 def check_intensity(name: str, value: float) -> float:
     """Accept a turbulence intensity."""
     return checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")
+
+
+def equivalent_i_ref(turbulence: Turbulence, running: Array) -> float:
+    """Return the I_ref with the same damage at a slope of 4 and 90 % turbulence. `running[i]` is the time at i m/s."""
+    speeds = np.arange(float(running.size))
+    sigma, weights = turbulence.characteristic().nodes(speeds)
+    return float((running @ (weights * sigma**4).sum(axis=1) / (running @ (0.75 * speeds + 5.6) ** 4)) ** 0.25)

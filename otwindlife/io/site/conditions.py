@@ -56,7 +56,9 @@ class SiteConditions:
         if "" in self.tables or (name is None and len(self.tables) == 1):
             return next(iter(self.tables.values()))
         if name is None:
-            raise InputError(f"the file has the wind of several places; give turbine as one of: {', '.join(self.tables)}")
+            raise InputError(
+                f"the file has the wind of several places; give turbine as one of: {', '.join(self.tables)}"
+            )
         return self.tables[checks.choice("the turbine", str(name), self.tables)]
 
 
@@ -163,7 +165,9 @@ def _exchanged(places: dict[str, exchange.Place], cct: bool) -> SiteConditions:
 def _plain(path: str | os.PathLike[str], columns: Mapping[str, str | int], decimal: str | None) -> SiteConditions:
     named = {checks.choice("a key of columns", key, _HEADINGS): at for key, at in columns.items()}
     usual = {role: headings for role, headings in _HEADINGS.items() if role not in named}
-    table = read_delimited(path, columns=[*named.values(), *(h for one in usual.values() for h in one)], decimal=decimal)
+    table = read_delimited(
+        path, columns=[*named.values(), *(h for one in usual.values() for h in one)], decimal=decimal
+    )
     for role, headings in usual.items():
         if present := [heading for heading in headings if table.has(heading)]:
             named[role] = present[0]

@@ -119,7 +119,8 @@ def _json_place(data: dict[str, Any], name: str, width: float, is_turbine: bool)
     others["CcT"] = _entry(own("CcT", False), "CcT", False)
     summary = _summary(name, others) | _summary(name, own(LAYOUT, is_turbine))
     frequency = table(FREQUENCY)
-    return Place(width * np.arange(frequency.shape[1]), frequency, table(MEAN), table(DEVIATION), summary, is_turbine)
+    speeds: Any = width * np.arange(frequency.shape[1])
+    return Place(speeds, frequency, table(MEAN), table(DEVIATION), summary, is_turbine)
 
 
 def read_workbook(path: str | os.PathLike[str]) -> dict[str, Place]:
@@ -142,7 +143,9 @@ def read_workbook(path: str | os.PathLike[str]) -> dict[str, Place]:
         for name in dict.fromkeys([*layout, *grids[FREQUENCY][1]]):
             for part, (own_speeds, tables) in grids.items():
                 if name not in tables or not np.array_equal(own_speeds, speeds):
-                    raise InputError(f"sheet {part!r} has no column for {name} with the speeds of {FREQUENCY!r}; add it")
+                    raise InputError(
+                        f"sheet {part!r} has no column for {name} with the speeds of {FREQUENCY!r}; add it"
+                    )
             others = {"Annual Mean Wind Shear": _labelled(sheets.get("Shear", []), "all", name)}
             others["CcT"] = _labelled(sheets.get("CcT", []), "cct", name)
             frequency, mean, deviation = (tables[name] for _, tables in grids.values())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from otwindlife._support import checks, limits
-from otwindlife._support.errors import InputError, located
+from otwindlife._support.errors import InputError
 from otwindlife.io.site.record_columns import RecordColumns
 from otwindlife.io.site.record_sources import tables_of
 from otwindlife.wind.recorded.history import OperatingHistory
@@ -36,7 +36,7 @@ class _Pieces:
         """Join the pieces, and let go of them."""
         if self.columns[1:] and (pairs := self.overlaps()):
             notes = [*notes, f"Files overlap in time: {checks.listing(pairs, 3)}. The one that is listed first counts."]
-        joined = {}
+        joined: dict[str, Any] = {}
         for name in list(self.columns[0]):
             parts = [one.pop(name) for one in self.columns]
             joined[name] = np.concatenate(parts) if parts[1:] else parts[0]
@@ -93,10 +93,7 @@ def read_history(
     if len(pieces) > 1:
         raise InputError(f"the records are of {len(pieces)} turbines; give turbine as one of: {checks.listing(pieces)}")
     (own,) = pieces.values()
-    with located(checks.listing(own.files, 3)):
-        history = own.history(notes, anemometer=anemometer)
-        _ = history.climate  # bad records are refused now, with the name of their file
-    return history
+    return own.history(notes, anemometer=anemometer)
 
 
 def read_histories(
@@ -131,12 +128,6 @@ def read_histories(
     return {name: own.history(notes, anemometer=anemometer, end=end) for name, own in pieces.items()}
 
 
-def read_unscreened(source: Any, *, anemometer: Sequence[float] | None = None, **columns: Any) -> OperatingHistory:
-    """Read the files of one turbine of a farm. Its records are screened where it is assessed."""
-    pieces, notes, _ = _read(source, _columns(columns), None)
-    return pieces[""].history(notes, anemometer=anemometer)
-
-
 def _columns(given: dict[str, Any]) -> RecordColumns:
     return RecordColumns(
         **{checks.choice("an argument", name, RecordColumns.__annotations__): value for name, value in given.items()}
@@ -153,7 +144,9 @@ def _read(source: Any, columns: RecordColumns, only: str | None) -> tuple[dict[s
             raise InputError(f"{table.path} has no records")
         values = columns.read(table, unknown)
         rows = _rows_by_turbine(table, columns.turbine_column, spelt)
-        own: dict[str, dict[str, Any]] = {name: {} for name in rows if only is None or name == spelt.get(checks.fold(only))}
+        own: dict[str, dict[str, Any]] = {
+            name: {} for name in rows if only is None or name == spelt.get(checks.fold(only))
+        }
         del table
         for quantity in list(values):  # one at a time, so that the records are in memory only once
             column = values.pop(quantity)

@@ -13,12 +13,25 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Labels
-from otwindlife.io.wind_records import _time_column, wind_columns
+from otwindlife.io.wind_records import _ANGLES, _SPEEDS, _factor, _intensity_factor, _scaled, _time_column
+from otwindlife.wind.measured.screening import FASTEST
 
 Column = str | int | None
 
 _RUNNING = ("running", "run", "production", "producing", "operating", "operation", "generating", "true", "on")
-_STOPPED = ("stopped", "stop", "idling", "idle", "parked", "standstill", "fault", "maintenance", "service", "false", "off")
+_STOPPED = (
+    "stopped",
+    "stop",
+    "idling",
+    "idle",
+    "parked",
+    "standstill",
+    "fault",
+    "maintenance",
+    "service",
+    "false",
+    "off",
+)
 _KILOWATTS = {"": 1.0, "kw": 1.0, "w": 1e-3, "mw": 1e3}
 _GAS_CONSTANT = 287.05  # of dry air, in J/(kg K)
 
@@ -73,12 +86,7 @@ class RecordColumns:
         if clock is None:
             raise InputError(f"{table.path} has no column of dates and times; write them like 2024-03-31 14:50")
         table.plan([clock])
-        speed, sigma, direction = wind_columns(
-            table, speed=self.speed, std=self.std, intensity=self.intensity, direction=self.direction
-        )
-        found = {"time": table.times(clock, day_first=self.day_first), "speed": speed, "sigma": sigma}
-        if direction is not None:
-            found["direction"] = direction
+        found = {"time": table.times(clock, day_first=self.day_first), **self._wind(table)}
         if self.power is not None:
             found["power"] = _kilowatts(table, self.power)
         if self.status is not None:
@@ -87,6 +95,23 @@ class RecordColumns:
             found["density"] = table.numbers(self.density, gaps=True)
         if self.temperature is not None and self.pressure is not None:
             found["density"] = _pascals(table, self.pressure) / _GAS_CONSTANT / _kelvins(table, self.temperature)
+        return found
+
+    def _wind(self, table: Any) -> dict[str, Array]:
+        # A speed and its deviation come from one sensor, so a unit given for one holds for both.
+        to_speed, to_sigma = (
+            one and _factor(table, one, _SPEEDS, "m/s, km/h, mph or knots") for one in (self.speed, self.std)
+        )
+        speed = _scaled(table.numbers(self.speed, gaps=True), float(to_speed or to_sigma or 1))
+        values = table.numbers(self.std or self.intensity, gaps=True)
+        if self.intensity is None:
+            found = {"speed": speed, "sigma": _scaled(values, float(to_sigma or to_speed or 1))}
+        else:
+            factor = np.clip(speed, 0, FASTEST) * _intensity_factor(table, self.intensity, values, speed)
+            found = {"speed": speed, "sigma": _scaled(values, factor)}
+        if self.direction is not None:
+            to_degrees = _factor(table, self.direction, _ANGLES, "degrees") or 1
+            found["direction"] = _scaled(table.numbers(self.direction, gaps=True), to_degrees)
         return found
 
     def _running(self, labels: Labels, unknown: Counter[str]) -> Array:
@@ -98,7 +123,9 @@ class RecordColumns:
             if (status := _status(name)) in ("", "nan", "n/a", "#n/a", "na", "null"):
                 continue
             found = [meaning for meaning, listed in own if status in map(_status, listed)]
-            found += [meaning for meaning, listed in own + usual if any(fnmatchcase(status, _status(p)) for p in listed)]
+            found += [
+                meaning for meaning, listed in own + usual if any(fnmatchcase(status, _status(p)) for p in listed)
+            ]
             if found:
                 meanings[index] = found[0]
             else:

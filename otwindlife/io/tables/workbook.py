@@ -44,7 +44,9 @@ def read_sheets(
 ) -> dict[str, list[list[Any]]]:
     """Return several sheets as `read_sheet` gives them. An `optional` one that is missing is left out."""
     present = set(map(checks.fold, sheet_names(path)))
-    return {name: read_sheet(path, name) for name in (*names, *(one for one in optional if checks.fold(one) in present))}
+    return {
+        name: read_sheet(path, name) for name in (*names, *(one for one in optional if checks.fold(one) in present))
+    }
 
 
 def workbook_layout(content: bytes, sheet: str | None, expected: Sequence[str], decimal: str | None) -> Layout:

@@ -1,15 +1,18 @@
 """Study kind ``life-extension``: how long a structure may run, and whether that pays."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
 from otwindlife._support import limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.assessment.campaign import campaign_value
+from otwindlife.assessment.operation.rule_search import RuleSearch, search_rules
 from otwindlife.assessment.turbine import Assessment, assess
 from otwindlife.reliability.updating.update import SAMPLES
 from otwindlife.studies.chapters import life_extension as shown
+from otwindlife.studies.chapters.history import history_chapter, search_chapter, search_sentence
 from otwindlife.studies.life_findings import LifeFindings
 from otwindlife.studies.schema import Whole, key
 from otwindlife.studies.sections import cases as case_keys
@@ -23,6 +26,7 @@ from otwindlife.studies.sections.inspections import crack_inputs
 from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.study import Context, Outcome
 from otwindlife.wind.turbulence import edges_of
+from otwindlife.wind.wakes import is_waked
 
 _INDEPENDENT = (
     "Each extreme case is independent of the others and of fatigue, which errs on the safe side. Fatigue damage does "
@@ -60,6 +64,13 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             "probabilistic_life": "One for each target; null if beyond the horizon.",
             "governing_mode, risk_share": "With extreme cases too: what governs, and each mode's share of the risk.",
             "cases": "For each extreme case: its name, probabilistic_life and the three indices.",
+            "history": (
+                "With a history: years, each with its design_years, coverage, filled_days, availability, starts and "
+                "stops; the total design_years, mean_rate and future_rate, also by components; start, end, "
+                "years_before_records, gaps, dropped and power_curve."
+            ),
+            "lost_energy": "With rules: the share of the energy that they cost, or null without a power curve.",
+            "search": "The best and all options, each with rules, lost_energy, life, years_gained, period and profit.",
             "campaign": "The expected gain_in_years and gain_in_money of a load campaign, and whether it pays.",
             "annual_beta, cumulative_beta, average_beta, failure_probability": "By year, of all modes in series.",
             "extrapolated_damage_share, missing_probability": (
@@ -89,7 +100,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         extremes = states_of(self.cases)
         result = assess(
             parts.components,
-            tower.wind.climate,
+            tower.wind.history or tower.wind.climate,
             self.economics.economics() if self.economics else None,
             age=tower.age,
             horizon=self.horizon,
@@ -105,33 +116,55 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         )
         with located("campaign"):
             campaign = campaign_value(result, **self.campaign.model_dump()) if self.campaign else None
+        search = self._search(result, context)
+        operation = [history_chapter(result.history)] if result.history else []
+        parts = replace(parts, operation=[*operation, *([search_chapter(search)] if search else [])])
         year = self.check_year or math.ceil(tower.age or tower.design.life)
         details = LifeFindings(
-            result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign
+            result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign, search
         )
         self._note_idle_keys(result, tower)
         check, fit = details.comparison.check, result.components[result.governing].crack
         return Outcome(
             analysis=result,
-            headline=shown.headline(result, details.replacements, self.economics),
-            summary=shown.summary(details) + (check.tables() if check else []),
+            headline=shown.headline(result, details.replacements, self.economics)
+            + (f" {search_sentence(search, self.economics)}" if search else ""),
+            summary=shown.summary(details)
+            + (search.tables()[:1] if search else [])
+            + (check.tables() if check else []),
             results=details.results,
             chapters=partial(shown.chapters, details),
             assumptions=[*parts.assumptions, *((*case_keys.ASSUMPTIONS, _INDEPENDENT) if extremes else ())],
-            warnings=[*parts.warnings, *result.warnings, *details.comparison.warnings],
+            warnings=[
+                *self.age_warnings(parts),
+                *parts.warnings,
+                *result.warnings,
+                *details.comparison.warnings,
+                *(search.warnings if search else ()),
+            ],
             inputs=parts.inputs
             | case_inputs(self.cases, extremes)
             | {"check_year": year}
             | (crack_inputs(fit.state) if fit else {}),
         )
 
+    def _search(self, result: Assessment, context: Context) -> RuleSearch | None:
+        if self.future is None or self.future.search is None:
+            return None
+        with located("future.search"):
+            found = search_rules(result, progress=context.progress, **self.future.search.model_dump())
+        if not result.site.sectors and not (result.future and result.future.sectors):
+            self.future.search.no_effect("sectors", reason="without wind directions")
+        return found
+
     def _note_idle_keys(self, result: Assessment, tower: Tower) -> None:
         parts = result.components.values()
         if self.inspections:
             self.count_as_used("samples")
-        waked = any(edges_of(climate.turbulence) for climate in (result.site, result.future) if climate)
-        if not waked:
+        if not any(map(is_waked, (result.site, result.future))):
             for table in filter(None, (self.site, self.future)):
                 table.no_effect("thrust", "neighbours", reason="without a neighbour within 10 rotor diameters")
-            if not any(getattr(part.design.loads, "directional", False) for part in parts):
+            by_sector = self.site.given("conditions") and edges_of(result.site.turbulence)
+            ruled = self.future is not None and (self.future.search or any(one.sector for one in self.future.rules))
+            if not (by_sector or ruled or any(getattr(part.design.loads, "directional", False) for part in parts)):
                 self.site.no_effect("rose", reason="on the lives without neighbours or a directional section")

@@ -1,5 +1,6 @@
 """The keys of an assessment, of one turbine or of a farm, and the components that they describe."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -33,6 +34,8 @@ class Parts:
     components: dict[str, Component]
     assumptions: list[str]
     inputs: dict[str, Any]
+    operation: Sequence[Chapter] = ()
+    """The chapters on operating records and on rules, once the turbine is assessed."""
 
     @property
     def first(self) -> Tower:
@@ -50,7 +53,7 @@ class Parts:
         for name, tower in self.towers.items():
             design, *site = tower.chapters()
             chapters.append(replace(design, title=f"{design.title}: {name}") if len(self.towers) > 1 else design)
-        return chapters + site
+        return [*self.operation, *chapters, *site]
 
 
 class AssessmentKeys(TowerKeys):
@@ -80,8 +83,8 @@ class AssessmentKeys(TowerKeys):
             listed[one.name] = [default, one] if default else [one]
         return listed
 
-    def parts(self, context: Context) -> Parts:
-        """Read the files, and size each component."""
+    def parts(self, context: Context, turbines: list[str] | None = None) -> Parts:
+        """Read the files, and size each component. A farm names its `turbines`."""
         listed = self._listed()
         keys: dict[str, TowerKeys] = {} if listed else {"tower": self}
         places = {name: f"components[{index}]" if self.components else name for index, name in enumerate(listed, 1)}
@@ -93,7 +96,7 @@ class AssessmentKeys(TowerKeys):
         for name, one in keys.items():
             with located(places[name]) if listed else nullcontext():
                 wind = next((tower.wind for tower in towers.values()), None)
-                towers[name] = one.tower(context, self.future, wind, self.targets[0])
+                towers[name] = one.tower(context, self.future, wind, self.targets[0], turbines)
         if len({isinstance(one.design.climate, GivenByHours) for one in towers.values()}) > 1:
             raise InputError("some components have runs with their hours, and some do not; assess them in two studies")
         assumptions = list(dict.fromkeys(text for tower in towers.values() for text in tower.assumptions))
@@ -113,6 +116,15 @@ class AssessmentKeys(TowerKeys):
             self.refuse(["crack"], "without [[inspections]]")
             inputs = inputs | {"crack": None}
         return Parts(towers, components, assumptions, inputs)
+
+    def age_warnings(self, parts: Parts) -> list[str]:
+        """Return a warning if a history ends at an age that is not stated."""
+        if not parts.first.wind.histories or self.site.given("age"):
+            return []
+        return [
+            f"site.age is not given, so the last record is taken to be at the design life of {parts.first.age:g} "
+            "years. Give the age at the last record."
+        ]
 
     def measured(self, context: Context, parts: Parts) -> list[Measurement]:
         """Return the load measurements for the Python interface."""

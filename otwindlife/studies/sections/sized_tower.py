@@ -11,6 +11,7 @@ from otwindlife.studies.chapters.design import design_chapter
 from otwindlife.studies.chapters.site import site_chapter
 from otwindlife.studies.sections.site_wind import SiteWind
 from otwindlife.wind.turbulence import edges_of
+from otwindlife.wind.wakes import is_waked
 
 INDEPENDENT = "The model uncertainties and the fatigue strength are independent, and keep their values for life."
 
@@ -59,8 +60,9 @@ class Tower:
 
     def all_warnings(self) -> list[str]:
         """Return the warnings, with those on the loads, for a study that makes no `Assessment`."""
-        if not edges_of(self.wind.climate.turbulence) and not getattr(self.design.loads, "directional", False):
-            self.wind.site.no_effect("rose", "thrust", "neighbours", reason="without a neighbour within 10 diameters")
+        if not is_waked(self.wind.climate) and not getattr(self.design.loads, "directional", False):
+            rose = () if edges_of(self.wind.climate.turbulence) and self.wind.site.given("conditions") else ("rose",)
+            self.wind.site.no_effect(*rose, "thrust", "neighbours", reason="without a neighbour within 10 diameters")
         return [
             *self.warnings,
             *self.design.warnings_on(self.wind.climate),

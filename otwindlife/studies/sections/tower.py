@@ -1,5 +1,6 @@
 """The tables that every fatigue study shares, and how they size a component."""
 
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -7,9 +8,10 @@ from pydantic import ValidationError
 
 from otwindlife._support import checks
 from otwindlife._support.errors import AnalysisError, InputError, located
+from otwindlife.assessment.operation.life_used import long_term_cov
 from otwindlife.limit_states.fatigue import fatigue_variables
 from otwindlife.limit_states.fatigue_design import FatigueDesign
-from otwindlife.limit_states.variables import Variable
+from otwindlife.limit_states.variables import Variable, Variables
 from otwindlife.loads.database import CycleDatabase
 from otwindlife.loads.section_loads import SectionLoads
 from otwindlife.studies.key_use import uses_of
@@ -73,9 +75,14 @@ class TowerKeys(Section):
         return result
 
     def tower(
-        self, context: Context, future: Future | None = None, wind: SiteWind | None = None, target: float = 3.3
+        self,
+        context: Context,
+        future: Future | None = None,
+        wind: SiteWind | None = None,
+        target: float = 3.3,
+        turbines: list[str] | None = None,
     ) -> Tower:
-        """Read the files, and size the design. The `wind` may be at hand from another component."""
+        """Read the files, and size the design. Another component may have the `wind`. A farm has `turbines`."""
         with located("design"):
             basis = self.design.filled()
         site = self.site.filled(basis)
@@ -89,9 +96,10 @@ class TowerKeys(Section):
             with located("design"):
                 if self.section is None or self.loads.needs_design_wind:
                     self._require_design_wind(basis)
-            wind = wind or SiteWind.of(site, future, context)
+            wind = wind or SiteWind.of(site, self.site, future, context, turbines)
+            site = wind.site
             with located("design"):
-                known = wind.measured and {"v_avg": wind.measured.v_avg, "i_ref": wind.measured.i_ref}
+                known = None if basis.has_wind else wind.summary
                 filled = (
                     basis if basis.has_wind else basis.inherit(known or site.record(include=set(Wind.model_fields)))
                 )
@@ -111,6 +119,12 @@ class TowerKeys(Section):
             )
         with located("design"):
             design = self._sized(design, basis, site, target, warnings)
+        if wind.histories:
+            design = self._with_long_term(design, wind, warnings)
+            if not basis.has_wind:
+                warnings.append(
+                    "[design] gives no wind, so the design years count against a wind like the recorded one."
+                )
         self._note_idle_tables(basis, by_hours)
         inputs: dict[str, Any] = {
             "design": basis.record() | {"safety_factor": design.safety_factor, "fatigue_factor": design.fatigue_factor},
@@ -206,6 +220,26 @@ class TowerKeys(Section):
             return replace(design, safety_factor=implied)
         life = sized.deterministic_life(design.climate, full_distribution=True)
         return replace(design, fatigue_factor=life / design.life)
+
+    @staticmethod
+    def _with_long_term(design: FatigueDesign, wind: SiteWind, warnings: list[str]) -> FatigueDesign:
+        """Return the design with the variable X_rate, if the history asks for it. A farm takes the largest."""
+        keys, variables = wind.site.history, fatigue_variables(design.variables)
+        if keys is None or keys.long_term is False:
+            return design
+        if "X_rate" in variables:
+            keys.no_effect("long_term", reason="beside variables.X_rate")
+            return design
+        scatter = None if keys.long_term is True else keys.long_term
+        with located("site.history.long_term"):
+            cov = max(long_term_cov(design, copy(history), scatter) for history in wind.histories)
+        if scatter is None and len(wind.histories[0].years) < 5:
+            warnings.append(
+                "X_rate comes from the scatter of fewer than five years, which is itself uncertain. If a longer wind "
+                "record is at hand, give the COV of one year's damage as long_term."
+            )
+        rate = fatigue_variables({"X_rate": Variable(cov=cov)})["X_rate"]
+        return replace(design, variables=Variables({**variables, "X_rate": rate}))
 
     @staticmethod
     def _sizing_climate(design: FatigueDesign, site: Site) -> Climate:

@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Self
 
 import openturns as ot
-from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
 from otwindlife.io.wind_records import read_wind_records
 from otwindlife.limit_states.fatigue_design import SAFETY_FACTORS
 from otwindlife.studies.schema import REQUIRED, Column, Decimal, OneOf, Pairs, Section, Whole, key
+from otwindlife.studies.sections.site.files import ConditionsKeys, HistoryKeys
+from otwindlife.studies.sections.site.rules import RuleKeys, SearchKeys
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.conditions import DENSITY, SHEAR, check_density, state_name
@@ -231,6 +233,7 @@ class Operation(Wind):
     WIND: ClassVar[tuple[str, ...]] = (
         *(name for name in Wind.model_fields if name != "events_per_year"),
         *("availability", "stops", "neighbours", "records", "thrust", "turbulence_factor"),
+        *("history", "conditions", "rules", "search"),
     )
     """The keys that change how a year's time is spent."""
 
@@ -250,6 +253,13 @@ class Future(Operation):
     """What changes from the present age on. The rest stays as on the site."""
 
     turbulence_factor: float = key(1.0, "A factor on the ambient σu.", gt=0, le=5)
+    rules: list[RuleKeys] = key([], "Stops and curtailments by speed and sector.", max_length=100)
+    search: Annotated[SearchKeys | None, BeforeValidator(lambda given: None if given is False else given)] = key(
+        None, "Search for the most profitable further rules that hold the first target."
+    )
+    power_curve: Pairs | None = key(
+        None, "[[speed, power], ...] for the energy that rules cost, without a history.", max_length=limits.ENTRIES
+    )
 
 
 class Site(Operation):
@@ -261,6 +271,8 @@ class Site(Operation):
         "quantile", "The turbulence of the deterministic life: the 90 % quantile, or the full distribution."
     )
     records: Records | None = key(None, "Measured wind, in place of the speeds and the turbulence.")
+    history: HistoryKeys | None = key(None, "The turbine's own operating records, which end at the age.")
+    conditions: ConditionsKeys | None = key(None, "Tabulated wind by sector and speed.")
     rose: list[float] | None = key(None, "Shares of equal sectors, clockwise from north; else measured, or uniform.")
     thrust: Pairs | None = key(
         None, "[[speed, C_T], ...] for wakes; by default C_T = 7 / U.", max_length=limits.ENTRIES
@@ -268,14 +280,31 @@ class Site(Operation):
 
     @model_validator(mode="after")
     def _measured_or_given(self) -> Self:
-        if self.records is not None:
-            self.refuse((*SPEED_KEYS, *LINE_KEYS, "weibull_k", "turbulence", "mean_offset"), "beside records")
+        self.one_of("records", "history", "conditions")
+        for source in self.given("records", "history", "conditions"):
+            speeds = () if source == "conditions" else (*SPEED_KEYS, "weibull_k")  # a table may lack the frequency
+            self.refuse((*speeds, *LINE_KEYS, "turbulence", "mean_offset"), f"beside {source}")
+        if self.history is not None:
+            self.refuse(
+                ["availability", "stops", "cut_in", "cut_out"], "beside history, which says when the turbine ran"
+            )
+            self.refuse(["neighbours"], "beside history, whose records hold the wakes")
+            if self.history.given("density", "pressure"):
+                self.refuse(["density"], "beside the density of the history")
+            if self.history.given("direction"):
+                self.refuse(["rose"], "beside the directions of the history")
         return self
 
     def filled(self, design: Design) -> "Site":
         """Return the site with what it leaves out taken from the design."""
-        names = {"cut_in", "cut_out", "shear", "density"} if self.given("records") else set(Wind.model_fields)
+        names = set(Wind.model_fields)
+        if self.given("records", "history", "conditions"):
+            names = {"shear", "density"} if self.given("history") else {"cut_in", "cut_out", "shear", "density"}
+        if self.given("conditions"):
+            names |= {*SPEED_KEYS, "weibull_k"}
         site = self.inherit(design.record(include=names) | {"age": design.life, "availability": 1.0})
         events = {state_name(name): count for name, count in (design.events_per_year or {}).items()}
+        if self.given("history"):  # it counts its own
+            events = {name: count for name, count in events.items() if name not in ("start", "stop")}
         own = {name: count for name, count in events.items() if name not in map(state_name, self.events_per_year or {})}
         return site.model_copy(update={"events_per_year": own | (self.events_per_year or {}) or None})

@@ -243,7 +243,7 @@ def _by_sector(
     counts = np.bincount(sector * SPEEDS.size + bin_of(speed), minlength=sectors * SPEEDS.size).reshape(sectors, -1)
     both = usable.sigma[usable.direction]
     sigma = records.sigma[usable.direction & usable.sigma]
-    rose = RoseBySpeed.of(counts, _EDGES, enough=ENOUGH - 1)
+    rose = RoseBySpeed.of(counts.astype(float), _EDGES, enough=ENOUGH - 1)
     return rose, turbulence.with_sectors(speed[both], sigma, sector[both], sectors)
 
 

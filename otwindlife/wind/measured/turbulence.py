@@ -77,7 +77,8 @@ class MeasuredTurbulence:
                 level = max(centre[index], values.mean() if count >= ENOUGH / 5 else 0)
                 values = np.maximum(level + scale[index] * scores, 0.05 * level)
             rows.append((values.mean(), np.quantile(values, 0.9), *_condense(values)))
-        return cls(counts, *map(np.array, zip(*rows, strict=True)))
+        mean, quantile, sigmas, weights = map(np.array, zip(*rows, strict=True))
+        return cls(counts, mean, quantile, sigmas, weights)
 
     def with_sectors(self, speed: Array, sigma: Array, sector: NDArray[np.intp], count: int) -> "MeasuredTurbulence":
         """Add the distribution in each of `count` sectors. Where a sector has few records, that of all sectors stays.

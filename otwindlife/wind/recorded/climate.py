@@ -74,13 +74,14 @@ class RecordedClimate(Climate):
 
     def energy(self, edges: Array, sectors: int = 1) -> Array | None:
         """Return the mean power that each sector and range of speeds gives under the rules, if the records have it."""
-        return self.period.energy(self._all_rules, edges, sectors)
+        return self.period.energy(self._all_rules, edges, sectors, self.power_curve)
 
     def lost_energy(self) -> float | None:
         """Return the share of the energy that the rules and stops cost, or None if the records have no power."""
         if not self._all_rules:
             return 0.0
-        kept, whole = (self.period.energy(rules, np.array([0.0, FASTEST]), 1) for rules in (self._all_rules, ()))
+        edges = np.array([0.0, FASTEST])
+        kept, whole = (self.period.energy(rules, edges, 1, self.power_curve) for rules in (self._all_rules, ()))
         return None if kept is None or whole is None else float(np.clip(1 - kept.sum() / (whole.sum() or 1), 0, 1))
 
     @property

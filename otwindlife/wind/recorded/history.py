@@ -1,7 +1,7 @@
 """One turbine's ten-minute operating records, as the climates of its past and of its future."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from otwindlife._support.errors import InputError
 from otwindlife._support.history import Past
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate
-from otwindlife.wind.conditions import DENSITY
+from otwindlife.wind.conditions import DENSITY, IDLING, PRODUCTION, SHEAR, state_name
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
 from otwindlife.wind.recorded.cleaning import MINUTE, clean
 from otwindlife.wind.recorded.climate import RecordedClimate
@@ -22,8 +22,8 @@ from otwindlife.wind.recorded.months import DAY, Months
 from otwindlife.wind.recorded.period import Period, Sorted
 from otwindlife.wind.recorded.summary import Gap, RecordedYear, date_text, long_gaps, record_warnings, recorded_years
 from otwindlife.wind.rose import WindRose
+from otwindlife.wind.turbulence import equivalent_i_ref
 
-_COLUMNS = ("speed", "sigma", "power", "running", "direction", "density")
 _SLACK = 0.05  # years by which a rounded age may fall short of the records
 
 
@@ -44,8 +44,12 @@ class OperatingHistory(Tabular):
         In kW. The turbine runs where it is above 0.
     running : array, optional
         1 where the turbine runs, 0 where it stands, and NaN where the power decides.
-    direction, density : array, optional
-        Where the wind comes from, in degrees, and the air density in kg/m³.
+    direction : array, optional
+        Where the wind comes from, in degrees.
+    density : array or float
+        The air density in kg/m³.
+    shear, events_per_year, rose
+        As for `Climate`. The records count their own starts and stops, and their directions go before a rose.
     anemometer : sequence of float, optional
         The slope and the offset in m/s of the free wind speed against the recorded one. The deviation is multiplied
         by a third number, or else by the slope.
@@ -75,7 +79,10 @@ class OperatingHistory(Tabular):
     power: ArrayLike | None = None
     running: ArrayLike | None = None
     direction: ArrayLike | None = None
-    density: ArrayLike | None = None
+    density: ArrayLike = DENSITY
+    shear: float = SHEAR
+    events_per_year: Mapping[str, float] = field(default_factory=dict)
+    rose: WindRose | None = None
     anemometer: Sequence[float] | None = None
     end: Any = None
     notes: Sequence[str] = ()
@@ -90,7 +97,7 @@ class OperatingHistory(Tabular):
         object.__setattr__(self, "time", time)
         if self.power is None and self.running is None:
             raise InputError("the records do not say when the turbine ran; give the power or a status")
-        for name in (name for name in _COLUMNS if name in _COLUMNS[:2] or getattr(self, name) is not None):
+        for name in self._columns:
             try:
                 values = np.asarray(getattr(self, name), dtype=float)
             except (TypeError, ValueError):
@@ -98,6 +105,8 @@ class OperatingHistory(Tabular):
             if values.shape != time.shape:
                 raise InputError(f"{name} has {values.size} values and time has {time.size}; give one each")
             object.__setattr__(self, name, values)
+        if counted := {"start", "stop"} & set(map(state_name, self.events_per_year)):
+            raise InputError(f"the records count each {counted.pop()}; leave it out of events_per_year")
         if self.anemometer is not None:
             line = checks.array("anemometer", self.anemometer).tolist()
             if len(line) not in (2, 3):
@@ -107,9 +116,14 @@ class OperatingHistory(Tabular):
             checks.number("the anemometer's factor on the deviation", (line[2:] or line)[0], least=0.3, most=3)
             object.__setattr__(self, "anemometer", tuple(line))
 
+    @property
+    def _columns(self) -> list[str]:
+        given = [name for name in ("power", "running", "direction") if getattr(self, name) is not None]
+        return ["speed", "sigma", *given, *(["density"] if np.ndim(self.density) else [])]
+
     @cached_property
     def _sorted(self) -> Sorted:
-        records = clean(self.time, {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None})
+        records = clean(self.time, {name: getattr(self, name) for name in self._columns})
         if self.anemometer is not None:
             slope, offset, *factor = self.anemometer
             speed = np.maximum(slope * records.speed + offset, 0)
@@ -167,14 +181,16 @@ class OperatingHistory(Tabular):
         widths = np.diff(np.append(0, SPEEDS + 0.5))[: np.flatnonzero(shares)[-1] + 1]
         ran = records.speed[records.running]
         low, high = float(np.floor(ran.min())), float(min(np.floor(ran.max()) + 1, 100))
-        density = DENSITY if records.density is None else float(records.density.mean())
+        density = float(np.asarray(self.density if records.density is None else records.density).mean())
         found = RecordedClimate(
             ot.Histogram(0.0, widths, np.asarray(shares)[: widths.size] / widths),
             turbulence,
             cut_in=low,
             cut_out=high,
             density=density,
-            rose=None if records.direction is None else WindRose.from_directions(records.direction),
+            shear=self.shear,
+            events_per_year=self.events_per_year,
+            rose=self.rose if records.direction is None else WindRose.from_directions(records.direction),
             period=period,
             label="the mean of the recorded years",
             recorded_density=density,
@@ -197,21 +213,19 @@ class OperatingHistory(Tabular):
         months = self._sorted.months
         return [Period(self._sorted, months.calendar_year(one.year) / one.length) for one in self.years]
 
-    def past(self, age: float, climate: Climate | None = None) -> Past[Climate]:
-        """Return (years, climate) for the time before the records and for each calendar year, which end at `age`.
-
-        `climate` is this history's own with changes that held all the time, such as the site's shear.
-        """
-        usual = self.climate if climate is None else climate
-        checks.instance("climate", usual, RecordedClimate, "the history's own climate, or a changed copy")
-        assert isinstance(usual, RecordedClimate)
-        recorded = sum(one.length for one in self.years)
-        if checks.number("age", age, above=0) < recorded - _SLACK:
-            start, end = map(date_text, self.span)
+    def check_age(self, age: float) -> None:
+        """Refuse an age that is less than the time from the first record to the last."""
+        start, end = self._span(0)
+        if checks.number("age", age, above=0) < (recorded := (end - start) / DAY / 365.25) - _SLACK:
             raise InputError(
-                f"the records cover {recorded:.2f} years, from {start} to {end}, and the age is {age:g}. "
-                "Give the age at the last record, and check the dates"
+                f"the records cover {recorded:.2f} years, from {date_text(start)} to {date_text(end)}, and the age is "
+                f"{age:g}. Give the age at the last record, and check the dates"
             )
+
+    def past(self, age: float) -> Past[Climate]:
+        """Return (years, climate) for the time before the records and for each calendar year, which end at `age`."""
+        usual, recorded = self.climate, sum(one.length for one in self.years)
+        self.check_age(age)
         found: list[tuple[float, Climate]] = [(age - recorded, usual)] if age > recorded + 1e-9 else []
         shrink = min(age / recorded, 1.0)  # all of the damage stays
         for one, period in zip(self.years, self._periods, strict=True):
@@ -232,10 +246,10 @@ class OperatingHistory(Tabular):
             found.append(f"A mean of {mean:.1f} m/s with an I_ref of {self.i_ref:.3f} is unusual; check the units.")
         if self.power_curve and not 50 <= (rated := max(power for _, power in self.power_curve)) <= 30_000:
             found.append(f"The power reaches {rated:,.4g} kW; if that is wrong, put its unit in the heading, as [MW].")
-        windy = self.climate.time_in("idling", np.array([6.0, 12.0]))[0], self.climate.running_time(np.array([6.0, 12]))
-        if windy[0] > 0.3 * (windy[0] + windy[1][0]):
+        standing, running = (self.climate.time_in(state, np.array([6.0, 12.0]))[0] for state in (IDLING, PRODUCTION))
+        if standing > 0.3 * (standing + running):
             found.append(
-                f"The turbine stands in {windy[0] / (windy[0] + windy[1][0]):.0%} of the records from 6 to 12 m/s, "
+                f"The turbine stands in {standing / (standing + running):.0%} of the records from 6 to 12 m/s, "
                 "and the future is taken to be the same. Check the power or the status."
             )
         return tuple(found)
@@ -266,6 +280,4 @@ def years_table(years: Sequence[RecordedYear]) -> Table:
 
 
 def _i_ref(climate: RecordedClimate) -> float:
-    running = climate.running_time(np.append(0, SPEEDS + 0.5))
-    quantile = climate.turbulence.characteristic().nodes(SPEEDS)[0][:, 0]
-    return float((running @ quantile**4 / (running @ (0.75 * SPEEDS + 5.6) ** 4)) ** 0.25)
+    return equivalent_i_ref(climate.turbulence, climate.running_time(np.append(0, SPEEDS + 0.5)))

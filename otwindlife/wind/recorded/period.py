@@ -63,12 +63,6 @@ class Sorted:
         count, speed, power = (np.bincount(place, one) for one in (None, records.speed[used], records.power[used]))
         return speed[count > 0] / count[count > 0], np.maximum(power[count > 0] / count[count > 0], 0)
 
-    @cached_property
-    def curve_power(self) -> Array:
-        """The power that the curve gives each record, and 0 where the turbine stood."""
-        assert self.power_curve is not None
-        return np.where(self.records.running, np.interp(self.records.speed, *self.power_curve), 0)
-
 
 @dataclass(frozen=True, eq=False)
 class Period:
@@ -131,7 +125,7 @@ class Period:
         found = Cells(
             speed=np.maximum(np.bincount(place, shares * speed)[used] / time, lowest) + 1e-9,
             sigma=(moment / time) ** 0.25,
-            share=time,
+            share=time.astype(float),
             arc=arc,
             load=np.append(1.0, loads)[kinds],
             density=None if density is None else np.bincount(place, fourth * density)[used] / moment,
@@ -155,17 +149,19 @@ class Period:
         speed, starting = records.speed[start + after], running[after]
         return {"start": (speed[starting], counts[starting]), "stop": (speed[~starting], counts[~starting])}
 
-    def energy(self, rules: Sequence[Rule], edges: Array, sectors: int) -> Array | None:
-        """Return the mean power that each sector and range of speeds gives, by the records' own power curve."""
-        if self.source.power_curve is None:
+    def energy(self, rules: Sequence[Rule], edges: Array, sectors: int, curve: Any = None) -> Array | None:
+        """Return the mean power that each sector and range of speeds gives, by default by the records' own curve."""
+        knots = self.source.power_curve if curve is None else np.transpose(curve)
+        if knots is None:
             return None
-        speed, direction, power = self._column("speed"), self._column("direction"), self.source.curve_power[self._rows]
+        speed, direction = self._column("speed"), self._column("direction")
+        power = self._once(("power", curve), lambda: np.where(self._column("running"), np.interp(speed, *knots), 0))
         if rules:
-            power = np.minimum(power, self.source.power_curve[1].max() * limits_of(rules, speed, direction).power)
+            power = np.minimum(power, np.max(knots[1]) * limits_of(rules, speed, direction).power)
         place = np.searchsorted(edges[1:-1], speed, side="right")
         if sectors > 1:
             place += sector_of(direction, sectors) * (edges.size - 1)
-        return np.bincount(place, power * self._shares(), sectors * (edges.size - 1)).reshape(sectors, -1)
+        return np.bincount(place, power * self._shares(), sectors * (edges.size - 1)).reshape(sectors, -1).astype(float)
 
 
 def turbulence_by(cells: Cells, group: NDArray[np.intp]) -> Array:
@@ -188,7 +184,7 @@ def at_quantile(cells: Cells, quantile: Array, usual: Cells | None) -> Cells:
         sigma = sigma * turbulence_by(cells, group)[group] / turbulence_by(usual, bin_of(usual.speed))[bins]
     keys = (cells.arc * 1000 + (cells.speed / _SPEED_STEP).astype(np.intp)) * 10_000 + (cells.load * 1000).astype(int)
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    share = np.bincount(which, cells.share)
+    share = np.bincount(which, cells.share).astype(float)
     speed, density = (
         None if one is None else np.bincount(which, cells.share * one) / share for one in (cells.speed, cells.density)
     )

@@ -49,7 +49,7 @@ def date_text(time: np.datetime64) -> str:
 
 
 def usual_range(source: Sorted) -> tuple[float, float]:
-    """Return the speeds between which the turbine runs for most of the time, from its lowest such bin to its highest."""
+    """Return the speeds from the lowest to the highest bin in which the turbine mostly runs."""
     size = source.speed_cell.size
     counts = np.bincount(source.cell + size * source.records.running, minlength=2 * size).reshape(2, size)
     bins = bin_of((source.speed_cell + 0.5) / 4)
@@ -127,7 +127,7 @@ def record_warnings(source: Sorted, gaps: list[Gap], end: np.datetime64) -> list
         found.append(f"Hardly any record is valid in {listing(empty)}. That month of the other years stands in.")
     if gaps and gaps[-1].end == date_text(end):
         found.append(f"From {gaps[-1].start} on, data are missing altogether. The mean of the records stands in.")
-    if unseen := [calendar.month_name[index + 1] for index in np.flatnonzero(months.unseen)]:
+    if unseen := [calendar.month_name[index + 1] for index in np.flatnonzero(months.unseen).tolist()]:
         found.append(
             f"No year has records of {listing(unseen)}. The mean of the other months stands in, so the seasons bias "
             "the life. Give at least one whole year."

@@ -1,0 +1,105 @@
+"""Operating records, and rules for the future, in a report."""
+
+from functools import partial
+
+from otwindlife._support.tables import Table, years_text
+from otwindlife.assessment.farm import FarmAssessment
+from otwindlife.assessment.operation import plots
+from otwindlife.assessment.operation.life_used import LifeUsed
+from otwindlife.assessment.operation.rule_search import RuleSearch
+from otwindlife.report.document import Chapter, Figure
+from otwindlife.studies.sections.economics import EconomicsKeys
+
+_FILLING = (
+    "Each record does the damage of its own wind speed, turbulence and state. The gaps of a calendar month take the "
+    "mean of its valid records. Time without records, and the future, take the mean of the recorded years, month by "
+    "month."
+)
+
+
+def history_chapter(used: LifeUsed) -> Chapter:
+    """Return the life that one turbine has used."""
+    figures = [Figure("The damage used against time, and on to the first target.", used.plot)]
+    # A few days at either end would show as a whole calm or stormy year.
+    if len(shown := [at for at, one in enumerate(used.years) if one.length > 0.25]) > 1:
+        rates = {
+            name: [used.design_years(name)[at] / used.years[at].length for at in shown] for name in used.components
+        }
+        draw = partial(plots.yearly_use, [used.years[at].year for at in shown], rates)
+        figures.append(Figure("The damage of each calendar year, against the design.", draw))
+    if used.power_curve:
+        figures.append(Figure("The power curve of the records.", partial(plots.power_curve, used.power_curve)))
+    text = [f"The records reach from {used.start} to {used.end}, at an age of {years_text(used.age)}. {_FILLING}"]
+    return Chapter("Life used so far", text, figures, used.tables())
+
+
+def farm_tables(farm: FarmAssessment) -> list[Table]:
+    """Return the life used by each turbine that has records: in all, and by calendar year."""
+    histories = {one.turbine.name: one.history for one in farm.turbines if one.history}
+    if not histories:
+        return []
+    columns = [("Turbine", ""), ("Design years used", ".2f"), ("Coverage", ".1%"), ("Days filled", ".1f")]
+    columns += [("Records left out", ",d"), ("Availability", ".1%"), ("Starts", ",d"), ("Stops", ",d")]
+    rows = []
+    for name, used in histories.items():
+        filled, starts, stops = (
+            sum(getattr(one, key) for one in used.years) for key in ("filled_days", "starts", "stops")
+        )
+        left_out = sum(used.dropped.values())
+        rows.append([name, used.total(), used.coverage, filled, left_out, used.availability, starts, stops])
+    note = (
+        "Since commissioning, of each turbine's governing component. A turbine on its design site uses about 0.4 "
+        "design years a year. That is no spare life: the safety factors count on it."
+    )
+    by_year = {
+        name: dict(zip((one.year for one in used.years), used.design_years(), strict=True))
+        for name, used in histories.items()
+    }
+    years = sorted({year for own in by_year.values() for year in own})
+    return [
+        Table("Life used by turbine", columns, rows, note),
+        Table(
+            "Design years by calendar year",
+            [("Turbine", ""), *((str(year), ".3f") for year in years)],
+            [[name, *map(own.get, years)] for name, own in by_year.items()],
+        ),
+    ]
+
+
+def farm_history_chapters(farm: FarmAssessment) -> list[Chapter]:
+    """Return the life that the turbines have used, if they have records."""
+    ranked = [(one.turbine.name, one.history) for one in farm.ranked if one.history]
+    if not ranked:
+        return []
+    first = ranked[0][1]
+    curves = {name: used.curve() for name, used in ranked[:6] if used.age == first.age}
+    draw = partial(plots.life_used, curves, (first.years_before_records, first.age), first.target)
+    gaps = [[name, gap.start, gap.end, gap.days] for name, used in ranked for gap in used.gaps]
+    dropped = [[name, reason, count] for name, used in ranked for reason, count in used.dropped.items()]
+    tables = farm_tables(farm)
+    if gaps:
+        tables.append(Table("Gaps in the records", [("Turbine", ""), ("From", ""), ("To", ""), ("Days", ".1f")], gaps))
+    if dropped:
+        tables.append(Table("Records left out", [("Turbine", ""), ("Reason", ""), ("Records", ",d")], dropped))
+    figure = Figure("The damage used by the turbines with the least life, and on to the first target.", draw)
+    return [Chapter("Life used so far", [_FILLING], [figure], tables)]
+
+
+def search_sentence(search: RuleSearch, economics: EconomicsKeys | None) -> str:
+    """Return the result of a search in words."""
+    best, free = search.best, search.options[0]
+    if not best.rules:
+        return "No further stop or curtailment " + ("pays." if economics else "gives more energy in the end.")
+    rules = f"is to {best.text}" if len(best.rules) == 1 else f"covers {len(best.rules)} sectors"
+    gain = f"{'at least ' if best.life is None else ''}{years_text(best.years_gained)}"
+    text = f"The best rule {rules}: it gains {gain} for {best.lost_energy:.1%} of the energy"
+    if economics is None:
+        return text + "."
+    return f"{text}, and earns {economics.money((best.profit or 0) - (free.profit or 0))} more."
+
+
+def search_chapter(search: RuleSearch) -> Chapter:
+    """Return the rules that were tried."""
+    text = ["The other chapters hold without these rules. To adopt one, list it under rules in [future]."]
+    figure = Figure("The years gained at the first target, against the energy lost.", search.plot)
+    return Chapter("Rules for the future", text, [figure], search.tables())
