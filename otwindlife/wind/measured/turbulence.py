@@ -16,9 +16,11 @@ SPEEDS = np.arange(101.0)
 """The centres of the bins in m/s, up to the highest cut-out speed of a climate."""
 
 _NODES = 40
+_POWERS = np.linspace(1, 0, _NODES)
 _LOWEST = 3  # m/s; slower bins do no damage, and say little about the trend
 _TREND_BINS = 8
 _FEWEST = 20
+_MOST_IN_BIN, _LEVELS = 500, 2**24
 _FEWEST_IN_SECTOR = 10
 _LOWEST_RATIO, _HIGHEST_RATIO = 0.2, 4.0  # of σu to its mean in a bin, between which a sector's nodes lie
 
@@ -76,9 +78,26 @@ class MeasuredTurbulence:
                 # A few records are no distribution, but they can show that storms are rougher than the trend.
                 level = max(centre[index], values.mean() if count >= ENOUGH / 5 else 0)
                 values = np.maximum(level + scale[index] * scores, 0.05 * level)
-            rows.append((values.mean(), np.quantile(values, 0.9), *_condense(values)))
+                quantile = np.interp(0.9 * (values.size - 1), np.arange(values.size), values)  # they are in order
+            else:
+                quantile = np.quantile(values, 0.9)
+            rows.append((values.mean(), quantile, *_condense(values)))
         mean, quantile, sigmas, weights = map(np.array, zip(*rows, strict=True))
         return cls(counts, mean, quantile, sigmas, weights)
+
+    @classmethod
+    def fit_many(cls, speed: Array, sigma: Array) -> "MeasuredTurbulence":
+        """As `fit`, for years of records. A full bin gives evenly spaced quantiles in place of all its records."""
+        bins = bin_of(speed)
+        counts, unit = np.bincount(bins, minlength=SPEEDS.size), float(sigma.max()) / (_LEVELS - 1)
+        ordered = np.sort((bins * _LEVELS + sigma / unit + 0.5).astype(np.int32))  # by bin, and then by σu
+        taken = np.minimum(counts, _MOST_IN_BIN)
+        ranks = [(np.arange(some) + 0.5) * count / max(some, 1) for some, count in zip(taken, counts, strict=True)]
+        own = np.repeat(SPEEDS, taken)
+        rows = np.repeat(np.cumsum(counts) - counts, taken) + np.concatenate(ranks).astype(np.intp)
+        quantile = unit * (ordered[(np.cumsum(counts) - 0.1 * counts - 0.5).astype(np.intp).clip(0)] % _LEVELS)
+        found = cls.fit(own, unit * np.maximum(ordered[rows] % _LEVELS, 1))
+        return replace(found, counts=counts, quantile=np.where(counts > taken, quantile, found.quantile))
 
     def with_sectors(self, speed: Array, sigma: Array, sector: NDArray[np.intp], count: int) -> "MeasuredTurbulence":
         """Add the distribution in each of `count` sectors. Where a sector has few records, that of all sectors stays.
@@ -167,7 +186,7 @@ def _condense(values: Array) -> tuple[Array, Array]:
     top = values.max()
     ratios = values / top
     squares = ratios * ratios
-    edges = np.geomspace(max(ratios.min(), 0.2 * np.mean(squares * ratios) ** (1 / 3)), 1, _NODES)
+    edges = max(ratios.min(), 0.2 * np.mean(squares * ratios) ** (1 / 3)) ** _POWERS
     group = np.searchsorted(edges, ratios).clip(max=_NODES - 1)
     counts = np.bincount(group, minlength=_NODES)
     powers = np.bincount(group, squares * squares, _NODES) / np.maximum(counts, 1)

@@ -94,7 +94,7 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
 
 def _without_codes(power: Array) -> Array:
     """Return the power with NaN for a logger's codes. 999 kW may be real, so a code must lie outside all the rest."""
-    suspects = np.flatnonzero((power <= -999) | (power >= 999) & (power % 1 == 0) | (power > 1e5))
+    suspects = np.flatnonzero(np.abs(power) >= 999)
     codes = suspects[is_sentinel(power[suspects]) | np.isinf(power[suspects])]
     if not codes.size:
         return power

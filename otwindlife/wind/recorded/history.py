@@ -21,7 +21,7 @@ from otwindlife.wind.recorded.climate import RecordedClimate
 from otwindlife.wind.recorded.months import DAY, Months
 from otwindlife.wind.recorded.period import Period, Sorted
 from otwindlife.wind.recorded.summary import Gap, RecordedYear, date_text, long_gaps, record_warnings, recorded_years
-from otwindlife.wind.rose import WindRose
+from otwindlife.wind.rose import WindRose, sector_of
 from otwindlife.wind.turbulence import equivalent_i_ref
 
 _SLACK = 0.05  # years by which a rounded age may fall short of the records
@@ -176,7 +176,7 @@ class OperatingHistory(Tabular):
         bins = bin_of(records.speed)
         # A standing rotor disturbs the anemometer in another way, so such records count only where it hardly runs.
         used = records.running | (np.bincount(bins, records.running) < ENOUGH)[bins]
-        turbulence = MeasuredTurbulence.fit(records.speed[used], records.sigma[used])
+        turbulence = MeasuredTurbulence.fit_many(records.speed[used], records.sigma[used])
         shares = sum(np.bincount(bin_of(one.speed), one.share, SPEEDS.size) for one in cells.values())
         widths = np.diff(np.append(0, SPEEDS + 0.5))[: np.flatnonzero(shares)[-1] + 1]
         ran = records.speed[records.running]
@@ -190,7 +190,9 @@ class OperatingHistory(Tabular):
             density=density,
             shear=self.shear,
             events_per_year=self.events_per_year,
-            rose=self.rose if records.direction is None else WindRose.from_directions(records.direction),
+            rose=self.rose
+            if records.direction is None
+            else WindRose(np.bincount(sector_of(records.direction, 12), minlength=12)),
             period=period,
             label="the mean of the recorded years",
             recorded_density=density,

@@ -35,6 +35,7 @@ class LongBody(Body):
     decimal: str | None
     _planned: set[int] = field(default_factory=set)
     _parsed: dict[int, _Column] = field(default_factory=dict)
+    _marked_gaps: bool = False  # whether a gap was written as a word. Looking for those takes time
 
     def text(self, index: int) -> list[str]:
         return self.labels(index).cells()
@@ -102,7 +103,18 @@ class LongBody(Body):
                 others[index] = column
         if not others:
             return
-        frame = pd.read_csv(
+        frame = self._frame(others, block, mark)
+        numeric = (index for index, column in others.items() if isinstance(column, NumberColumn))
+        if not self._marked_gaps and any(frame[index].dtype.kind not in "if" for index in numeric):
+            self._marked_gaps = True
+            frame = self._frame(others, block, mark)
+        if len(frame) != rows.stop - rows.start:
+            raise InputError(_CHANGED)
+        for index, column in others.items():
+            column.sound = column.fill(rows, frame[index])
+
+    def _frame(self, others: dict[int, LabelColumn | NumberColumn], block: bytes, mark: str) -> pd.DataFrame:
+        return pd.read_csv(
             io.BytesIO(block),
             sep=self.separator,
             header=None,
@@ -111,21 +123,28 @@ class LongBody(Body):
             usecols=list(others),
             # Asked for floats, pandas would also take True and False.
             dtype={index: object for index, column in others.items() if isinstance(column, LabelColumn)},
-            na_values={index: _GAPS for index, column in others.items() if isinstance(column, NumberColumn)},
+            na_values={
+                index: _GAPS if self._marked_gaps else [""]
+                for index, column in others.items()
+                if isinstance(column, NumberColumn)
+            },
             keep_default_na=False,
             decimal=mark,
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
         )
-        if len(frame) != rows.stop - rows.start:
-            raise InputError(_CHANGED)
-        for index, column in others.items():
-            column.sound = column.fill(rows, frame[index])
 
     def _letters(self, block: bytes, index: int, count: int) -> NDArray[np.uint8]:
         """Return the bytes of a column's cells, one row each. Pandas would spend most of its time making strings."""
         data = np.frombuffer(block + bytes(LONGEST), np.uint8)
+        if index == 0 and (size := block.find(self.separator.encode(), 0, LONGEST)) > 0 and b'"' not in block:
+            # The usual first column, all of one width, is found without a search for every separator.
+            starts = line_bounds(data)[0]
+            letters = np.lib.stride_tricks.sliding_window_view(data, size)[starts]
+            separator = ord(self.separator)
+            if starts.size == count and (data[starts + size] == separator).all() and not (letters == separator).any():
+                return letters
         ends = np.flatnonzero((data == ord(self.separator)) | (data == ord("\n")))
         width = self.scan.layout.cells
         if ends.size != count * width:  # some separators stand between quotes

@@ -1,5 +1,7 @@
 """Columns of a long table, filled a block at a time. `fill` returns False for cells that need a closer look."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -9,6 +11,8 @@ from otwindlife.io.tables.long.scan import is_digit
 
 LONGEST = 64
 """Bytes that no timestamp reaches."""
+
+_ISO = re.compile(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?")
 
 
 class NumberColumn:
@@ -55,6 +59,8 @@ class TimeColumn:
         """Take the timestamps of one block: the bytes of each in a row, filled up with zeros."""
         if letters.shape[1] >= LONGEST:
             return False
+        if _ISO.fullmatch(letters[0].tobytes()) and self._fill_iso(rows, letters):
+            return len(self.zones) == 1
         # Cells that differ only in their digits have their date in the same place.
         shapes, examples = _distinct(letters * ~is_digit(letters) + (letters > 0))
         for shape, parts in enumerate(_split(letters[examples])):
@@ -66,6 +72,23 @@ class TimeColumn:
             if not self._fill_alike(rows.start + members, np.take(letters, members, axis=0), cut):
                 return False
         return len(self.zones) == 1
+
+    def _fill_iso(self, rows: slice, letters: NDArray[np.uint8]) -> bool:
+        """Take timestamps that are all written like 2024-03-31 14:50, by their digits. Return False if they are not."""
+        places = np.ascontiguousarray(letters.T)
+        numeric = is_digit(letters[0])
+        digits = places[numeric] - np.uint8(ord("0"))
+        if digits.max() > 9 or (places[~numeric] != letters[0, ~numeric, None]).any():
+            return False
+        century, year, month, day, hour, *rest = (10 * digits[::2] + digits[1::2]).astype(np.int32)
+        if hour.max() > 23 or max(one.max() for one in rest) > 59:
+            return False
+        codes, days = pd.factorize(((century * 100 + year) * 100 + month) * 100 + day)
+        dates = (f"{one // 10_000:04}-{one // 100 % 100:02}-{one % 100:02}" for one in days.tolist())
+        self.which[rows] = np.array([self.dates.setdefault(date, len(self.dates)) for date in dates], np.int32)[codes]
+        np.multiply(3600 * hour + 60 * rest[0] + sum(rest[1:]), np.int64(10**6), out=self.ticks[rows], dtype=np.int64)
+        self.zones.add(False)
+        return True
 
     def _fill_alike(self, rows: NDArray[np.intp], letters: NDArray[np.uint8], cut: int) -> bool:
         """Take timestamps whose dates end at byte `cut`."""
