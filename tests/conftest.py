@@ -2,7 +2,10 @@ import json
 from pathlib import Path
 
 import matplotlib
+import numpy as np
+import pandas as pd
 import pytest
+from scipy.special import log_ndtr
 
 import otwindlife as otw
 from otwindlife.cli import main
@@ -72,3 +75,23 @@ def cli(tmp_path, monkeypatch, capsys):
         return code, json.loads(out, parse_constant=refuse) if "--json" in arguments and out else out, err
 
     return run
+
+
+@pytest.fixture(scope="session")
+def scada():
+    """Make a turbine's records. Its winters are windy, and the wind from the west is rough."""
+
+    def make(start="2021-01-01", days=365, seed=1):
+        time = pd.date_range(start, periods=days * 144, freq="10min")
+        random = np.random.default_rng(seed)
+        scores = np.convolve(random.normal(size=time.size + 11), np.ones(12) / 12**0.5, "valid")
+        season = 1 + 0.25 * np.cos(2 * np.pi * time.day_of_year.to_numpy() / 365)
+        speed = (9 * season * np.sqrt(-log_ndtr(scores)) + 0.1).round(2)
+        direction = random.uniform(0.5, 359.5, time.size).round(1)
+        rough = np.where(np.abs(direction - 270) < 15, 1.5, 1)
+        sigma = (0.11 * rough * (0.75 * speed + 3.8) * random.lognormal(0, 0.15, time.size)).round(3)
+        running = (speed > 3) & (speed < 25) & (random.random(time.size) > 0.01)
+        power = np.where(running, np.minimum(1.2 * speed**3, 2000), -5).round(1)
+        return pd.DataFrame({"time": time, "speed": speed, "std": sigma, "direction": direction, "power": power})
+
+    return make
