@@ -15,10 +15,8 @@ NAMES = (
     "decisions",
     "farm",
 )
-NAMES += (
-    "histories",
-    "long_tables",
-)
+NAMES += ("extrapolation",)
+NAMES += ("long_tables", "histories")
 
 if __name__ == "__main__":
     short = 0

@@ -1,7 +1,7 @@
 """Records with the share of a year that each stands for, gathered into cells so that loads are quick to add up.
 
-A cell is 0.25 m/s by 2.5 % of σu. It has the mean speed of its records and the σu with their fourth moment, so that
-the sum over the cells is the sum over the records.
+A cell is 0.25 m/s by 2.5 % of σu by 0.025 kg/m³. It has the mean speed of its records and the σu with their fourth
+moment, so that the sum over the cells is the sum over the records.
 """
 
 from collections.abc import Sequence
@@ -20,6 +20,7 @@ from otwindlife.wind.rose import sector_of
 from otwindlife.wind.rules import Rule, limits_of
 
 _SPEED_STEP, _SIGMA_STEP, _LEAST_SIGMA = 0.25, 0.025, 0.02
+_DENSITY_STEP = 0.025
 _CURVE_STEP = 2  # cells in a bin of the power curve
 
 
@@ -48,6 +49,9 @@ class Sorted:
     def of(cls, records: Valid, months: Months) -> "Sorted":
         """Find each record's cell."""
         height = (np.log(np.maximum(records.sigma / _LEAST_SIGMA, 1)) / _SIGMA_STEP).astype(np.int32)
+        if records.density is not None:
+            air = ((records.density - records.density.min()) / _DENSITY_STEP).astype(np.int32)
+            height = height * (air.max() + 1) + air
         levels = int(height.max()) + 1
         place = (records.speed / _SPEED_STEP + 1e-9).astype(np.int32) * levels + height
         used = np.bincount(place) > 0
