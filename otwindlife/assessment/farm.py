@@ -193,15 +193,20 @@ class _Job:
         results = []
         for task in tasks:
             try:
-                results.append(TurbineResult.of(task.turbine, self.assessment(task)))
+                results.append(TurbineResult.of(_bare(task.turbine), self.assessment(task)))
             except Exception as error:  # one turbine must not cost the others their results
                 results += _failed([task], error)
         return results
 
 
+def _bare(turbine: Turbine) -> Turbine:
+    """Return a turbine without its records, which a worker need not send back."""
+    return turbine if turbine.history is None else replace(turbine, history=None)
+
+
 def _failed(tasks: Sequence[_Task], error: Exception) -> list[TurbineResult]:
     reason = str(error) if isinstance(error, AnalysisError | InputError) else f"{type(error).__name__}: {error}"
-    return [TurbineResult(turbine=task.turbine, age=task.turbine.age or 0.0, error=reason) for task in tasks]
+    return [TurbineResult(turbine=_bare(task.turbine), age=task.turbine.age or 0.0, error=reason) for task in tasks]
 
 
 def assess_farm(

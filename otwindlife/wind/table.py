@@ -1,6 +1,6 @@
 """Wind as a site assessment tabulates it: frequency and turbulence by sector and speed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -102,6 +102,7 @@ class WindTable:
     shear: float | None = None
     density: float | None = None
     cct: float = 1.0
+    _without_deviation: int = field(default=0, init=False)
 
     def __post_init__(self) -> None:
         speeds = checks.array("speeds", self.speeds, least=0)
@@ -115,8 +116,8 @@ class WindTable:
                 values = np.atleast_2d(np.array(given, dtype=float))
             except (TypeError, ValueError):
                 raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
-            if name == "deviation" and values.shape == self.mean.shape and np.isnan(values[self.mean > 0]).any():
-                raise InputError("a cell has a mean turbulence and no deviation; give both, or neither")
+            if name == "deviation" and values.shape == self.mean.shape:
+                values = self._with_usual_deviation(values)
             values = checks.array(name, np.where(np.isnan(values), 0, values), least=0, ndim=2)
             object.__setattr__(self, name, values)
             if values.shape != (len(self.mean), speeds.size):
@@ -135,6 +136,16 @@ class WindTable:
         checks.number("cct", self.cct, least=0.5, most=2)
         check_shear(SHEAR if self.shear is None else self.shear)
         check_density(DENSITY if self.density is None else self.density)
+
+    def _with_usual_deviation(self, deviation: Array) -> Array:
+        """Fill the cells that have a mean alone, as one with a single record has."""
+        lacking, known = np.isnan(deviation) & (self.mean > 0), ~np.isnan(deviation) & (self.mean > 0)
+        if not lacking.any():
+            return deviation
+        if lacking.sum() > known.sum():
+            raise InputError("most cells have a mean turbulence and no deviation; give both")
+        object.__setattr__(self, "_without_deviation", int(lacking.sum()))
+        return np.where(lacking, self.mean * np.median(deviation[known] / self.mean[known]), deviation)
 
     @cached_property
     def _edges(self) -> Array:
@@ -174,6 +185,8 @@ class WindTable:
         found = []
         if self.cct != 1:
             found.append(f"The turbulence is multiplied by the CcT of {self.cct:g}. cct = false turns that off.")
+        if self._without_deviation:
+            found.append(f"{self._without_deviation} cells have no deviation, and take the usual share of their mean.")
         running = climate.running_time(np.concatenate([[0], self._edges, [200]]))
         empty = self.mean == 0
         lacking = np.average(empty, axis=0, weights=None if self.frequency is None else self.frequency + 1e-300)

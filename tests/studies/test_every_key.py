@@ -34,6 +34,7 @@ EVIDENCE = """samples = 16384
 inspections = [{ year = 20, detected = false, pod = { model = "exponential", mean = 2 } }]
 measurements = [{ ratio = 1.1, cov = 0.1 }]
 """
+HISTORY = 'site = { age = 10, history = { files = "scada.csv", anemometer = { slope = 1.02 } } }\n'
 FARM = """kind = "farm"
 farm = { rotor_diameter = 100, shared = [] }
 turbines = [{ name = "A", x = 0, y = 0 }, { name = "B", x = 400, y = 0 }]
@@ -43,6 +44,11 @@ STUDIES = {
     "life": (LIFE + "future = { availability = 0.9 }\nvariables = { load = { cov = 0.2 } }\n" + MONEY, None),
     "wakes": (LIFE + 'site = { neighbours = [{ distance = 5, direction = 90 }], turbulence = "lognormal" }', ["site"]),
     "records": (LIFE + 'site = { records = { file = "mast.csv" } }', ["site"]),
+    "history": (LIFE + HISTORY + "future = { rules = [{ speeds = [15, 100] }] }", ["site", "future"]),
+    "conditions": (
+        LIFE + 'site = { conditions = { file = "wind.csv" } }\nfuture = { cut_out = 24 }',
+        ["site", "future"],
+    ),
     "runs": (LIFE + RUNS + "section = { modulus = 0.1 }", ["loads", "section", "fatigue", "design"]),
     "markov": (LIFE + MARKOV, ["loads"]),
     "dels": (LIFE + DELS, ["loads"]),
@@ -96,6 +102,13 @@ def folder(tmp_path_factory):
     speeds = 9 * rng.weibull(2, 1500) + 0.5
     columns = np.c_[speeds, 0.1 * (0.75 * speeds + 3.8) * rng.uniform(0.7, 1.3, 1500), rng.uniform(1, 359, 1500)]
     np.savetxt(path / "mast.csv", columns, delimiter=",", header="speed,std,direction", comments="")
+    time = np.datetime64("2023-01-01T00:00") + 10 * np.arange(speeds.size)
+    rows = [
+        f"{t},{u:.2f},{s:.3f},{d:.1f},{min(u - 3, 9) * 200:.0f}" for t, (u, s, d) in zip(time, columns, strict=True)
+    ]
+    (path / "scada.csv").write_text("\n".join(["time,speed,std,direction,power", *rows, ""]))
+    rows = [f"{u},{u * np.exp(-((u / 9) ** 2))},{0.09 + 0.4 / u},0.02" for u in range(1, 30)]
+    (path / "wind.csv").write_text("\n".join(["speed,frequency,ti_mean,ti_std", *rows, ""]))
     return path
 
 

@@ -23,7 +23,8 @@ from otwindlife.wind.rules import FASTEST, Rule
 
 NONE, ABOVE, BY_SECTOR, GIVEN = "No further rule", "Above a speed", "By sector", "Given"
 _EDGES = np.append(np.arange(41.0), FASTEST)
-_LOSSES = np.geomspace(0.002, 0.6, 20)  # shares of the energy that the rules by sector aim at
+_MOST_LOST = 0.7  # of the energy, by rules by sector
+_FIRST_TRIED = 14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,22 +162,32 @@ def search_rules(
         raise InputError("runs with their hours hold for one climate, so no rule can change them; give wind bins")
     if base.energy(_EDGES) is None:
         raise InputError("the energy that a rule costs is unknown; give the records' power, or a power_curve")
-    if candidates is None:
-        directed = base.has_directions if isinstance(base, RecordedClimate) else base.sectors > 0
-        tried = [(ABOVE, rules) for rules in _above(base, action)]
-        if checks.whole("sectors", sectors, most=36) > 1 and directed:
-            tried += [(BY_SECTOR, rules) for rules in _by_sector(assessment, base, action, sectors)]
-    else:
-        tried = [(GIVEN, tuple(rules)) for rules in candidates]
     free = assessment.with_future(base)
-    options, ended = [_option(NONE, (), free, free)], set()
-    for done, (kind, rules) in enumerate(tried, 1):
-        if kind not in ended:
-            options.append(_option(kind, rules, assessment.with_future(base.with_rules(rules)), free))
-        if kind != GIVEN and options[-1].life is None:
-            ended.add(kind)  # stricter rules of this kind cost more, and can gain nothing
-        if progress is not None:
-            progress("Rules", done / len(tried))
+    options = [_option(NONE, (), free, free)]
+
+    def try_in_turn(kind: str, tried: Sequence[tuple[Rule, ...]]) -> list[RuleOption]:
+        found = []
+        for done, rules in enumerate(tried, 1):
+            found.append(_option(kind, rules, assessment.with_future(base.with_rules(rules)), free))
+            if progress is not None:
+                progress(f"Rules: {kind.lower()}", done / len(tried))
+            if kind != GIVEN and found[-1].life is None:
+                break  # stricter rules cost more, and can gain nothing
+        return found
+
+    if candidates is not None:
+        options += try_in_turn(GIVEN, [tuple(rules) for rules in candidates])
+    else:
+        options += try_in_turn(ABOVE, list(_above(base, action)))
+        directed = base.has_directions if isinstance(base, RecordedClimate) else base.sectors > 0
+        if checks.whole("sectors", sectors, most=36) > 1 and directed:
+            # Every few sets are tried first, and then those next to the best of them.
+            sets = _by_sector(assessment, base, action, sectors)
+            step = len(sets) // _FIRST_TRIED + 1
+            found = try_in_turn(BY_SECTOR, sets[::step])
+            at = step * max(range(len(found)), key=lambda index: _worth(found[index]), default=0)
+            found += try_in_turn(BY_SECTOR, sets[max(at - step + 1, 0) : at] + sets[at + 1 : at + step])
+            options += sorted(found, key=lambda one: one.lost_energy)
     best = max(options, key=_worth)
     return RuleSearch(options, best, assessment.targets[0], assessment.horizon, _warnings(assessment, base, best))
 
@@ -231,14 +242,13 @@ def _by_sector(assessment: Assessment, base: Climate, action: Rule, sectors: int
     damage /= damage.sum() or 1
     # The sums over every range of speeds, by sector, first bin and last bin
     saved, spent = (_range_sums(one) for one in (damage, cost))
-    choices = []
-    for price in np.geomspace(0.05, 200, 120):
+    choices = {}
+    for price in np.geomspace(200, 0.05, 400):
         gains = (saved - price * spent).reshape(sectors, -1)
         chosen = np.where(gains.max(axis=1) > 1e-3, gains.argmax(axis=1), 0)
-        choices.append((spent.reshape(sectors, -1)[np.arange(sectors), chosen].sum(), chosen))
-    nearest = [min(choices, key=lambda one: abs(np.log((one[0] + 1e-9) / loss)))[1] for loss in _LOSSES]
-    found = (_rules(chosen, whole, action) for chosen in nearest)
-    return [rules for rules in dict.fromkeys(found) if rules]
+        if spent.reshape(sectors, -1)[np.arange(sectors), chosen].sum() <= _MOST_LOST:
+            choices[chosen.tobytes()] = chosen
+    return [rules for rules in dict.fromkeys(_rules(chosen, whole, action) for chosen in choices.values()) if rules]
 
 
 def _range_sums(values: Array) -> Array:
@@ -263,7 +273,12 @@ def _rules(chosen: Any, energy: Array, action: Rule) -> tuple[Rule, ...]:
 
 
 def _warnings(assessment: Assessment, base: Climate, best: RuleOption) -> tuple[str, ...]:
-    found = []
+    found, target = [], assessment.targets[0]
+    past = [life.annual_beta[: int(assessment.age)] for life in assessment.modes.values()]
+    if best.rules and any(np.any(betas < target) for betas in past):
+        found.append(
+            f"The annual index was below {target:g} in past years. The best rule restores it only from now on."
+        )
     if best.rules and best.life is None and assessment.economics is None:
         found.append("The best rule lasts beyond the horizon, so a longer horizon may favour a stricter one.")
     if assessment.appraisal and best.period == assessment.appraisal.longest:

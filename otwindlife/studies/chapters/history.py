@@ -90,12 +90,14 @@ def search_sentence(search: RuleSearch, economics: EconomicsKeys | None) -> str:
     best, free = search.best, search.options[0]
     if not best.rules:
         return "No further stop or curtailment " + ("pays." if economics else "gives more energy in the end.")
-    rules = f"is to {best.text}" if len(best.rules) == 1 else f"covers {len(best.rules)} sectors"
+    rules = (
+        f"rule is to {best.text}: it" if len(best.rules) == 1 else f"set of rules has {len(best.rules)} sectors, and"
+    )
     gain = f"{'at least ' if best.life is None else ''}{years_text(best.years_gained)}"
-    text = f"The best rule {rules}: it gains {gain} for {best.lost_energy:.1%} of the energy"
+    text = f"The best {rules} gains {gain} for {best.lost_energy:.1%} of the energy"
     if economics is None:
         return text + "."
-    return f"{text}, and earns {economics.money((best.profit or 0) - (free.profit or 0))} more."
+    return f"{text}. That earns {economics.money((best.profit or 0) - (free.profit or 0))} more."
 
 
 def search_chapter(search: RuleSearch) -> Chapter:
