@@ -44,7 +44,7 @@ STUDIES = {
     "life": (LIFE + "future = { availability = 0.9 }\nvariables = { load = { cov = 0.2 } }\n" + MONEY, None),
     "wakes": (LIFE + 'site = { neighbours = [{ distance = 5, direction = 90 }], turbulence = "lognormal" }', ["site"]),
     "records": (LIFE + 'site = { records = { file = "mast.csv" } }', ["site"]),
-    "history": (LIFE + HISTORY + "future = { rules = [{ speeds = [15, 100] }] }", ["site", "future"]),
+    "history": (LIFE + HISTORY + "future = { rules = [{ speeds = [19, 100] }] }", ["site", "future"]),
     "conditions": (
         LIFE + 'site = { conditions = { file = "wind.csv" } }\nfuture = { cut_out = 24 }',
         ["site", "future"],
@@ -104,9 +104,9 @@ def folder(tmp_path_factory):
     np.savetxt(path / "mast.csv", columns, delimiter=",", header="speed,std,direction", comments="")
     time = np.datetime64("2023-01-01T00:00") + 10 * np.arange(speeds.size)
     rows = [
-        f"{t},{u:.2f},{s:.3f},{d:.1f},{min(u - 3, 9) * 200:.0f}" for t, (u, s, d) in zip(time, columns, strict=True)
+        f"{u:.2f},{s:.3f},{t},{d:.1f},{min(u - 3, 9) * 200:.0f}" for t, (u, s, d) in zip(time, columns, strict=True)
     ]
-    (path / "scada.csv").write_text("\n".join(["time,speed,std,direction,power", *rows, ""]))
+    (path / "scada.csv").write_text("\n".join(["speed,std,time,direction,power", *rows, ""]))
     rows = [f"{u},{u * np.exp(-((u / 9) ** 2))},{0.09 + 0.4 / u},0.02" for u in range(1, 30)]
     (path / "wind.csv").write_text("\n".join(["speed,frequency,ti_mean,ti_std", *rows, ""]))
     return path

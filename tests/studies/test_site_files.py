@@ -32,7 +32,8 @@ def test_a_farm_takes_each_turbines_files_on_any_executor(files, study):
     assert set(farm["input_files"]) == {"study.toml", "scada-A.csv", "scada-B.csv"}
     frame = files["B"]
     assert alone["lost_energy"] == pytest.approx(
-        frame.power[frame.speed >= 18].clip(0).sum() / frame.power.clip(0).sum()
+        frame.power[frame.speed >= 18].clip(0).sum() / frame.power.clip(0).sum(),
+        rel=1e-3,  # from the power curve
     )
 
 

@@ -44,12 +44,15 @@ class SiteConditions:
     rotor_diameters : tuple of float
         The different ones that the file states, in metres.
     warnings : tuple of str
+    has_cct : bool
+        Whether the file states a CcT other than 1.
     """
 
     tables: dict[str, WindTable]
     turbines: list[Turbine]
     rotor_diameters: tuple[float, ...] = ()
     warnings: tuple[str, ...] = ()
+    has_cct: bool = False
 
     def table(self, name: str | None = None) -> WindTable:
         """Return the table of a turbine or a mast. A file with one table needs no name."""
@@ -159,7 +162,8 @@ def _exchanged(places: dict[str, exchange.Place], cct: bool) -> SiteConditions:
             turbines.append(Turbine(name, east, north, wind=tables[name].climate()))
     if not tables:
         raise InputError("it has no turbine and no mast; fill the form in")
-    return SiteConditions(tables, turbines, tuple(diameters), tuple(warnings))
+    has_cct = any(place.summary.get("cct", 1) != 1 for place in places.values())
+    return SiteConditions(tables, turbines, tuple(diameters), tuple(warnings), has_cct=has_cct)
 
 
 def _plain(path: str | os.PathLike[str], columns: Mapping[str, str | int], decimal: str | None) -> SiteConditions:

@@ -56,7 +56,7 @@ class ConditionsKeys(Section):
         """Read the file."""
         path, options = context.file(self.file), self.model_dump(include={"cct", "columns", "decimal"})
         found = context.once(("conditions", path, repr(options)), lambda: read_conditions(path, **options))
-        if options["cct"] and all(table.cct == 1 for table in found.tables.values()):
+        if not found.has_cct:
             self.no_effect("cct", reason="since the file has no CcT")
         return found
 
