@@ -114,7 +114,7 @@ def read_conditions(
         places = exchange.read_workbook(path) if is_exchange else None
     else:
         is_json = re.match(r'[\s\ufeff]*(?:\{|\[\s*[\[{\]"\d])', start.decode(text.encodings(start)[0], "ignore"))
-        places = exchange.read_json(path) if is_json else None
+        places = exchange.read_json(path) if is_json or str(path).lower().endswith(".json") else None
     if places is None:
         return _plain(path, columns or {}, decimal)
     if columns:
@@ -132,7 +132,7 @@ def _per_cent(mean: Array, speeds: Array) -> bool:
 def _exchanged(places: dict[str, exchange.Place], cct: bool) -> SiteConditions:
     tables, warnings = {}, []
     for name, place in places.items():
-        if not place.is_turbine and not np.nansum(place.frequency):
+        if not place.is_turbine and not (np.nansum(place.frequency) and np.nansum(place.mean)):
             continue
         with located(name):
             whole = float(np.nansum(place.frequency))
@@ -187,6 +187,8 @@ def _plain(path: str | os.PathLike[str], columns: Mapping[str, str | int], decim
     direction = table.numbers(named["direction"]) if "direction" in named else np.zeros(speed.size)
     values = [table.numbers(named[role], gaps=True) for role in (f"{kind}_mean", f"{kind}_std")]
     values += [table.numbers(named["frequency"], gaps=True)] if "frequency" in named else []
+    if values[2:] and (lacking_rows := np.flatnonzero(np.isnan(values[2]) & (values[0] > 0))).size:
+        raise InputError(f"{path}, line {table.lines[lacking_rows[0]]}: the frequency is missing; give it, or 0")
     names, codes = table.labels(named["turbine"]) if "turbine" in named else ([""], np.zeros(speed.size, dtype=int))
     if "turbine" in named and "" in names:
         raise InputError(f"{path}, line {table.lines[np.argmax(codes == names.index(''))]}: give the turbine's name")

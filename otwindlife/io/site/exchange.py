@@ -92,7 +92,12 @@ def read_json(path: str | os.PathLike[str]) -> dict[str, Place]:
         frequencies = _entry(data, FREQUENCY)
         checks.instance(LAYOUT, layout, dict, "an object with an entry for each turbine")
         checks.instance(FREQUENCY, frequencies, dict, "an object with an entry for each turbine")
-        return {name: _json_place(data, name, width, name in layout) for name in dict.fromkeys([*layout, *frequencies])}
+        ids = _entry(meta, "Wind turbine IDs", False)
+        listed = [name for name in map(cell_text, ids if isinstance(ids, list) else ()) if name in layout]
+        with_turbulence = _entry(data, MEAN)
+        masts = [name for name in frequencies if isinstance(with_turbulence, dict) and name in with_turbulence]
+        names = dict.fromkeys([*listed, *layout, *masts])
+        return {name: _json_place(data, name, width, name in layout) for name in names}
 
 
 def _json_place(data: dict[str, Any], name: str, width: float, is_turbine: bool) -> Place:
@@ -110,7 +115,7 @@ def _json_place(data: dict[str, Any], name: str, width: float, is_turbine: bool)
                 raise InputError("give a list of numbers for each sector")
             if len({len(row) for row in rows}) > 1:
                 raise InputError("the sectors have different numbers of speeds; give the same for each")
-            if sectors not in (None, len(rows)):
+            if sectors is not None and _number(sectors, "the number of sectors") != len(rows):
                 raise InputError(f"it has {len(rows)} sectors, and Meta Data says {sectors}; correct one of them")
             return np.array([[_number(value, "a cell") for value in row] for row in rows])
 
@@ -140,7 +145,7 @@ def read_workbook(path: str | os.PathLike[str]) -> dict[str, Place]:
             with located(f"sheet {part!r}"):
                 grids[part] = _grid(sheets[part])
         speeds, found = grids[FREQUENCY][0], {}
-        for name in dict.fromkeys([*layout, *grids[FREQUENCY][1]]):
+        for name in dict.fromkeys([*layout, *(one for one in grids[FREQUENCY][1] if one in grids[MEAN][1])]):
             for part, (own_speeds, tables) in grids.items():
                 if name not in tables or not np.array_equal(own_speeds, speeds):
                     raise InputError(

@@ -140,6 +140,7 @@ def test_a_rule_for_a_quarter_of_the_directions_does_a_quarter_of_a_stop(site, l
         ("a.csv", "speed,ti_mean\n5,0.1\n6,0.1\n", "no column 'ti_std'"),
         ("a.csv", "speed,ti_mean,ti_std\n5,0.1,0.02\n5,0.1,0.02\n", "line 3 repeats"),
         ("a.csv", "sector,speed,ti_mean,ti_std\n1,5,0.1,0.02\n2,6,0.1,0.02\n", "centres of equal sectors"),
+        ("a.csv", "speed,frequency,ti_mean,ti_std\n5,1,0.1,0.02\n6,,0.1,0.02\n", "line 3: the frequency is missing"),
         ("a.csv", "speed,ti_mean,ti_std\n5,0.1,2\n6,0.1,2\n", "mostly above its mean"),
     ],
 )
