@@ -1,7 +1,7 @@
 """Operating histories from SCADA exports."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
 from otwindlife.io.site.record_columns import RecordColumns
-from otwindlife.io.site.record_sources import tables_of
+from otwindlife.io.site.record_sources import take_all
 from otwindlife.wind.recorded.history import OperatingHistory
 
 
@@ -139,22 +139,25 @@ def _read(source: Any, columns: RecordColumns, only: str | None) -> tuple[dict[s
     pieces: dict[str, _Pieces] = {}
     spelt: dict[str, str] = {}
     unknown: Counter[str] = Counter()
-    for file, table in tables_of(source, columns.named, columns.decimal):
+
+    def take(table: Any) -> tuple[dict[str, Any], dict[str, Any], Counter[str]]:
         if not len(table.lines):
             raise InputError(f"{table.path} has no records")
-        values = columns.read(table, unknown)
-        rows = _rows_by_turbine(table, columns.turbine_column, spelt)
-        own: dict[str, dict[str, Any]] = {
-            name: {} for name in rows if only is None or name == spelt.get(checks.fold(only))
-        }
-        del table
+        counted: Counter[str] = Counter()
+        return columns.read(table, counted), _rows_by_turbine(table, columns.turbine_column, spelt), counted
+
+    for files, ends, (values, rows, counted) in take_all(source, take, columns.named, columns.decimal):
+        unknown += counted
+        parts: list[tuple[Any, dict[str, Any]]] = []
+        for name in (name for name in rows if only is None or name == spelt.get(checks.fold(only))):
+            for file, own in _by_file(rows[name], files, ends):
+                parts.append((own, {}))
+                pieces.setdefault(name, _Pieces()).files.append(file)
+                pieces[name].columns.append(parts[-1][1])
         for quantity in list(values):  # one at a time, so that the records are in memory only once
             column = values.pop(quantity)
-            for name, found in own.items():
-                found[quantity] = column[rows[name]]
-        for name, found in own.items():
-            pieces.setdefault(name, _Pieces()).files.append(file)
-            pieces[name].columns.append(found)
+            for own, found in parts:
+                found[quantity] = column[own]
     notes = []
     if unknown:
         listed = checks.listing(f"{name!r} {count:,} times" for name, count in unknown.most_common())
@@ -170,7 +173,7 @@ def _read(source: Any, columns: RecordColumns, only: str | None) -> tuple[dict[s
 def _rows_by_turbine(table: Any, column: str | int | None, spelt: dict[str, str]) -> dict[str, Any]:
     """Return each turbine's rows. Names that differ in letter case or spaces are one, as it was first `spelt`."""
     if column is None:
-        return {"": slice(None)}
+        return {"": slice(0, len(table.lines))}
     labels, codes = table.labels(column)
     if "" in labels:
         raise InputError(f"{table.path}, line {table.lines[np.argmax(codes == labels.index(''))]}: name the turbine")
@@ -182,3 +185,13 @@ def _rows_by_turbine(table: Any, column: str | int | None, spelt: dict[str, str]
     if (codes[1:] >= codes[:-1]).all():
         return {name: slice(ends[at - 1] if at else 0, ends[at]) for name, at in places.items()}
     return dict(zip(places, np.split(np.argsort(codes, kind="stable"), ends[:-1]), strict=True))
+
+
+def _by_file(rows: Any, files: list[str], ends: list[int]) -> Iterator[tuple[str, Any]]:
+    """Yield each file that has some of these rows, which are a slice or rising positions, and its own."""
+    for file, start, end in zip(files, [0, *ends], ends, strict=False):
+        if isinstance(rows, slice):
+            if (first := max(start, rows.start)) < (last := min(end, rows.stop)):
+                yield file, slice(first, last)
+        elif (own := rows[slice(*np.searchsorted(rows, [start, end]))]).size:
+            yield file, own

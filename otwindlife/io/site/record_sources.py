@@ -3,24 +3,29 @@
 import glob
 import os
 import re
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
-from otwindlife._support.errors import InputError
+from otwindlife._support.errors import InputError, located
 from otwindlife.io.paths import resolve
 from otwindlife.io.tables.body import Labels
 from otwindlife.io.tables.dates import parse_times
-from otwindlife.io.tables.delimited import read_delimited
+from otwindlife.io.tables.delimited import Delimited, read_delimited
 from otwindlife.io.tables.headings import loose, split_heading
-from otwindlife.io.tables.packing import archive_members
+from otwindlife.io.tables.packing import PACKED, archive_members, unpacked_blocks
 from otwindlife.io.tables.workbook import cell_text
+
+_MOST_JOINED = 2**26  # bytes
 
 
 def matching(folder: Path, pattern: str) -> list[Path]:
@@ -36,25 +41,89 @@ def matching(folder: Path, pattern: str) -> list[Path]:
     return sorted(paths, key=lambda one: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(one)))
 
 
-def tables_of(source: Any, columns: Sequence[str | int], decimal: str | None) -> Iterator[tuple[str, Any]]:
-    """Yield each table with its name: a `Delimited`, or a `Frame`."""
+class Taken(NamedTuple):
+    """What was taken from a table. Its rows came from `files`, and each of those `ends` before a row."""
+
+    files: list[str]
+    ends: list[int]
+    content: Any
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    """A file, or a member of an archive. A short text also has its bytes: headings, and records."""
+
+    path: Path
+    member: str | None
+    head: bytes | None = None
+    body: bytes = b""
+
+    @classmethod
+    def of(cls, path: Path, member: str | None) -> "_File":
+        with closing(unpacked_blocks(path, member)) as blocks:
+            content, more = next(blocks, b""), next(blocks, b"")
+        first = None if more or content.startswith(PACKED) else re.search(rb"\d:\d\d", content[:20_000])
+        if first is None:
+            return cls(path, member)
+        start = content.rfind(b"\n", 0, first.start()) + 1
+        return cls(path, member, content[:start], content[start:].rstrip(b"\r\n") + b"\n")
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.member is None else f"{self.member} in {self.path.name}"
+
+
+def take_all(
+    source: Any, take: Callable[[Any], Any], columns: Sequence[str | int], decimal: str | None
+) -> Iterator[Taken]:
+    """Yield what `take` gives for each table, which is a `Delimited` or a `Frame`."""
     sources = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("the list of files is empty; give at least one")
+    read, alike, size = partial(read_delimited, columns=columns, decimal=decimal), list[_File](), 0
+    for one in _files_and_frames(sources):
+        if alike and not (isinstance(one, _File) and one.head and one.head == alike[0].head and size < _MOST_JOINED):
+            yield from _take_files(alike, take, read)
+            alike, size = [], 0
+        if isinstance(one, Frame):
+            yield Taken([one.path], [len(one.lines)], take(one))
+        else:
+            alike.append(one)
+            size += len(one.body)
+    yield from _take_files(alike, take, read)
+
+
+def _files_and_frames(sources: Sequence[Any]) -> Iterator["_File | Frame"]:
     for one in sources:
         if hasattr(one, "columns") and hasattr(one, "iloc"):
-            yield "the DataFrame", Frame(one if one.index.dtype.kind in "iu" else one.reset_index())
+            yield Frame(one if one.index.dtype.kind in "iu" else one.reset_index())
             continue
         checks.instance("the source", one, str | os.PathLike, "a path, a pattern, a DataFrame, or a list of them")
         for path in matching(Path(), os.fspath(one)):
             members = archive_members(path)
-            for member in sorted(members) if len(members) > 1 else [None]:
-                name = path.name if member is None else f"{member} in {path.name}"
-                try:
-                    table = read_delimited(path, columns=columns, decimal=decimal, member=member)
-                except InputError as error:
-                    raise error if member is None else InputError(f"{member}: {error}") from None
-                yield name, table
+            yield from (_File.of(path, member) for member in (sorted(members) if len(members) > 1 else [None]))
+
+
+def _take_files(files: list[_File], take: Callable[[Any], Any], read: Callable[..., Delimited]) -> Iterator[Taken]:
+    """Read short files with the same headings as one long table, which is ten times as fast.
+
+    In any doubt they are read one by one, so that a refusal names its own file and line.
+    """
+    if len(files) > 1:
+        ends, joined = np.cumsum([one.body.count(b"\n") for one in files]).tolist(), None
+        with suppress(InputError, OSError), tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "joined.txt")).write_bytes(b"".join([files[0].head or b"", *(f.body for f in files)]))
+            if len(table := read(path)) == ends[-1]:
+                joined = Taken([one.name for one in files], ends, take(table))
+        if joined is not None:
+            yield joined
+            return
+    for one in files:
+        with nullcontext() if one.member is None else located(one.member):
+            table = read(one.path, member=one.member)
+            found = Taken([one.name], [len(table)], take(table))
+        del table
+        yield found
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,3 +77,13 @@ def test_a_long_file_has_the_times_that_were_written(scada, tmp_path):
     history = otw.read_history(tmp_path / "long.csv")
     assert np.array_equal(history.time, frame.time.to_numpy())
     assert history.dropped == {"gap": 1}
+
+
+def test_a_bad_cell_among_many_files_is_named_by_its_own_file_and_line(frame, tmp_path):
+    for day, part in frame.groupby(frame.time.dt.day):
+        part = part.astype({"speed": object})
+        if day == 20:
+            part.iloc[3, 1] = "eight"
+        part.to_csv(tmp_path / f"day{day}.csv", index=False)
+    with pytest.raises(otw.InputError, match=r"day20\.csv, column 'speed': line 5"):
+        otw.read_history(tmp_path / "day*.csv")
