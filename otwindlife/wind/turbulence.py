@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -135,6 +134,8 @@ class NormalTurbulence:
         i_ref = line / (0.75 * speed + 5.6)
         if self.model == "lognormal":
             return lognormal_nodes(i_ref * (0.75 * speed + self.mean_offset), 1.4 * i_ref)
+        from scipy.special import log_ndtr  # slow to import, and a measured site does not need it
+
         sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
         return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
 

@@ -130,10 +130,12 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             analysis=result,
             headline=shown.headline(result, details.replacements, self.economics)
             + (f" {search_sentence(search, self.economics)}" if search else ""),
-            summary=shown.summary(details)
-            + (search.tables()[:1] if search else [])
-            + cases.tables()
-            + (check.tables() if check else []),
+            summary=lambda: (
+                shown.summary(details)
+                + (search.tables()[:1] if search else [])
+                + cases.tables()
+                + (check.tables() if check else [])
+            ),
             results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
             chapters=lambda: [*shown.chapters(details), *cases.chapters()],
             assumptions=[*parts.assumptions, *((*cases.assumptions, _INDEPENDENT) if self.cases else ())],

@@ -48,6 +48,7 @@ class TimeColumn:
 
     def __init__(self, size: int) -> None:
         self.dates: dict[str, int] = {}
+        self._iso_places: dict[int, int] = {}
         self.zones: set[bool] = set()
         self.which, self.ticks, self.sound = np.empty(size, np.int32), np.empty(size, np.int64), True
 
@@ -84,8 +85,10 @@ class TimeColumn:
         if hour.max() > 23 or max(one.max() for one in rest) > 59:
             return False
         codes, days = pd.factorize(((century * 100 + year) * 100 + month) * 100 + day)
-        dates = (f"{one // 10_000:04}-{one // 100 % 100:02}-{one % 100:02}" for one in days.tolist())
-        self.which[rows] = np.array([self.dates.setdefault(date, len(self.dates)) for date in dates], np.int32)[codes]
+        for one in (one for one in days.tolist() if one not in self._iso_places):
+            date = f"{one // 10_000:04}-{one // 100 % 100:02}-{one % 100:02}"
+            self._iso_places[one] = self.dates.setdefault(date, len(self.dates))
+        self.which[rows] = np.array([self._iso_places[one] for one in days.tolist()], np.int32)[codes]
         np.multiply(3600 * hour + 60 * rest[0] + sum(rest[1:]), np.int64(10**6), out=self.ticks[rows], dtype=np.int64)
         self.zones.add(False)
         return True
