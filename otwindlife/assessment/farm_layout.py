@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otwindlife._support import checks, limits
 from otwindlife._support.aliases import Array
@@ -90,6 +89,8 @@ class Turbine:
 
 def neighbours(turbines: Sequence[Turbine], rotor_diameter: float) -> list[tuple[Array, Array]]:
     """Check a layout, and return the distances in diameters and the directions of each turbine's neighbours."""
+    from scipy.spatial import KDTree  # slow to import, and one turbine does not need it
+
     checks.whole("the number of turbines", len(turbines), most=limits.TURBINES)
     checks.number("rotor_diameter", rotor_diameter, least=1, most=1000, hint="Give metres")
     seen: dict[str, Turbine] = {}

@@ -79,9 +79,12 @@ class RuleSearch(Tabular):
         """Return the best option of each kind, and all options."""
         kinds = dict.fromkeys(one.kind for one in self.options)
         best = [max((one for one in self.options if one.kind == kind), key=_worth) for kind in kinds]
-        return [self._table("Best rules for the future", best), self._table("All rules tried", self.options)]
+        return [
+            self._options_table("Best rules for the future", best),
+            self._options_table("All rules tried", self.options),
+        ]
 
-    def _table(self, title: str, options: Sequence[RuleOption]) -> Table:
+    def _options_table(self, title: str, options: Sequence[RuleOption]) -> Table:
         columns = [("Kind", ""), ("Energy lost", ".1%"), (f"Life at β ≥ {self.target:g}", ".1f")]
         columns += [("Years gained", ".1f"), ("Period", ".1f")]
         paid = self.best.profit is not None

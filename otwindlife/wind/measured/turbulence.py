@@ -20,7 +20,7 @@ _POWERS = np.linspace(1, 0, _NODES)
 _LOWEST = 3  # m/s; slower bins do no damage, and say little about the trend
 _TREND_BINS = 8
 _FEWEST = 20
-_MOST_IN_BIN, _LEVELS = 500, 2**24
+_MOST_IN_BIN, _LEVELS = 250, 2**13
 _FEWEST_IN_SECTOR = 10
 _LOWEST_RATIO, _HIGHEST_RATIO = 0.2, 4.0  # of σu to its mean in a bin, between which a sector's nodes lie
 
@@ -86,18 +86,22 @@ class MeasuredTurbulence:
         return cls(counts, mean, quantile, sigmas, weights)
 
     @classmethod
-    def fit_many(cls, speed: Array, sigma: Array) -> "MeasuredTurbulence":
-        """As `fit`, for years of records. A full bin gives evenly spaced quantiles in place of all its records."""
-        bins = bin_of(speed)
-        counts, unit = np.bincount(bins, minlength=SPEEDS.size), float(sigma.max()) / (_LEVELS - 1)
-        ordered = np.sort((bins * _LEVELS + sigma / unit + 0.5).astype(np.int32))  # by bin, and then by σu
+    def fit_many(cls, bins: NDArray[np.intp], sigma: Array) -> "MeasuredTurbulence":
+        """As `fit`, for years of records in their bins. A full bin gives evenly spaced quantiles in their place."""
+        unit = float(sigma.max()) / (_LEVELS - 1)
+        cells = np.bincount(bins * _LEVELS + (sigma / unit + 0.5).astype(np.intp), minlength=(bins.max() + 1) * _LEVELS)
+        below = np.cumsum(cells)  # by bin, and then by σu
+        ends = np.append(below[_LEVELS - 1 :: _LEVELS], np.full(SPEEDS.size, bins.size))[: SPEEDS.size]
+        counts = np.diff(ends, prepend=0)
+
+        def at_ranks(ranks: Array) -> Array:
+            return unit * np.maximum(np.searchsorted(below, ranks, side="right") % _LEVELS, 1).astype(float)
+
         taken = np.minimum(counts, _MOST_IN_BIN)
         ranks = [(np.arange(some) + 0.5) * count / max(some, 1) for some, count in zip(taken, counts, strict=True)]
-        own = np.repeat(SPEEDS, taken)
-        rows = np.repeat(np.cumsum(counts) - counts, taken) + np.concatenate(ranks).astype(np.intp)
-        quantile = unit * (ordered[(np.cumsum(counts) - 0.1 * counts - 0.5).astype(np.intp).clip(0)] % _LEVELS)
-        found = cls.fit(own, unit * np.maximum(ordered[rows] % _LEVELS, 1))
-        return replace(found, counts=counts, quantile=np.where(counts > taken, quantile, found.quantile))
+        found = cls.fit(np.repeat(SPEEDS, taken), at_ranks(np.repeat(ends - counts, taken) + np.concatenate(ranks)))
+        quantile = np.where(counts > taken, at_ranks(ends - 0.1 * counts - 0.5), found.quantile)
+        return replace(found, counts=counts, quantile=quantile)
 
     def with_sectors(self, speed: Array, sigma: Array, sector: NDArray[np.intp], count: int) -> "MeasuredTurbulence":
         """Add the distribution in each of `count` sectors. Where a sector has few records, that of all sectors stays.

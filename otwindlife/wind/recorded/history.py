@@ -173,13 +173,13 @@ class OperatingHistory(Tabular):
         """The mean of the recorded years. Change it to get a future, such as by `Climate.with_rules`."""
         source, period = self._sorted, Period(self._sorted, self._sorted.months.mean_year())
         records, cells = source.records, period.cells()
-        bins = bin_of(records.speed)
+        bins = source.bins[source.cell]
         # A standing rotor disturbs the anemometer in another way, so such records count only where it hardly runs.
-        used = records.running | (np.bincount(bins, records.running) < ENOUGH)[bins]
-        turbulence = MeasuredTurbulence.fit_many(records.speed[used], records.sigma[used])
+        used = records.running | (np.bincount(source.bins, source.counts[1]) < ENOUGH)[bins]
+        turbulence = MeasuredTurbulence.fit_many(bins[used], records.sigma[used])
         shares = sum(np.bincount(bin_of(one.speed), one.share, SPEEDS.size) for one in cells.values())
         widths = np.diff(np.append(0, SPEEDS + 0.5))[: np.flatnonzero(shares)[-1] + 1]
-        ran = records.speed[records.running]
+        ran = cells[True].speed
         low, high = float(np.floor(ran.min())), float(min(np.floor(ran.max()) + 1, 100))
         density = float(np.asarray(self.density if records.density is None else records.density).mean())
         found = RecordedClimate(

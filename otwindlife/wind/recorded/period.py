@@ -57,13 +57,24 @@ class Sorted:
         used = np.bincount(place) > 0
         return cls(records, months, (np.cumsum(used, dtype=np.int32) - 1)[place], np.flatnonzero(used) // levels)
 
+    @property
+    def bins(self) -> NDArray[np.intp]:
+        """For each cell, its 1 m/s bin."""
+        return bin_of((self.speed_cell + 0.5) * _SPEED_STEP)
+
+    @cached_property
+    def counts(self) -> NDArray[np.intp]:
+        """The records of each cell in two rows: standing, and running."""
+        size = self.speed_cell.size
+        return np.bincount(self.cell + size * self.records.running, minlength=2 * size).reshape(2, size)
+
     @cached_property
     def power_curve(self) -> tuple[Array, Array] | None:
         """The mean speed and the mean power of the running records, in bins of 0.5 m/s."""
         records = self.records
         if records.power is None or not (used := records.running & np.isfinite(records.power)).any():
             return None
-        place = self.speed_cell[self.cell[used]] // _CURVE_STEP
+        place = (self.speed_cell // _CURVE_STEP)[self.cell[used]]
         count, speed, power = (np.bincount(place, one) for one in (None, records.speed[used], records.power[used]))
         return speed[count > 0] / count[count > 0], np.maximum(power[count > 0] / count[count > 0], 0)
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from otwindlife._support.checks import listing
-from otwindlife.wind.measured.turbulence import bin_of
 from otwindlife.wind.recorded.cleaning import CONFLICT, DUPLICATE, MINUTE, SUMMER_TIME, Valid
 from otwindlife.wind.recorded.months import DAY
 from otwindlife.wind.recorded.period import Sorted
@@ -50,10 +49,7 @@ def date_text(time: np.datetime64) -> str:
 
 def usual_range(source: Sorted) -> tuple[float, float]:
     """Return the speeds from the lowest to the highest bin in which the turbine mostly runs."""
-    size = source.speed_cell.size
-    counts = np.bincount(source.cell + size * source.records.running, minlength=2 * size).reshape(2, size)
-    bins = bin_of((source.speed_cell + 0.5) / 4)
-    standing, running = (np.bincount(bins, one) for one in counts)
+    standing, running = (np.bincount(source.bins, one) for one in source.counts)
     usual = np.flatnonzero(running > 0.6 * (running + standing))
     usual = usual if usual.size else np.flatnonzero(running)
     return max(usual[0] - 0.5, 0.0), usual[-1] + 0.5

@@ -14,7 +14,7 @@ from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Body, Labels
 from otwindlife.io.tables.dates import Stamps, is_date
 from otwindlife.io.tables.long.columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
-from otwindlife.io.tables.long.scan import Scan, line_bounds
+from otwindlife.io.tables.long.scan import Positions, Scan, line_bounds
 from otwindlife.io.tables.numerals import GAPS, shown_mark
 from otwindlife.io.tables.separators import JOINT
 
@@ -84,21 +84,21 @@ class LongBody(Body):
             columns[index] = LabelColumn(self.lines.size)
             del numeric[index]
         done = 0
-        for block, count in self._clean_blocks():
-            rows = slice(done, done + count)
+        for block, starts in self._clean_blocks():
+            rows = slice(done, done + starts.size)
             done = rows.stop
             if done > self.lines.size:
                 break
-            self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, mark)
+            self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, starts, mark)
         if done != self.lines.size:
             raise InputError(_CHANGED)
         self._parsed |= columns
 
-    def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, mark: str) -> None:
+    def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, starts: Positions, mark: str) -> None:
         others: dict[int, LabelColumn | NumberColumn] = {}
         for index, column in columns.items():
             if isinstance(column, TimeColumn):
-                column.sound = column.fill(rows, self._letters(block, index, rows.stop - rows.start))
+                column.sound = column.fill(rows, self._letters(block, index, starts))
             else:
                 others[index] = column
         if not others:
@@ -135,15 +135,14 @@ class LongBody(Body):
             low_memory=False,
         )
 
-    def _letters(self, block: bytes, index: int, count: int) -> NDArray[np.uint8]:
+    def _letters(self, block: bytes, index: int, line_starts: Positions) -> NDArray[np.uint8]:
         """Return the bytes of a column's cells, one row each. Pandas would spend most of its time making strings."""
-        data = np.frombuffer(block + bytes(LONGEST), np.uint8)
+        data, count = np.frombuffer(block + bytes(LONGEST), np.uint8), line_starts.size
         if index == 0 and (size := block.find(self.separator.encode(), 0, LONGEST)) > 0 and b'"' not in block:
             # The usual first column, all of one width, is found without a search for every separator.
-            starts = line_bounds(data)[0]
-            letters = np.lib.stride_tricks.sliding_window_view(data, size)[starts]
+            letters = np.lib.stride_tricks.sliding_window_view(data, size)[line_starts]
             separator = ord(self.separator)
-            if starts.size == count and (data[starts + size] == separator).all() and not (letters == separator).any():
+            if (data[line_starts + size] == separator).all() and not (letters == separator).any():
                 return letters
         ends = np.flatnonzero((data == ord(self.separator)) | (data == ord("\n")))
         width = self.scan.layout.cells
@@ -160,24 +159,22 @@ class LongBody(Body):
             letters[np.arange(longest) >= sizes[:, None]] = 0
         return letters
 
-    def _clean_blocks(self) -> Iterator[tuple[bytes, int]]:
-        """Yield the rows of data alone, and their number. Those that the first pass split are made regular."""
+    def _clean_blocks(self) -> Iterator[tuple[bytes, Positions]]:
+        """Yield the rows of data alone, and where each starts. Those that the first pass split are made regular."""
         known = dict(zip(self.scan.layout.lines, self.rows, strict=True))
         count = 0
         for text in self.blocks():
             block = (text if text.endswith("\n") else text + "\n").encode()
             starts, ends = line_bounds(np.frombuffer(block, np.uint8))
-            pieces, position, rows = [], 0, ends.size
+            pieces, position, sizes = [], 0, ends + 1 - starts
             for line in _between(self.scan.handled, count, count + ends.size).tolist():
                 pieces.append(block[position : starts[line - count - 1]])
                 position = ends[line - count - 1] + 1
-                if line in known:
-                    pieces.append(self._regular(known[line]))
-                else:
-                    rows -= 1
+                pieces.append(self._regular(known[line]) if line in known else b"")
+                sizes[line - count - 1] = len(pieces[-1])
             count += ends.size
-            if rows:
-                yield b"".join([*pieces, block[position:]]), rows
+            if (sizes := sizes[sizes > 0]).size:
+                yield b"".join([*pieces, block[position:]]), np.cumsum(sizes) - sizes
 
     def _regular(self, row: str) -> bytes:
         cells, width = row.split(JOINT), self.scan.layout.cells
