@@ -72,6 +72,19 @@ class Assessment(Tabular):
         return None if self.records is None else LifeUsed.of(self.records, self.components, self.governing)
 
     @property
+    def years_left(self) -> float:
+        """The years until the first target is reached, or else until the horizon."""
+        life = self.probabilistic_life[0]
+        return max((self.horizon if life is None else life) - self.age, 0.0)
+
+    @cached_property
+    def years_gained(self) -> float:
+        """What the rules of the future add to `years_left`."""
+        if self.future is None or self.lost_energy == 0:
+            return 0.0
+        return self.years_left - self.with_future(self.future.without_rules()).years_left
+
+    @property
     def horizon(self) -> int:
         """The last year that is computed."""
         return next(iter(self.components.values())).setting.horizon
@@ -218,7 +231,7 @@ class Assessment(Tabular):
             "extrapolated_damage_share": self.coverage.extrapolated,
             "missing_probability": self.coverage.missing,
             **({"history": self.history.as_dict()} if self.history else {}),
-            **({} if self.lost_energy == 0 else {"lost_energy": self.lost_energy}),
+            **({} if self.lost_energy == 0 else {"lost_energy": self.lost_energy, "years_gained": self.years_gained}),
             **self.lifetime.as_dict(),
             **(self.appraisal.as_dict() if self.appraisal else {}),
         }
@@ -248,6 +261,10 @@ class Assessment(Tabular):
             tables.append(self.mode_table())
         if self.history:
             tables.append(self.history.tables()[0])
+        if self.lost_energy != 0:
+            note = f"At β ≥ {self.targets[0]:g} and up to the horizon, against the same future without the rules."
+            columns = [("Energy lost", ".1%"), ("Years gained", ".1f")]
+            tables.append(Table("What the rules do", columns, [[self.lost_energy, self.years_gained]], note))
         return tables + (self.appraisal.tables()[:1] if self.appraisal else [])
 
     def mode_table(self) -> Table:

@@ -140,6 +140,10 @@ class Climate:
         curve = self.power_curve if power_curve is None else power_curve
         return replace(self, rules=(*self.rules, *rules), power_curve=curve)
 
+    def without_rules(self) -> Self:
+        """Return the climate without what `lost_energy` counts."""
+        return replace(self, rules=())
+
     def energy(self, edges: Array, sectors: int = 1) -> Array | None:
         """Return the mean power that each sector and range of speeds gives under the rules, if the curve is known."""
         if self.power_curve is None:
@@ -157,7 +161,7 @@ class Climate:
         """Return the share of the energy that the rules cost, or None without a power curve."""
         if not self.rules:
             return 0.0
-        kept, whole = (one.energy(np.array([0.0, 100.0])) for one in (self, replace(self, rules=())))
+        kept, whole = (one.energy(np.array([0.0, 100.0])) for one in (self, self.without_rules()))
         return None if kept is None or whole is None else float(np.clip(1 - kept.sum() / (whole.sum() or 1), 0, 1))
 
     def running_time(self, edges: Array) -> Array:

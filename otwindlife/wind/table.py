@@ -185,6 +185,8 @@ class WindTable:
         found = []
         if self.cct != 1:
             found.append(f"The turbulence is multiplied by the CcT of {self.cct:g}. cct = false turns that off.")
+        if self.frequency is None and len(self.mean) > 1 and climate.rose is None:
+            found.append("The table has sectors and no frequency, so all count equally. Give a rose.")
         if self._without_deviation:
             found.append(f"{self._without_deviation} cells have no deviation, and take the usual share of their mean.")
         running = climate.running_time(np.concatenate([[0], self._edges, [200]]))

@@ -200,11 +200,7 @@ def _worth(option: RuleOption) -> float:
 
 
 def _option(kind: str, rules: tuple[Rule, ...], found: Assessment, free: Assessment) -> RuleOption:
-    def years_left(one: Assessment) -> float:
-        life = one.probabilistic_life[0]
-        return max((one.horizon if life is None else life) - one.age, 0.0)
-
-    lost, period, profit = found.lost_energy or 0.0, years_left(found), None
+    lost, period, profit = found.lost_energy or 0.0, found.years_left, None
     if found.appraisal:
         chosen = found.appraisal.best(next(iter(found.appraisal.economics.refurbishment)), found.targets[0])
         period, profit = chosen.period, chosen.with_risk
@@ -213,7 +209,7 @@ def _option(kind: str, rules: tuple[Rule, ...], found: Assessment, free: Assessm
         rules=rules,
         lost_energy=lost,
         life=found.probabilistic_life[0],
-        years_gained=years_left(found) - years_left(free),
+        years_gained=found.years_left - free.years_left,
         period=period,
         profit=profit,
         energy=period * (1 - lost),

@@ -71,6 +71,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                 "years_before_records, gaps, dropped and power_curve."
             ),
             "lost_energy": "With rules: the share of the energy that they cost, or null without a power curve.",
+            "years_gained": "With rules: what they add to the life at the first target, up to the horizon.",
             "search": "The best and all options, each with rules, lost_energy, life, years_gained, period and profit.",
             "campaign": "The expected gain_in_years and gain_in_money of a load campaign, and whether it pays.",
             "annual_beta, cumulative_beta, average_beta, failure_probability": "By year, of all modes in series.",

@@ -1,7 +1,7 @@
 """The climate whose conditions are a turbine's own records."""
 
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -71,6 +71,10 @@ class RecordedClimate(Climate):
         """Return the wind speeds at the starts or at the stops, and the number at each in a year."""
         found = self.period.events(self._all_rules).get(name)
         return found and (self.speed_factor * found[0], found[1])
+
+    def without_rules(self) -> Self:
+        """Return the climate in which the turbine runs as it did in its records."""
+        return replace(self, rules=(), stops=(), cut_in=self.recorded_range[0], cut_out=self.recorded_range[1])
 
     def energy(self, edges: Array, sectors: int = 1) -> Array | None:
         """Return the mean power that each sector and range of speeds gives under the rules, if the records have it."""

@@ -156,6 +156,7 @@ def test_lost_energy_lowers_the_income_and_leaves_the_fixed_costs(scada, economi
     assert after.benefit / before.benefit == pytest.approx(1 - future.lost_energy())
     assert after.variable_om / before.variable_om == pytest.approx(1 - future.lost_energy())
     assert after.fixed_om == pytest.approx(before.fixed_om)
+    assert ruled.years_gained == pytest.approx(ruled.years_left - free.years_left)
     again = ruled.with_future(history.climate).with_future(future)
     assert again.appraisal.flow(10).profit == pytest.approx(ruled.appraisal.flow(10).profit)
     assert (again.deterministic_life, *again.probabilistic_life) == pytest.approx(
@@ -246,3 +247,12 @@ def test_a_farm_gives_each_turbine_its_own_history_and_adds_no_wakes(scada, desi
         assert found.deterministic_life == otw.assess(design, history, age=10).deterministic_life
     assert any(text.startswith("B: From 2021-03-02 00:00 on, data are missing") for text in farm.warnings)
     assert farm.risk.integration_error < 0.03
+
+
+def test_an_empty_year_takes_the_mean_and_stamps_may_end_their_interval(scada):
+    frame, design = scada("2021-01-01 00:10", days=1095), straight(otw.Surrogate(), 4)
+    used = otw.assess(design, otw.read_history(frame[frame.time.dt.year != 2022]), age=3).history
+    first, empty, third, last_record = used.design_years()
+    assert empty == pytest.approx((first + third) / 2, rel=1e-3)
+    assert (used.years[1].coverage, used.years[1].availability) == (0, None)
+    assert last_record < 1e-3

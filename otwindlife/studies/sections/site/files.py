@@ -149,10 +149,14 @@ class HistoryKeys(Section):
             stand_ins = {checks.choice("a turbine", name, names): one for name, one in (self.stand_ins or {}).items()}
         if any(PLACEHOLDER in one for one in self.files):
             self.refuse(["turbine_column"], f"beside {PLACEHOLDER} in the files")
-            found = {}
+            found, owners = {}, dict[Any, str]()
             for name in dict.fromkeys(stand_ins.get(name, name) for name in names):
                 with located(name):
-                    found[name] = read_history(**self._arguments(context, name))
+                    arguments = self._arguments(context, name)
+                    for path in arguments["source"]:
+                        if owners.setdefault(path, name) != name:
+                            raise InputError(f"{path} also matches for {owners[path]}; make the pattern more exact")
+                    found[name] = read_history(**arguments)
             end = max(one.time.max() for one in found.values())
             found = {name: replace(one, end=end) for name, one in found.items()}
         elif self.turbine_column is None:
