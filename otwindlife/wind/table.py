@@ -12,21 +12,26 @@ from otwindlife._support.errors import InputError
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import DENSITY, SHEAR, SpeedGrid, check_density, check_shear
 from otwindlife.wind.rose import RoseBySpeed, WindRose, sector_edges, sector_of
-from otwindlife.wind.turbulence import lognormal_nodes, mixture
+from otwindlife.wind.turbulence import MODELS, lognormal_nodes, mixture, weibull_nodes
 
 _QUANTILE = 1.28  # deviations above the mean, as IEC 61400-1 has it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TabulatedTurbulence:
-    """The mean and the deviation of the turbulence intensity, by sector and bin. It is lognormal in each cell."""
+    """The mean and the deviation of the turbulence intensity, by sector and bin. `model` is one of `MODELS`."""
 
     edges_of_bins: Array
     centres: Array
     mean: Array
     deviation: Array
     rose: WindRose
-    full: bool = True
+    model: str
+
+    @property
+    def full(self) -> bool:
+        """Whether this is the whole distribution, and not its 90 % quantile."""
+        return self.model != "quantile"
 
     @property
     def edges(self) -> tuple[float, ...]:
@@ -47,16 +52,16 @@ class TabulatedTurbulence:
         scale = np.where(inside, speeds, _carried(self.centres[place], speeds))[:, None]
         mean, deviation = scale * self.mean[0, place, None], scale * self.deviation[0, place, None]
         if self.full:
-            return lognormal_nodes(mean, deviation)
+            return (weibull_nodes if self.model == "weibull" else lognormal_nodes)(mean, deviation)
         return mean + _QUANTILE * deviation, np.ones_like(mean)
 
     def characteristic(self) -> "TabulatedTurbulence":
         """Return the mean plus 1.28 deviations alone."""
-        return replace(self, full=False)
+        return replace(self, model="quantile")
 
     def __repr__(self) -> str:
         sectors = f"{len(self.mean)} sectors and " if len(self.mean) > 1 else ""
-        return f"tabulated by {sectors}{self.centres.size} speeds, {'lognormal' if self.full else '90 % quantile'}"
+        return f"tabulated by {sectors}{self.centres.size} speeds, {self.model}"
 
 
 def _carried(known: Array, speeds: Array) -> Array:
@@ -151,8 +156,14 @@ class WindTable:
     def _edges(self) -> Array:
         return np.maximum(SpeedGrid(self.speeds).edges, 0)
 
-    def climate(self, *, speeds: ot.Distribution | None = None, rose: WindRose | None = None) -> Climate:
-        """Return the climate. A table without a frequency needs the distribution of `speeds`, and takes a `rose`."""
+    def climate(
+        self, *, speeds: ot.Distribution | None = None, rose: WindRose | None = None, turbulence: str = "weibull"
+    ) -> Climate:
+        """Return the climate. A table without a frequency needs the distribution of `speeds`, and takes a `rose`.
+
+        `turbulence` is the distribution in each cell: "weibull", "lognormal", or the 90 % "quantile" alone.
+        """
+        model = checks.choice("turbulence", turbulence, MODELS)
         if self.frequency is not None:
             if speeds is not None or (rose is not None and len(self.mean) > 1):
                 raise InputError("the table has its own frequency; leave the speeds and the rose out")
@@ -162,11 +173,11 @@ class WindTable:
         elif speeds is None:
             raise InputError("the table has no frequency; give the distribution of the speeds")
         mean, deviation = self._filled()
-        turbulence = TabulatedTurbulence(
-            self._edges, self.speeds, self.cct * mean, self.cct * deviation, rose or WindRose([1])
+        tabulated = TabulatedTurbulence(
+            self._edges, self.speeds, self.cct * mean, self.cct * deviation, rose or WindRose([1]), model
         )
         air = {name: getattr(self, name) for name in ("shear", "density") if getattr(self, name) is not None}
-        return Climate(speeds, turbulence, rose=rose, speed_edges=tuple(self._edges.tolist()), **air)
+        return Climate(speeds, tabulated, rose=rose, speed_edges=tuple(self._edges.tolist()), **air)
 
     def _filled(self) -> tuple[Array, Array]:
         known = self.mean > 0
@@ -187,6 +198,12 @@ class WindTable:
             found.append(f"The turbulence is multiplied by the CcT of {self.cct:g}. cct = false turns that off.")
         if self.frequency is None and len(self.mean) > 1 and climate.rose is None:
             found.append("The table has sectors and no frequency, so all count equally. Give a rose.")
+        scattered = np.any(self.deviation[:, self.speeds > 5] > 0.4 * self.mean[:, self.speeds > 5])
+        if scattered and getattr(climate.turbulence, "model", "") == "lognormal":
+            found.append(
+                "In some cells the deviation is over 40 % of the mean turbulence. The tail of a lognormal then holds "
+                "turbulence that no wind has, and it can set the life at a steep SN slope."
+            )
         if self._without_deviation:
             found.append(f"{self._without_deviation} cells have no deviation, and take the usual share of their mean.")
         running = climate.running_time(np.concatenate([[0], self._edges, [200]]))

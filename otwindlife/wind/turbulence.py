@@ -61,6 +61,17 @@ def mixture(turbulence: Turbulence, rose: WindRose, speeds: Array) -> tuple[Arra
     return np.hstack([sigma for sigma, _ in parts]), np.hstack(weights)
 
 
+def weibull_nodes(mean: Array, deviation: Array) -> tuple[Array, Array]:
+    """Return values of a Weibull σu and their probabilities, from columns of its mean and its deviation."""
+    from scipy.special import gammaln, log_ndtr  # slow to import, and a measured site does not need them
+
+    known = np.linspace(0, 2, 401)  # of 1 / shape, which the COV follows almost linearly
+    covs = np.sqrt(np.expm1(gammaln(1 + 2 * known) - 2 * gammaln(1 + known)))
+    power = np.interp(deviation / np.maximum(mean, 1e-9), covs, known)
+    sigma = mean * np.exp(power * np.log(-log_ndtr(-_SCORES)) - gammaln(1 + power))
+    return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
+
+
 def lognormal_nodes(mean: Array, deviation: Array) -> tuple[Array, Array]:
     """Return values of a lognormal σu and their probabilities, from columns of its mean and its deviation."""
     variance = np.log1p((deviation / np.maximum(mean, 1e-9)) ** 2)

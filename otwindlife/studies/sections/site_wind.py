@@ -55,6 +55,8 @@ class FutureChanges:
             climate = replace(climate, speeds=wind.speeds())
         if self.site.turbulence != "lognormal":
             later.refuse(["mean_offset"], 'unless site.turbulence = "lognormal"')
+        if self.site.given("conditions") and not later.given(*LINE_KEYS):
+            later.refuse(["mean_offset"], "on tabulated turbulence")
         if later.given(*LINE_KEYS, "mean_offset"):
             climate = replace(climate, turbulence=wind.normal_turbulence(self.site.turbulence))
         if not later.rules and not later.given("search"):
@@ -222,9 +224,9 @@ def _tabulated(table: WindTable, site: Site, stated: Site, rose: WindRose | None
     if table.frequency is None:
         if not site.given(*SPEED_KEYS):
             raise InputError("the table of conditions has no frequency; add that column, or give v_avg")
-        climate = table.climate(speeds=site.speeds(), rose=rose)
+        climate = table.climate(speeds=site.speeds(), rose=rose, turbulence=site.turbulence)
     else:
         stated.refuse([*_WEIBULL_KEYS, *(["rose"] if len(table.mean) > 1 else [])], "beside a table of frequencies")
-        climate = table.climate(rose=rose)
+        climate = table.climate(rose=rose, turbulence=site.turbulence)
     own = [name for name in ("shear", "density") if getattr(table, name) is not None and not stated.given(name)]
     return replace(site.operated(climate), **{name: getattr(table, name) for name in own})

@@ -286,8 +286,9 @@ class Site(Operation):
     def _measured_or_given(self) -> Self:
         self.one_of("records", "history", "conditions")
         for source in self.given("records", "history", "conditions"):
-            speeds = () if source == "conditions" else (*SPEED_KEYS, "weibull_k")  # a table may lack the frequency
-            self.refuse((*speeds, *LINE_KEYS, "turbulence", "mean_offset"), f"beside {source}")
+            # A table does not give the distribution of σu, and may lack that of the speeds.
+            measured = () if source == "conditions" else (*SPEED_KEYS, "weibull_k", "turbulence")
+            self.refuse((*measured, *LINE_KEYS, "mean_offset"), f"beside {source}")
         if self.history is not None:
             self.refuse(
                 ["availability", "stops", "cut_in", "cut_out"], "beside history, which says when the turbine ran"

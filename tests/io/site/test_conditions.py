@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import openpyxl
+import openturns as ot
 import pandas as pd
 import pytest
 
@@ -68,7 +69,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("name", ["site.json", "site.xlsx", "site.csv"])
 def test_each_form_gives_the_damage_of_its_cells(folder, name):
-    climate = otw.read_conditions(folder / name, cct=False).table("2").climate()
+    climate = otw.read_conditions(folder / name, cct=False).table("2").climate(turbulence="lognormal")
     assert found_moment(climate) == pytest.approx(moment(full=True), rel=1e-3)
     assert found_moment(climate.characteristic()) == pytest.approx(moment(), rel=1e-3)
     waked = otw.with_wakes(climate, [5], [270]).characteristic()
@@ -99,8 +100,8 @@ def test_the_exchange_format_gives_a_farm_its_layout_air_and_cct(folder, study):
 def test_a_table_of_turbulence_alone_takes_the_sites_speeds(study, tmp_path):
     rows = [f"{u},{0.14 * (0.75 * u + 3.8)},{0.14 * 1.4}" for u in np.arange(2.0, 21, 0.5)]
     (tmp_path / "ti.csv").write_text("\n".join(["speed,sigma_mean,sigma_std", *rows, ""]))
-    site = f"kind = 'life-extension'\n{DESIGN}[site]\nv_avg = 8\n"
-    tabulated, model = study(site + "conditions = 'ti.csv'"), study(site + "turbulence = 'lognormal'")
+    site = f"kind = 'life-extension'\n{DESIGN}[site]\nv_avg = 8\nturbulence = 'lognormal'\n"
+    tabulated, model = study(site + "conditions = 'ti.csv'"), study(site)
     assert tabulated["deterministic_life"] == pytest.approx(model["deterministic_life"], rel=0.02)
     assert tabulated["probabilistic_life"][0] == pytest.approx(model["probabilistic_life"][0], rel=0.02)
     assert any("the table has no turbulence" in text for text in tabulated.warnings)
@@ -161,3 +162,12 @@ def test_the_published_sample_is_the_same_as_json_and_as_a_workbook(shared):
         )
         assert found_moment(one.wind) == pytest.approx(found_moment(other.wind), rel=1e-3)
     assert first.turbines[0].x - first.turbines[1].x == pytest.approx(529, abs=1)  # 0.006° at 37.7° north
+
+
+def test_a_table_of_the_normal_model_gives_that_model_back(site):
+    speeds = np.arange(1.0, 30, 0.25)
+    laws = [ot.WeibullMin(0.14 * (0.75 * u + 3.3), 0.27 * u + 1.4) for u in speeds]
+    mean, deviation = np.transpose([(one.getMean()[0], one.getStandardDeviation()[0]) for one in laws]) / speeds
+    climate = otw.WindTable(speeds=speeds, mean=mean, deviation=deviation).climate(speeds=site.speeds)
+    found, expected = (otw.Surrogate().spectrum(one) for one in (climate, site))
+    assert [found.total(4), found.total(10)] == pytest.approx([expected.total(4), expected.total(10)], rel=2e-3)
