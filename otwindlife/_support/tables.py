@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas
 
 NO_VALUE = "–"
+RATE = "rate"
+"""The format of an annual rate of return. Above 100 % its size means nothing, and it may not exist."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +40,7 @@ class Table:
     columns: Sequence[tuple[str, str]]
     rows: Sequence[Sequence[Any]]
     note: str = ""
-    shown: int = 200
+    shown: int = 1000
 
     @property
     def headings(self) -> list[str]:
@@ -110,6 +112,8 @@ class Tabular(ABC):
 
 def show(value: Any, spec: str = "") -> str:
     """Return one value as a person reads it."""
+    if value is None and spec == RATE:
+        return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, numbers.Real):
@@ -118,12 +122,19 @@ def show(value: Any, spec: str = "") -> str:
         return NO_VALUE
     if math.isinf(value):
         return "∞" if float(value) > 0 else "-∞"
+    if spec == RATE:
+        return "over 100 %" if float(value) > 1 else f"{100 * float(value):.1f} %"
     return format(value, ".3g" if abs(float(value)) > 1e15 else spec or ".6g")
 
 
 def money_format(typical: float) -> str:
     """Return the format for sums of money of this size, which may be in a currency or in annual profits."""
     return ",.0f" if abs(typical) >= 1000 else ".4g"
+
+
+def money_text(amount: float, currency: str = "") -> str:
+    """Return a sum of money for a sentence, to three digits."""
+    return f"{float(f'{amount:.3g}'):{money_format(amount)}} {currency}".strip()
 
 
 def years_text(years: float) -> str:

@@ -139,12 +139,13 @@ class Farm(AssessmentKeys, Study):
             )
         if self.economics is None and any(turbine.annual_energy is not None for turbine in turbines):
             warnings.append("The turbines' annual_energy has no effect without [economics].")
+        currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
             headline=shown.headline(result, self.targets[0], self.horizon, self.economics),
             summary=result.tables() + farm_tables(result)[:1],
             results=lambda: result.as_dict() | first.results(),
-            chapters=lambda: shown.chapters(result) + farm_history_chapters(result) + parts.chapters(),
+            chapters=lambda: shown.chapters(result, currency) + farm_history_chapters(result) + parts.chapters(),
             assumptions=[*parts.assumptions, _WAKES if wakes else _NO_WAKES, _SURVIVAL],
             warnings=[*warnings, *result.warnings, *parts.warnings],
             inputs=parts.inputs,

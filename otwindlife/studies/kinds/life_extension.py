@@ -127,6 +127,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         )
         self._note_idle_keys(result, tower)
         check, fit = details.comparison.check, result.components[result.governing].crack
+        currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
             headline=shown.headline(result, details.replacements, self.economics)
@@ -138,7 +139,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                 + (check.tables() if check else [])
             ),
             results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
-            chapters=lambda: [*shown.chapters(details), *cases.chapters()],
+            chapters=lambda: [*shown.chapters(details, currency), *cases.chapters()],
             assumptions=[*parts.assumptions, *((*cases.assumptions, _INDEPENDENT) if self.cases else ())],
             warnings=[
                 *self.age_warnings(parts),

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from otwindlife._support import checks
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.tables import Table
+from otwindlife._support.wording.names import case_label
 from otwindlife.limit_states.base import LimitState
 from otwindlife.limit_states.extreme import GAMMA_N, LOAD_CASES, MATERIALS, NAMES, ExtremeLimitState, typhoon_factor
 from otwindlife.limit_states.variables import Given, Variable, moments, named
@@ -19,7 +20,6 @@ from otwindlife.studies.sections.extremes import report
 from otwindlife.studies.sections.extremes.load import Load, Rate, as_variable_load
 from otwindlife.studies.sections.model import Model, ModelVariable
 from otwindlife.studies.study import Context
-from otwindlife.targets.labels import case_label
 
 ASSUMPTIONS = (
     "The limit state and its default variables are those of Nielsen, Toft & Violato (2023), sections 2.1 and 2.2.",
