@@ -18,7 +18,7 @@ NAMES = (
     "farm",
 )
 NAMES += ("extrapolation",)
-NAMES += ("long_tables",)
+NAMES += ("long_tables", "histories")
 
 if __name__ == "__main__":
     short = 0

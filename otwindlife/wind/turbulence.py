@@ -7,6 +7,7 @@ import numpy as np
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
+from otwindlife.wind.rose import WindRose, arcs_between
 
 MODELS = ("quantile", "weibull", "lognormal")
 
@@ -49,6 +50,33 @@ def edges_of(turbulence: Turbulence) -> tuple[float, ...]:
 def toward(turbulence: Turbulence, direction: float) -> Turbulence:
     """Return any turbulence in wind from one direction."""
     return turbulence.toward(direction) if hasattr(turbulence, "toward") else turbulence
+
+
+def mixture(turbulence: Turbulence, rose: WindRose, speeds: Array) -> tuple[Array, Array]:
+    """Return the nodes of all directions together, each with its share of the time at each speed."""
+    starts, ends = arcs_between(edges_of(turbulence))
+    parts = [toward(turbulence, direction).nodes(speeds) for direction in (starts + ends) / 2 % 360]
+    shares = rose.shares_at(speeds, starts, ends)
+    weights = [share[:, None] * weight for share, (_, weight) in zip(shares, parts, strict=True)]
+    return np.hstack([sigma for sigma, _ in parts]), np.hstack(weights)
+
+
+def weibull_nodes(mean: Array, deviation: Array) -> tuple[Array, Array]:
+    """Return values of a Weibull σu and their probabilities, from columns of its mean and its deviation."""
+    from scipy.special import gammaln, log_ndtr  # slow to import, and a measured site does not need them
+
+    known = np.linspace(0, 2, 401)  # of 1 / shape, which the COV follows almost linearly
+    covs = np.sqrt(np.expm1(gammaln(1 + 2 * known) - 2 * gammaln(1 + known)))
+    power = np.interp(deviation / np.maximum(mean, 1e-9), covs, known)
+    sigma = mean * np.exp(power * np.log(-log_ndtr(-_SCORES)) - gammaln(1 + power))
+    return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
+
+
+def lognormal_nodes(mean: Array, deviation: Array) -> tuple[Array, Array]:
+    """Return values of a lognormal σu and their probabilities, from columns of its mean and its deviation."""
+    variance = np.log1p((deviation / np.maximum(mean, 1e-9)) ** 2)
+    sigma = mean * np.exp(np.sqrt(variance) * _SCORES - variance / 2)
+    return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
 
 
 @dataclass(frozen=True)
@@ -115,14 +143,11 @@ class NormalTurbulence:
         if self.model == "quantile":
             return line, np.ones_like(line)
         i_ref = line / (0.75 * speed + 5.6)
-        if self.model == "weibull":
-            from scipy.special import log_ndtr  # slow to import, and a measured site does not need it
+        if self.model == "lognormal":
+            return lognormal_nodes(i_ref * (0.75 * speed + self.mean_offset), 1.4 * i_ref)
+        from scipy.special import log_ndtr  # slow to import, and a measured site does not need it
 
-            sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
-        else:
-            mean = 0.75 * speed + self.mean_offset
-            variance = np.log1p((1.4 / mean) ** 2)
-            sigma = i_ref * mean * np.exp(np.sqrt(variance) * _SCORES - variance / 2)
+        sigma = i_ref * (0.75 * speed + 3.3) * (-log_ndtr(-_SCORES)) ** (1 / (0.27 * speed + 1.4))
         return sigma, np.broadcast_to(_WEIGHTS, sigma.shape)
 
     def characteristic(self) -> "NormalTurbulence":
@@ -174,3 +199,10 @@ class ScaledTurbulence:
 def check_intensity(name: str, value: float) -> float:
     """Accept a turbulence intensity."""
     return checks.number(name, value, above=0, most=0.6, hint="Give a fraction: 0.14 for 14 %")
+
+
+def equivalent_i_ref(turbulence: Turbulence, running: Array) -> float:
+    """Return the I_ref with the same damage at a slope of 4 and 90 % turbulence. `running[i]` is the time at i m/s."""
+    speeds = np.arange(float(running.size))
+    sigma, weights = turbulence.characteristic().nodes(speeds)
+    return float((running @ (weights * sigma**4).sum(axis=1) / (running @ (0.75 * speeds + 5.6) ** 4)) ** 0.25)

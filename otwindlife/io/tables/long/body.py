@@ -14,7 +14,7 @@ from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Body, Labels
 from otwindlife.io.tables.dates import Stamps, is_date
 from otwindlife.io.tables.long.columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
-from otwindlife.io.tables.long.scan import Scan, line_bounds
+from otwindlife.io.tables.long.scan import Positions, Scan, line_bounds
 from otwindlife.io.tables.numerals import GAPS, shown_mark
 from otwindlife.io.tables.separators import JOINT
 
@@ -35,6 +35,7 @@ class LongBody(Body):
     decimal: str | None
     _planned: set[int] = field(default_factory=set)
     _parsed: dict[int, _Column] = field(default_factory=dict)
+    _marked_gaps: bool = False  # whether a gap was written as a word. Looking for those takes time
 
     def text(self, index: int) -> list[str]:
         return self.labels(index).cells()
@@ -83,26 +84,37 @@ class LongBody(Body):
             columns[index] = LabelColumn(self.lines.size)
             del numeric[index]
         done = 0
-        for block, count in self._clean_blocks():
-            rows = slice(done, done + count)
+        for block, starts in self._clean_blocks():
+            rows = slice(done, done + starts.size)
             done = rows.stop
             if done > self.lines.size:
                 break
-            self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, mark)
+            self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, starts, mark)
         if done != self.lines.size:
             raise InputError(_CHANGED)
         self._parsed |= columns
 
-    def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, mark: str) -> None:
+    def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, starts: Positions, mark: str) -> None:
         others: dict[int, LabelColumn | NumberColumn] = {}
         for index, column in columns.items():
             if isinstance(column, TimeColumn):
-                column.sound = column.fill(rows, self._letters(block, index, rows.stop - rows.start))
+                column.sound = column.fill(rows, self._letters(block, index, starts))
             else:
                 others[index] = column
         if not others:
             return
-        frame = pd.read_csv(
+        frame = self._frame(others, block, mark)
+        numeric = (index for index, column in others.items() if isinstance(column, NumberColumn))
+        if not self._marked_gaps and any(frame[index].dtype.kind not in "if" for index in numeric):
+            self._marked_gaps = True
+            frame = self._frame(others, block, mark)
+        if len(frame) != rows.stop - rows.start:
+            raise InputError(_CHANGED)
+        for index, column in others.items():
+            column.sound = column.fill(rows, frame[index])
+
+    def _frame(self, others: dict[int, LabelColumn | NumberColumn], block: bytes, mark: str) -> pd.DataFrame:
+        return pd.read_csv(
             io.BytesIO(block),
             sep=self.separator,
             header=None,
@@ -111,21 +123,27 @@ class LongBody(Body):
             usecols=list(others),
             # Asked for floats, pandas would also take True and False.
             dtype={index: object for index, column in others.items() if isinstance(column, LabelColumn)},
-            na_values={index: _GAPS for index, column in others.items() if isinstance(column, NumberColumn)},
+            na_values={
+                index: _GAPS if self._marked_gaps else [""]
+                for index, column in others.items()
+                if isinstance(column, NumberColumn)
+            },
             keep_default_na=False,
             decimal=mark,
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
         )
-        if len(frame) != rows.stop - rows.start:
-            raise InputError(_CHANGED)
-        for index, column in others.items():
-            column.sound = column.fill(rows, frame[index])
 
-    def _letters(self, block: bytes, index: int, count: int) -> NDArray[np.uint8]:
+    def _letters(self, block: bytes, index: int, line_starts: Positions) -> NDArray[np.uint8]:
         """Return the bytes of a column's cells, one row each. Pandas would spend most of its time making strings."""
-        data = np.frombuffer(block + bytes(LONGEST), np.uint8)
+        data, count = np.frombuffer(block + bytes(LONGEST), np.uint8), line_starts.size
+        if index == 0 and (size := block.find(self.separator.encode(), 0, LONGEST)) > 0 and b'"' not in block:
+            # The usual first column, all of one width, is found without a search for every separator.
+            letters = np.lib.stride_tricks.sliding_window_view(data, size)[line_starts]
+            separator = ord(self.separator)
+            if (data[line_starts + size] == separator).all() and not (letters == separator).any():
+                return letters
         ends = np.flatnonzero((data == ord(self.separator)) | (data == ord("\n")))
         width = self.scan.layout.cells
         if ends.size != count * width:  # some separators stand between quotes
@@ -141,24 +159,22 @@ class LongBody(Body):
             letters[np.arange(longest) >= sizes[:, None]] = 0
         return letters
 
-    def _clean_blocks(self) -> Iterator[tuple[bytes, int]]:
-        """Yield the rows of data alone, and their number. Those that the first pass split are made regular."""
+    def _clean_blocks(self) -> Iterator[tuple[bytes, Positions]]:
+        """Yield the rows of data alone, and where each starts. Those that the first pass split are made regular."""
         known = dict(zip(self.scan.layout.lines, self.rows, strict=True))
         count = 0
         for text in self.blocks():
             block = (text if text.endswith("\n") else text + "\n").encode()
             starts, ends = line_bounds(np.frombuffer(block, np.uint8))
-            pieces, position, rows = [], 0, ends.size
+            pieces, position, sizes = [], 0, ends + 1 - starts
             for line in _between(self.scan.handled, count, count + ends.size).tolist():
                 pieces.append(block[position : starts[line - count - 1]])
                 position = ends[line - count - 1] + 1
-                if line in known:
-                    pieces.append(self._regular(known[line]))
-                else:
-                    rows -= 1
+                pieces.append(self._regular(known[line]) if line in known else b"")
+                sizes[line - count - 1] = len(pieces[-1])
             count += ends.size
-            if rows:
-                yield b"".join([*pieces, block[position:]]), rows
+            if (sizes := sizes[sizes > 0]).size:
+                yield b"".join([*pieces, block[position:]]), np.cumsum(sizes) - sizes
 
     def _regular(self, row: str) -> bytes:
         cells, width = row.split(JOINT), self.scan.layout.cells
