@@ -30,6 +30,17 @@ class CampaignValue(Tabular):
     profit, expected_profit, gain_in_money : float or None
         Of the best period within the first target, at the first level of refurbishment. The gain is before the cost.
     pays : bool or None
+
+    See Also
+    --------
+    campaign_value : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.14))
+    >>> round(otw.campaign_value(found, cov=0.08).years_left)
+    8
     """
 
     component: str

@@ -105,7 +105,33 @@ class Setting:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ComponentResult:
-    """One component's lives, in years from commissioning. `prior` is its `lifetime` before any evidence."""
+    """One component's lives, in years from commissioning. `prior` is its `lifetime` before any evidence.
+
+    Attributes
+    ----------
+    component : Component
+    setting
+        What all components share: the wind, the age, the horizon and the targets.
+    state : FatigueLimitState
+    deterministic_life : float
+    prior, lifetime : Lifetime
+        Before and after inspections and load measurements.
+    inspections : sequence of Inspection
+    crack : CrackFit or None
+        The crack that the inspections update.
+    measurements : sequence of Measurement
+
+    See Also
+    --------
+    assess : Makes one for each component.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.assess({"tower": otw.FatigueDesign(otw.Climate.iec("IIB"))}, otw.Climate.weibull(8.5, 0.133))
+    >>> round(found.components["tower"].deterministic_life, 1)
+    30.3
+    """
 
     component: Component
     setting: Setting

@@ -41,6 +41,29 @@ class FarmAssessment(Tabular):
     """Each turbine's assessments, in the order given, and the farm's totals. `assess_farm` makes it.
 
     If a turbine's analysis failed, there are no totals: `strategies` is empty and `risk` is None.
+
+    Attributes
+    ----------
+    turbines : list of TurbineResult
+    targets : tuple of float
+    horizon : int
+    strategies : list
+        The profit of one common extension, and of retiring each turbine in its own year.
+    risk : FarmRisk or None
+        The number of failures in the farm, and the distribution of its profit.
+    warnings : tuple of str
+
+    See Also
+    --------
+    assess_farm : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> pair = [otw.Turbine("west", x=0, y=0), otw.Turbine("east", x=500, y=0)]
+    >>> design, site = otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.0, 0.14)
+    >>> [round(one.deterministic_life) for one in otw.assess_farm(design, pair, site, rotor_diameter=126).turbines]
+    [25, 25]
     """
 
     turbines: list[TurbineResult]
@@ -269,6 +292,15 @@ def assess_farm(
     executor : concurrent.futures.Executor, optional
         The results do not depend on it.
     progress : callable, optional
+
+    Returns
+    -------
+    FarmAssessment
+
+    See Also
+    --------
+    assess : One turbine.
+    read_layout
 
     Examples
     --------

@@ -34,6 +34,16 @@ class Turbine:
         Its whole ambient climate, in place of the farm's.
     history : OperatingHistory, optional
         Its own records. They hold its wakes, so none are added.
+
+    See Also
+    --------
+    assess_farm : Takes turbines.
+    read_layout : Reads them from a table.
+
+    Examples
+    --------
+    >>> Turbine("T1", x=0, y=500, i_ref=0.15).age is None
+    True
     """
 
     name: str

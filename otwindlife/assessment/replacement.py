@@ -11,7 +11,35 @@ _ALL_CHOICES = 4  # parts; with more, only the parts alone and those with the le
 
 @dataclass(frozen=True)
 class Replacement:
-    """The turbine with some parts new. Lives are in years from commissioning, and `life` is at the first target."""
+    """The turbine with some parts new. Lives are in years from commissioning, and `life` is at the first target.
+
+    Attributes
+    ----------
+    parts : tuple of str
+        What is replaced. It is empty for the choice to replace nothing.
+    cost : float
+    deterministic_life : float
+    life : float or None
+        None if it is beyond the horizon.
+    governing : str
+        The component that then reaches the target first.
+    period, profit : float or None
+        The best extension within the target, and its profit after the cost. None without economics.
+    gain : float or None
+        The profit less that of replacing nothing.
+    pays : bool or None
+
+    See Also
+    --------
+    replacements : Makes them.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> shaft = otw.Component(otw.FatigueDesign(otw.Climate.iec("IIB")), replacement_cost=2e5)
+    >>> [choice.parts for choice in replacements(otw.assess({"shaft": shaft}, otw.Climate.weibull(8.5, 0.14)))]
+    [(), ('shaft',)]
+    """
 
     parts: tuple[str, ...]
     cost: float
@@ -19,11 +47,8 @@ class Replacement:
     life: float | None
     governing: str
     period: float | None
-    """The most profitable period within `life`, at the first level of refurbishment."""
     profit: float | None
-    """Of that period, with risk and after the cost of the new parts."""
     gain: float | None
-    """Over replacing nothing."""
     pays: bool | None
 
 

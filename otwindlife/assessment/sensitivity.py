@@ -50,7 +50,27 @@ class EconomicPoint:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivities(Tabular):
-    """How the lives and the profit move with each input. `sensitivities` makes it."""
+    """How the lives and the profit move with each input. `sensitivities` makes it.
+
+    Attributes
+    ----------
+    assessment : Assessment
+    structural : dict of list
+        By input: for each ``factor`` on it, the two lives, and the final index and profit of each period.
+    economic : dict of list
+        By input: for each ``value``, the profit of each period with and without risk.
+
+    See Also
+    --------
+    sensitivities : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.14))
+    >>> list(sensitivities(found).structural)
+    ['z', 'i_ref', 'cycles', 'v_avg']
+    """
 
     assessment: Assessment
     structural: dict[str, list[StructuralPoint]]
@@ -94,6 +114,26 @@ def sensitivities(assessment: Assessment) -> Sensitivities:
 
     All start from the fatigue model with its load measurements, and without what inspections found. Extreme cases
     stay as they are.
+
+    Parameters
+    ----------
+    assessment : Assessment
+
+    Returns
+    -------
+    Sensitivities
+
+    See Also
+    --------
+    beta_sensitivity : The effect of each uncertain variable.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.14))
+    >>> calmest = sensitivities(found).structural["i_ref"][0]
+    >>> round(calmest.factor, 2), round(calmest.deterministic_life)
+    (0.85, 46)
     """
     by_hours = any(getattr(part.design.loads, "by_hours", False) for part in assessment.components.values())
     names = ("z", "cycles") if by_hours else _FACTORS

@@ -53,6 +53,31 @@ class Assessment(Tabular):
     `state` and `coverage` are the governing component's. `extremes` has the lifetime of each extreme case, which
     must hold the targets too. `lifetime` is that of all of these in series. `economics` has the energy that
     is left after `lost_energy`, the share that the rules of the future cost. That is None without a power curve.
+
+    Attributes
+    ----------
+    components : dict of ComponentResult
+        By name.
+    site, future : Climate
+        The wind so far, and from now on. `future` is None if the wind stays the same.
+    age : float
+    targets : tuple of float
+    economics : Economics or None
+    full_distribution : bool
+    extremes : dict of Lifetime
+        By the name of each extreme case.
+
+    See Also
+    --------
+    assess : Makes it.
+    sensitivities, replacements, campaign_value : Take it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> found = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.133))
+    >>> round(found.deterministic_life, 1), round(found.probabilistic_life[0], 1)
+    (30.3, 44.0)
     """
 
     components: dict[str, ComponentResult]

@@ -72,9 +72,22 @@ class PolicyMap:
 class Policy(Tabular):
     """The solution of a `DecisionProblem`.
 
+    Attributes
+    ----------
+    problem : DecisionProblem
+
     See Also
     --------
-    decide : Makes it, and has an example.
+    decide : Makes it.
+
+    Examples
+    --------
+    >>> import openturns as ot
+    >>> import otwindlife as otw
+    >>> design = otw.FatigueDesign(otw.Climate.iec("IIB"), life=20)
+    >>> prior = (ot.Uniform(7.5, 8.5), ot.Uniform(0.12, 0.14))
+    >>> otw.decide(otw.DecisionProblem(design, prior, required_life=25, benefit=20)).make_preliminary
+    True
     """
 
     problem: DecisionProblem

@@ -23,24 +23,42 @@ from otwindlife.reliability.updating.update import SAMPLES, Cracks
 class InspectionPlan(Tabular):
     """Inspections that hold a target for as long as they find nothing.
 
+    Attributes
+    ----------
+    years : list of int
+        Inspect at the end of these years.
+    detection : list of float
+        The chance that each finds a crack, if those before it found none.
+    holds_until : int
+        The last year in which the target holds. Before the horizon, one more inspection would not be enough.
+    target : float
+    lifetime, prior : Lifetime
+        With the planned inspections, and without them.
+    costs : dict
+        The expected present values of inspections, repairs and failure, up to `holds_until`.
+    warnings : tuple of str
+        Why the plan ends early, and what is doubtful in its model.
+
     See Also
     --------
-    plan_inspections : Makes it, and has an example.
+    plan_inspections : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> crack = otw.CrackLimitState({"ln_c": {"mean": -29.0, "std": 0.5}, "stress_range": {"mean": 15, "cov": 0.15}})
+    >>> otw.plan_inspections(crack, otw.Detection.eddy_current(), 3.3, years=30, samples=2**14, seed=1).holds_until
+    30
     """
 
     years: list[int]
-    """Inspect at the end of these years."""
     detection: list[float]
-    """The chance that each finds a crack, if those before it found none."""
     holds_until: int
-    """The last year in which the target holds. Before the horizon, one more inspection would not be enough."""
     target: float
     lifetime: Lifetime
     prior: Lifetime
     costs: dict[str, float]
-    """The expected present values of inspections, repairs and failure, up to `holds_until`."""
     warnings: tuple[str, ...] = ()
-    """Why the plan ends early, and what is doubtful in its model."""
 
     @property
     def feasible(self) -> bool:

@@ -41,6 +41,27 @@ class Appraisal(Tabular):
 
     `lives` holds, by the name of each assessment, the year until which it lets the structure run. None stands for
     beyond the horizon. A target index holds for each of `parts`, or else for the whole `lifetime`.
+
+    Attributes
+    ----------
+    lifetime : Lifetime
+    economics : Economics
+    age : float
+    lives : dict
+    parts : sequence of Lifetime
+
+    See Also
+    --------
+    assess : Its result has an ``appraisal``.
+    cash_flow : The values of one period.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> money = otw.Economics(0.04, annual_energy=7280, power_price=50, om_cost=25, failure_cost=1_820_000)
+    >>> found = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), otw.Climate.weibull(8.5, 0.14), money)
+    >>> round(found.appraisal.best("none", 3.3).period, 1)
+    8.0
     """
 
     lifetime: Lifetime

@@ -52,6 +52,16 @@ class Economics:
         The cost of each level of refurbishment, paid at the start.
     periods : sequence of float
         The lengths of extension to tabulate, in years. The best period is sought up to the longest.
+
+    See Also
+    --------
+    cash_flow, assess : Take it.
+
+    Examples
+    --------
+    >>> money = Economics(0.04, annual_energy=7280, power_price=[50, 45, 40], om_cost=25, periods=[3])
+    >>> round(cash_flow(money, period=3).profit, -3)
+    414000.0
     """
 
     discount_rate: float
@@ -167,7 +177,28 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CashFlow(Tabular):
-    """The expected present values of one extension. `cash_flow` makes it."""
+    """The expected present values of one extension. `cash_flow` makes it.
+
+    Attributes
+    ----------
+    period : float
+        In years.
+    benefit : float
+        The income from the energy.
+    variable_om, fixed_om : float
+        The costs of operation and maintenance that stop at a failure, and that do not.
+    failure_cost, extension_cost : float
+
+    See Also
+    --------
+    cash_flow : Makes it.
+
+    Examples
+    --------
+    >>> flow = cash_flow(Economics(0.04, annual_energy=7280, power_price=50, om_cost=25), period=10)
+    >>> round(flow.benefit, -3), round(flow.variable_om, -3)
+    (3000000.0, 1500000.0)
+    """
 
     period: float
     benefit: float
@@ -245,6 +276,18 @@ def cash_flow(
     income_before_failure : bool
         False leaves out what a failing turbine earns before it fails, as Table 4 of Nielsen, Toft & Violato (2023)
         does.
+
+    Returns
+    -------
+    CashFlow
+
+    See Also
+    --------
+    Appraisal : Finds the best period.
+
+    References
+    ----------
+    Nielsen & Sørensen (2020), equations 13 to 18.
 
     Examples
     --------

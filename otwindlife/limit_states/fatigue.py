@@ -100,6 +100,12 @@ class FatigueLimitState(LimitState):
     age : float
     past : sequence of (years, Spectrum), optional
         The periods up to `age`, where they differed from `spectrum`.
+    warnings : tuple of str
+        Doubts about the model, for the reader of its results.
+
+    See Also
+    --------
+    FatigueDesign, lifetime
 
     Examples
     --------

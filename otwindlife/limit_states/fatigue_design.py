@@ -54,6 +54,14 @@ class FatigueDesign(Tabular):
     fatigue_factor : float
         F, on the damage, as offshore codes have it.
 
+    See Also
+    --------
+    assess : Puts the design on a site.
+
+    References
+    ----------
+    IEA Wind Task 42 (2022), for the defaults.
+
     Examples
     --------
     >>> design = FatigueDesign(Climate.iec("IIB"))

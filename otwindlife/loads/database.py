@@ -47,6 +47,18 @@ class CycleDatabase(DetailedLoads):
         A `FatigueDesign` sets them to those of its SN curve.
     only_slope : float, optional
         For equivalent loads: the slope of the one straight curve that they hold for.
+
+    See Also
+    --------
+    read_runs : Makes one from load files.
+    LoadSet : Holds several channels.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> loads = otw.nrel5mw()
+    >>> len(loads.runs), loads.unit
+    (44, 'kN·m')
     """
 
     runs: Sequence[Run]

@@ -57,6 +57,16 @@ class Cycles(Tabular):
         Halfway between valley and peak.
     counts : ndarray
         1 for a closed cycle, and 0.5 for a half cycle of the residue.
+
+    See Also
+    --------
+    rainflow : Makes them.
+
+    Examples
+    --------
+    >>> cycles = rainflow([0.0, 4.0, 1.0, 3.0, -1.0])
+    >>> sorted(zip(cycles.ranges.tolist(), cycles.counts.tolist()))
+    [(2.0, 1.0), (4.0, 0.5), (5.0, 0.5)]
     """
 
     ranges: Array

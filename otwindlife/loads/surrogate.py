@@ -35,6 +35,14 @@ class Surrogate(DetailedLoads):
     unit : str, optional
         Of α times σu, if α was fitted to real loads. Otherwise the ranges are relative.
 
+    See Also
+    --------
+    CycleDatabase : Loads from counted cycles.
+
+    References
+    ----------
+    Nielsen & Sørensen (2020).
+
     Examples
     --------
     >>> spectrum = Surrogate().spectrum(Climate.iec("IIB"))

@@ -60,6 +60,11 @@ class Climate:
     speed_edges : sequence of float
         The edges of the bins, if the wind is tabulated by speed.
 
+    See Also
+    --------
+    measure_site : Makes one from wind records.
+    with_wakes : Adds the neighbours' wakes.
+
     Examples
     --------
     >>> round(Climate.iec("IIB").speeds.getMean()[0], 3)

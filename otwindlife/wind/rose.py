@@ -39,6 +39,10 @@ class WindRose:
         The first sector is centred on north, and the others follow clockwise. Fractions, per cent or counts:
         they are scaled to a sum of 1.
 
+    See Also
+    --------
+    with_wakes, Climate : Take it.
+
     Examples
     --------
     >>> float(WindRose([40, 20, 20, 20]).share_between(315, 0))

@@ -95,6 +95,10 @@ class NormalTurbulence:
     mean_offset : float
         The lognormal model's mean is ``I_ref * (0.75 U + mean_offset)``.
 
+    See Also
+    --------
+    Climate : Takes it.
+
     Examples
     --------
     >>> NormalTurbulence.from_i_ref(0.14).nodes(np.array([15.0]))[0].round(3)

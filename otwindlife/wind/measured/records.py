@@ -37,6 +37,16 @@ class WindRecords:
     time : array of datetime64, optional
     lines : array of int, optional
         Each record's line in its file. Without them, records are numbered from 1.
+
+    See Also
+    --------
+    read_wind_records : Reads them from a file.
+    measure_site : Takes them.
+
+    Examples
+    --------
+    >>> WindRecords(speed=[7.9, 8.4], sigma=[1.1, 1.3]).speed
+    array([7.9, 8.4])
     """
 
     speed: Array
@@ -90,6 +100,17 @@ class MeasuredSite(Tabular):
     dropped : dict of str to tuple of int
         Per reason that occurred, the lines. Reasons that name the deviation or the direction drop only that value.
     warnings : tuple of str
+
+    See Also
+    --------
+    measure_site : Makes it.
+
+    Examples
+    --------
+    >>> speed = 9 * np.random.default_rng(1).weibull(2, 50_000)
+    >>> site = measure_site(WindRecords(speed, 0.14 * (0.75 * speed + 5.6)))
+    >>> round(site.v_avg), type(site.climate()).__name__
+    (8, 'Climate')
     """
 
     records: int
@@ -183,6 +204,19 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     """Screen ten-minute records, and fit the speeds, the turbulence and a wind rose of `sectors` sectors.
 
     The records are taken as they are: at hub height, and typical of the long term.
+
+    Parameters
+    ----------
+    records : WindRecords
+    sectors : int
+
+    Returns
+    -------
+    MeasuredSite
+
+    See Also
+    --------
+    read_wind_records
 
     Examples
     --------
