@@ -180,10 +180,12 @@ def _rows_by_turbine(table: Any, column: str | int | None, spelt: dict[str, str]
     checks.whole(f"the number of turbines in column {column!r}", len(labels), most=limits.TURBINES)
     places: dict[str, int] = {}
     merged = [places.setdefault(spelt.setdefault(checks.fold(label), label), len(places)) for label in labels]
+    changes = codes[1:] != codes[:-1]
+    if np.count_nonzero(changes) + 1 == len(places):  # one turbine after the other
+        firsts = [0, *(np.flatnonzero(changes) + 1).tolist()]
+        return dict(zip(places, map(slice, firsts, [*firsts[1:], codes.size]), strict=True))
     codes = np.array(merged, dtype=np.min_scalar_type(len(places)))[codes]
     ends = np.cumsum(np.bincount(codes))
-    if (codes[1:] >= codes[:-1]).all():
-        return {name: slice(ends[at - 1] if at else 0, ends[at]) for name, at in places.items()}
     return dict(zip(places, np.split(np.argsort(codes, kind="stable"), ends[:-1]), strict=True))
 
 

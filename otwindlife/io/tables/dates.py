@@ -53,6 +53,7 @@ _CLOCK = re.compile(
 )
 _PARTS = re.compile(r"\d+|[^\W\d_]{3,}")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
+_ROWS = 2**16  # at a time, so that a long column is in memory only once
 _SECOND = 10**6
 _DAY_LENGTH = 86400 * _SECOND
 
@@ -116,7 +117,10 @@ def parse_times(
 def settle_dates(
     stamps: Stamps, day_first: bool | None, refusal: Callable[[int, str], InputError]
 ) -> NDArray[np.datetime64]:
-    """Find the order of day and month, and return the times. `refusal` makes the error for a row and a reason."""
+    """Find the order of day and month, and return the times, which are written over the ticks of `stamps`.
+
+    `refusal` makes the error for a row and a reason.
+    """
     which, ticks = stamps.which, stamps.ticks
     readings, first_bad = {}, 0
     orders = ["dmy", "mdy", "ymd"] if day_first is None else ["dmy" if day_first else "mdy"]
@@ -142,9 +146,9 @@ def settle_dates(
                 "may have the day or the month first; set day_first, or write dates like 2024-03-31",
             )
         options = [options[int(np.argmax(joins))]]
-    times = options[0][which]
-    times += ticks
-    return times.view("datetime64[us]")
+    for start in range(0, ticks.size, _ROWS):
+        ticks[start : start + _ROWS] += options[0].take(which[start : start + _ROWS])
+    return ticks.view("datetime64[us]")
 
 
 def _fields(date: str, order: str) -> tuple[str, int | None, str]:

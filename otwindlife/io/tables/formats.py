@@ -87,10 +87,12 @@ def _held(layout: Layout) -> Body:
 def _text_table(
     path: str | os.PathLike[str], blocks: Callable[[], Iterator[str]], expected: Sequence[str], decimal: str | None
 ) -> Found:
-    stream, start, count, long = blocks(), "", 0, False
+    stream, top, count, long = blocks(), list[str](), 0, False
     while not long and (block := next(stream, None)) is not None:
-        start, count = start + block, count + block.count("\n")
-        long = len(start) >= LONG and count > 2 * long_scan.HEAD
+        top.append(block)
+        count += block.count("\n")
+        long = sum(map(len, top)) >= LONG and count > 2 * long_scan.HEAD
+    start = "".join(top)
     lines = start.split("\n")
     _refuse_other_formats(path, start, lines)
     with located(path):
@@ -101,7 +103,7 @@ def _text_table(
         if long and separator not in (ONE_COLUMN, *ALIGNED):
             from otwindlife.io.tables.long.body import LongBody  # it imports pandas, which is slow
 
-            scan = long_scan.scan(lines, chain([start], stream), separator, expected)
+            scan = long_scan.scan(lines, chain(top, stream), separator, expected)
             body = LongBody(scan.layout.rows, scan.lines, scan, blocks=blocks, separator=separator, decimal=decimal)
             return Found(scan.layout, body, separator, open_ended=scan.open_ended)
         lines[-1:] = (lines[-1] + "".join(stream)).split("\n")

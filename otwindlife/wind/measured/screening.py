@@ -18,6 +18,7 @@ FASTEST = 75.0
 
 _ROUGHEST = 15.0  # the highest deviation in m/s that is believed
 _SENTINELS = [999, 999.9, 999.99, 999.999, 6999, 7999, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999]
+_CODES = np.array([*_SENTINELS, *np.negative(_SENTINELS), -99, -99.9, -99.99])
 # Equal records in a row that mean a stuck sensor: an hour, six hours and a day of ten-minute records.
 _FROZEN, _STUCK, _STUCK_CALM = 6, 36, 144
 
@@ -34,10 +35,37 @@ class Screening:
 
 def is_sentinel(values: Array) -> Mask:
     """Return where `values` holds a number that loggers write for a missing one."""
-    found = (values <= -99) | (values >= 999)
-    suspects = values[found]
-    found[found] = np.isin(np.abs(suspects), _SENTINELS) | np.isin(suspects, [-99, -99.9, -99.99])
+    found = np.zeros(values.shape, dtype=bool)
+    low, high = np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)
+    for code in _CODES[(low <= _CODES) & (high >= _CODES)]:
+        found |= values == code
     return found
+
+
+class _InOrder:
+    """The records that are `kept`, in order of time. `order` sorts all records, unless they are sorted already."""
+
+    def __init__(self, kept: Mask, order: NDArray[np.intp] | None) -> None:
+        self.kept, self.order = kept, order
+        self.index = np.flatnonzero(kept) if order is None else order[kept[order]]
+
+    def narrowed(self, kept: Mask) -> "_InOrder":
+        """Return the same for the records that are still kept."""
+        return self if kept is self.kept else _InOrder(kept, self.order)
+
+    def repeats(self, channel: Array | Mask) -> Mask:
+        """Return, from the second record on, whether it has the value of the one before."""
+        values = channel[self.kept if self.order is None else self.index]
+        missing = np.isnan(values)
+        return (values[1:] == values[:-1]) | (missing[1:] & missing[:-1])
+
+    def in_runs(self, repeats: Mask, least: int) -> Mask:
+        """Return which of all records are among at least `least` in a row with equal values."""
+        runs = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2)
+        found = np.zeros(self.kept.size, dtype=bool)
+        for first, last in runs[runs[:, 1] - runs[:, 0] + 1 >= least]:
+            found[self.index[first : last + 1]] = True
+        return found
 
 
 def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np.datetime64] | None) -> Screening:
@@ -48,28 +76,13 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
         for reason, fault in faults.items():
             if (kept & fault).any():
                 dropped[reason] = np.flatnonzero(kept & fault)
-            kept = kept & ~fault
+                kept = kept & ~fault
         return kept
 
-    def in_order(kept: Mask) -> NDArray[np.intp]:
-        return np.flatnonzero(kept) if order is None else order[kept[order]]
-
-    def stays(kept: Mask, least: int, *channels: Array) -> Mask:
-        """Return the kept records that are among at least `least` with equal values, in order of time."""
-        index = in_order(kept)
-        same = np.ones(max(index.size - 1, 0), dtype=bool)
-        for channel in channels:
-            values = channel[index]
-            missing = np.isnan(values)
-            same &= (values[1:] == values[:-1]) | (missing[1:] & missing[:-1])
-        runs = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
-        found = np.zeros(speed.size, dtype=bool)
-        for first, last in runs[runs[:, 1] - runs[:, 0] + 1 >= least]:
-            found[index[first : last + 1]] = True
-        return found
-
     same_code = (speed == sigma) & (speed > _ROUGHEST) & (speed <= FASTEST)
-    order = None if time is None or (time[1:] >= time[:-1]).all() else np.argsort(time, kind="stable")
+    ticks = None if time is None else time.view(np.int64)
+    rising = ticks is None or bool((ticks[1:] > ticks[:-1]).all())
+    order = None if ticks is None or (ticks[1:] >= ticks[:-1]).all() else np.argsort(ticks, kind="stable")
     kept = sift(
         np.ones(speed.size, dtype=bool),
         {
@@ -79,19 +92,26 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             "zero speed with a deviation": (speed == 0) & (sigma > CALM / 2) & (sigma <= _ROUGHEST),
         },
     )
-    if time is not None:
-        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, in_order(kept))})
+    rows = _InOrder(kept, order)
+    if time is not None and not rising:
+        kept = sift(kept, {"repeated timestamp": _repeats(time, speed, rows.index)})
+        rows = rows.narrowed(kept)
+    hour = _records_an_hour(None if time is None else time[rows.index[:10_000]])
     # A logger that is cut off from its sensors writes zeros. In a true calm the cups turn now and then.
-    zeros = (speed == 0) & ~((sigma > 0) & ~is_sentinel(sigma))
-    hour = _records_an_hour(None if time is None else time[in_order(kept)[:10_000]])
+    zeros = speed == 0
+    zeros[zeros] = ~(sigma[zeros] > 0) | is_sentinel(sigma[zeros])
     if zeros.any():
-        kept = sift(kept, {"outage": zeros & stays(kept, hour, zeros.astype(float))})
-    windy = speed >= CALM
-    stuck = stays(kept, _STUCK, speed)
+        kept = sift(kept, {"outage": zeros & rows.in_runs(rows.repeats(zeros), hour)})
+        rows = rows.narrowed(kept)
+    windy, same_speed, same_sigma = speed >= CALM, rows.repeats(speed), rows.repeats(sigma)
+    stuck = rows.in_runs(same_speed, _STUCK)
     if stuck.any():
-        stuck = (stuck & windy) | stays(kept, _STUCK_CALM, speed)
-    stuck |= windy & stays(kept, _FROZEN, speed, sigma)
+        stuck = (stuck & windy) | rows.in_runs(same_speed, _STUCK_CALM)
+    stuck |= windy & rows.in_runs(same_speed & same_sigma, _FROZEN)
     kept = sift(kept, {"stuck sensor": stuck})
+    if stuck.any():
+        rows = rows.narrowed(kept)
+        same_sigma = rows.repeats(sigma)
 
     with_sigma = sift(
         kept,
@@ -99,29 +119,39 @@ def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np
             "zero deviation": sigma == 0,
             "deviation: gap": np.isnan(sigma),
             "deviation: sentinel": is_sentinel(sigma) | _lone_values(sigma, above=6, most=_ROUGHEST, reach=1),
-            "deviation: out of range": (sigma < 0) | (sigma > np.clip(0.8 * speed, 3, _ROUGHEST)),
-            "deviation: stuck sensor": stays(kept, _STUCK, sigma),
+            "deviation: out of range": (sigma < 0) | _too_rough(speed, sigma),
+            "deviation: stuck sensor": rows.in_runs(same_sigma, _STUCK),
         },
     )
     with_direction = np.zeros_like(kept)
     if direction is not None:
         # Negative directions are codes for faults, except where the scale runs from -180 to 180.
-        usable = direction[kept & (np.abs(direction) <= 360)]
+        usable = direction[kept & (direction >= -360) & (direction <= 360)]
         signed = usable.max(initial=0) <= 180 and np.unique(usable[usable < 0]).size > 5
         # Where directions are given by sector, an hour of exactly 0 is a north wind.
         fine = np.unique(usable[:20_000]).size > 72
+        same_direction, codes = rows.repeats(direction), is_sentinel(direction)
+        if signed:
+            codes &= np.abs(direction) > 180
         with_direction = sift(
             kept,
             {
                 "direction: calm": ~windy & ((speed == 0) | (sigma == 0) | (direction == 0)),
                 "direction: gap": np.isnan(direction),
-                "direction: sentinel": is_sentinel(direction) & ~(signed & (np.abs(direction) <= 180)),
+                "direction: sentinel": codes,
                 "direction: out of range": (direction < (-180 if signed else 0)) | (direction > 360),
-                "direction: stuck sensor": stays(kept, _STUCK, direction),
-                "direction: outage": fine & (direction == 0) & stays(kept, hour, direction),
+                "direction: stuck sensor": rows.in_runs(same_direction, _STUCK),
+                "direction: outage": (direction == 0) & rows.in_runs(same_direction, hour) & fine,
             },
         )
     return Screening(speed=kept, sigma=with_sigma, direction=with_direction, dropped=dropped)
+
+
+def _too_rough(speed: Array, sigma: Array) -> Mask:
+    """Return where the deviation is higher than any wind of that speed has."""
+    found = sigma > 3
+    found[found] = sigma[found] > np.minimum(0.8 * speed[found], _ROUGHEST)
+    return found
 
 
 def _lone_values(values: Array, *, above: float, most: float, reach: float) -> Mask:

@@ -39,17 +39,15 @@ class Valid:
 
 def clean(time: Times, columns: dict[str, Any]) -> Valid:
     """Screen records. `columns` has speed and sigma, and any of power, running, direction and density."""
-    if (time[1:] < time[:-1]).any():
-        order = np.argsort(time, kind="stable")
+    ticks = time.view(np.int64)  # whole numbers are compared much faster than dates
+    if (ticks[1:] < ticks[:-1]).any():
+        order = np.argsort(ticks, kind="stable")
         time, columns = time[order], {name: values[order] for name, values in columns.items()}
     speed, sigma, power = columns["speed"], columns["sigma"], columns.get("power")
     if power is not None:
         power = _without_codes(power)
-    state = columns.get("running", np.full(time.size, np.nan))
-    if power is not None:
-        state = np.where(np.isnan(state) & ~np.isnan(power), power > 0, state)
+    running, known = _state(columns.get("running"), power)
     found = screen(speed, sigma, columns.get("direction"), time)
-    running, known = state > 0, ~np.isnan(state)
     still = found.speed & ~found.sigma & known & ~running & (speed < _STILL)
     kept = (found.sigma & known) | still
     dropped = {
@@ -58,6 +56,9 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
         if not reason.startswith("direction") and reason != "repeated timestamp"
     }
     if "repeated timestamp" in found.dropped:
+        state = np.where(known, running, np.nan)
+        if "running" in columns:
+            state = np.where(np.isnan(columns["running"]), state, columns["running"])
         dropped |= _repeats(found.dropped["repeated timestamp"], found.speed, time, [speed, sigma, state])
     dropped["no power or status"] = int(np.count_nonzero(found.sigma & ~known))
     dropped = {reason: count for reason, count in dropped.items() if count}
@@ -70,18 +71,23 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
             raise InputError(f"no record has a usable {name}; check its column and its unit, or leave it out")
         if usable.all():
             return values
-        mended[name] = int(np.count_nonzero(~usable))
-        return values[np.maximum.accumulate(np.where(usable, np.arange(usable.size), np.argmax(usable)))]
+        lacking = np.flatnonzero(~usable)
+        mended[name] = lacking.size
+        before = np.maximum.accumulate(np.where(np.diff(lacking, prepend=-2) > 1, lacking - 1, -1))
+        values[lacking] = values[np.where(before < 0, np.argmax(usable), before)]
+        return values
 
     direction = filled("direction", found.direction) if "direction" in columns else None
     density = filled("density", np.abs(columns["density"] - 1.1) <= 0.5) if "density" in columns else None
     if direction is not None:
         direction[direction < 0] += 360
         direction[direction >= 360] -= 360
+    sigma = sigma[kept]
+    sigma[still[kept]] = 0.1
     return Valid(
         time=time[kept],
         speed=speed[kept],
-        sigma=np.where(still, 0.1, sigma)[kept],
+        sigma=sigma,
         running=running[kept],
         power=None if power is None else power[kept],
         direction=direction,
@@ -92,10 +98,19 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
     )
 
 
+def _state(status: Array | None, power: Array | None) -> tuple[Mask, Mask]:
+    """Return where the turbine runs, and where that is known. The power decides where the status is NaN."""
+    if status is not None and power is not None:
+        status = np.where(np.isnan(status), power, status)
+    state = power if status is None else status
+    assert state is not None
+    return state > 0, ~np.isnan(state)
+
+
 def _without_codes(power: Array) -> Array:
     """Return the power with NaN for a logger's codes. 999 kW may be real, so a code must lie outside all the rest."""
-    suspects = np.flatnonzero(np.abs(power) >= 999)
-    codes = suspects[is_sentinel(power[suspects]) | np.isinf(power[suspects])]
+    codes = np.flatnonzero(is_sentinel(power) | np.isinf(power))
+    codes = codes[np.abs(power[codes]) >= 999]
     if not codes.size:
         return power
     found = power.copy()
@@ -138,7 +153,8 @@ def _require_enough(kept: Mask, dropped: dict[str, int], where: dict[str, Any], 
 
 def _step(time: Times) -> float:
     """Return the usual minutes from one record to the next, from a sample of the whole time."""
-    steps = np.diff(time)[:: max(time.size // 20_000, 1) | 1] / MINUTE
+    every = max(time.size // 20_000, 1) | 1
+    steps = (time[1::every] - time[:-1:every]) / MINUTE
     steps = steps[steps > 0]
     if not steps.size:
         raise InputError("the records repeat one time; give the column with the date and the time of day")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import openturns as ot
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
@@ -138,9 +138,16 @@ class OperatingHistory(Tabular):
             )
         return Sorted.of(records, Months.of(records.time, records.step, start, end))
 
+    @cached_property
+    def _first_and_last(self) -> NDArray[np.datetime64]:
+        ticks = self.time.view(np.int64)
+        return np.array([ticks.min(), ticks.max()]).view(self.time.dtype)
+
     def _span(self, step: float) -> tuple[np.datetime64, np.datetime64]:
-        last = self.time.max() if self.end is None else max(self.time.max(), np.datetime64(self.end, "us"))
-        return self.time.min(), last + round(step) * MINUTE
+        first, last = self._first_and_last
+        if self.end is not None:
+            last = max(last, np.datetime64(self.end, "us"))
+        return first, last + round(step) * MINUTE
 
     @cached_property
     def span(self) -> tuple[np.datetime64, np.datetime64]:

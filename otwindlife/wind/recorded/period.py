@@ -41,7 +41,7 @@ class Sorted:
 
     records: Valid
     months: Months
-    cell: NDArray[np.int32]
+    cell: NDArray[np.intp]
     speed_cell: NDArray[np.intp]
     """For each cell, its place on the axis of speed."""
 
@@ -53,9 +53,9 @@ class Sorted:
             air = ((records.density - records.density.min()) / _DENSITY_STEP).astype(np.int32)
             height = height * (air.max() + 1) + air
         levels = int(height.max()) + 1
-        place = (records.speed / _SPEED_STEP + 1e-9).astype(np.int32) * levels + height
+        place = (records.speed / _SPEED_STEP + 1e-9).astype(np.intp) * levels + height
         used = np.bincount(place) > 0
-        return cls(records, months, (np.cumsum(used, dtype=np.int32) - 1)[place], np.flatnonzero(used) // levels)
+        return cls(records, months, (np.cumsum(used) - 1)[place], np.flatnonzero(used) // levels)
 
     @property
     def bins(self) -> NDArray[np.intp]:
@@ -74,8 +74,10 @@ class Sorted:
         records = self.records
         if records.power is None or not (used := records.running & np.isfinite(records.power)).any():
             return None
-        place = (self.speed_cell // _CURVE_STEP)[self.cell[used]]
-        count, speed, power = (np.bincount(place, one) for one in (None, records.speed[used], records.power[used]))
+        # Records that do not count go to a bin of their own, which is quicker than to pick the others.
+        place = (self.speed_cell // _CURVE_STEP + 1)[self.cell]
+        place[~used] = 0
+        count, speed, power = (np.bincount(place, one)[1:] for one in (None, records.speed, records.power))
         return speed[count > 0] / count[count > 0], np.maximum(power[count > 0] / count[count > 0], 0)
 
 
@@ -128,12 +130,10 @@ class Period:
         shape = (loads.size + 1, max(len(starts), 1), self.source.speed_cell.size)
         if len(starts) > 1:
             kind = kind * shape[1] + (np.searchsorted(starts, direction, side="right") - 1) % shape[1]
-        else:
-            kind *= shape[1]
         place, shares = kind * shape[2] + self.source.cell[self._rows], self._shares()
         fourth = shares * np.square(np.square(self._column("sigma")))
         time = np.bincount(place, shares)
-        used = np.flatnonzero(time)
+        used = np.flatnonzero(time != 0)
         time, moment = time[used], np.bincount(place, fourth)[used]
         kinds, arc, cell = np.unravel_index(used, shape)
         lowest = self.source.speed_cell[cell] * _SPEED_STEP
@@ -145,9 +145,10 @@ class Period:
             load=np.append(1.0, loads)[kinds],
             density=None if density is None else np.bincount(place, fourth * density)[used] / moment,
         )
+        standing = np.count_nonzero(kinds == 0)  # these cells come first
         return {
-            runs: Cells(*(None if one is None else one[(kinds > 0) == runs] for one in found))  # type: ignore[arg-type]
-            for runs in (True, False)
+            runs: Cells(*(None if one is None else one[part] for one in found))  # type: ignore[arg-type]
+            for runs, part in ((True, slice(standing, None)), (False, slice(standing)))
         }
 
     def events(self, rules: tuple[Rule, ...] = ()) -> dict[str, tuple[Array, Array]]:

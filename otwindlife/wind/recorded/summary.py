@@ -90,7 +90,7 @@ def long_gaps(records: Valid, start: np.datetime64, end: np.datetime64) -> list[
     times = np.concatenate([[start - step], records.time, [end]])
     return [
         Gap(date_text(times[at] + step), date_text(times[at + 1]), float((times[at + 1] - times[at] - step) / DAY))
-        for at in np.flatnonzero(np.diff(times) >= DAY + step)
+        for at in np.flatnonzero(np.diff(times.view(np.int64)) >= (DAY + step).astype(np.int64))
     ]
 
 

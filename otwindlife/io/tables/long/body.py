@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from otwindlife._support.errors import InputError
 from otwindlife.io.tables.body import Body, Labels
 from otwindlife.io.tables.dates import Stamps, is_date
 from otwindlife.io.tables.long.columns import LONGEST, LabelColumn, NumberColumn, TimeColumn
-from otwindlife.io.tables.long.scan import Positions, Scan, line_bounds
+from otwindlife.io.tables.long.scan import Positions, Scan
 from otwindlife.io.tables.numerals import GAPS, shown_mark
 from otwindlife.io.tables.separators import JOINT
 
@@ -35,7 +36,7 @@ class LongBody(Body):
     decimal: str | None
     _planned: set[int] = field(default_factory=set)
     _parsed: dict[int, _Column] = field(default_factory=dict)
-    _marked_gaps: bool = False  # whether a gap was written as a word. Looking for those takes time
+    _marked_gaps: bool = False  # whether a gap was written as a word or a space. Looking for those takes time
 
     def text(self, index: int) -> list[str]:
         return self.labels(index).cells()
@@ -45,7 +46,9 @@ class LongBody(Body):
             self._parse({index: LabelColumn(self.lines.size)})
         column = self._parsed[index]
         assert isinstance(column, LabelColumn)
-        return Labels(list(column.places), column.codes.copy())
+        codes = column.codes.view()
+        codes.flags.writeable = False
+        return Labels(list(column.places), codes)
 
     def plan(self, indices: Collection[int]) -> None:
         self._planned.update(set(indices) - set(self._parsed))
@@ -87,11 +90,7 @@ class LongBody(Body):
         for block, starts in self._clean_blocks():
             rows = slice(done, done + starts.size)
             done = rows.stop
-            if done > self.lines.size:
-                break
             self._fill({index: column for index, column in columns.items() if column.sound}, rows, block, starts, mark)
-        if done != self.lines.size:
-            raise InputError(_CHANGED)
         self._parsed |= columns
 
     def _fill(self, columns: dict[int, _Column], rows: slice, block: bytes, starts: Positions, mark: str) -> None:
@@ -122,7 +121,7 @@ class LongBody(Body):
             index_col=False,
             usecols=list(others),
             # Asked for floats, pandas would also take True and False.
-            dtype={index: object for index, column in others.items() if isinstance(column, LabelColumn)},
+            dtype={index: "category" for index, column in others.items() if isinstance(column, LabelColumn)},
             na_values={
                 index: _GAPS if self._marked_gaps else [""]
                 for index, column in others.items()
@@ -130,7 +129,7 @@ class LongBody(Body):
             },
             keep_default_na=False,
             decimal=mark,
-            skipinitialspace=True,
+            skipinitialspace=self._marked_gaps,
             skip_blank_lines=False,
             low_memory=False,
         )
@@ -140,7 +139,7 @@ class LongBody(Body):
         data, count = np.frombuffer(block + bytes(LONGEST), np.uint8), line_starts.size
         if index == 0 and (size := block.find(self.separator.encode(), 0, LONGEST)) > 0 and b'"' not in block:
             # The usual first column, all of one width, is found without a search for every separator.
-            letters = np.lib.stride_tricks.sliding_window_view(data, size)[line_starts]
+            letters = _windows(data, line_starts, size)
             separator = ord(self.separator)
             if (data[line_starts + size] == separator).all() and not (letters == separator).any():
                 return letters
@@ -154,7 +153,7 @@ class LongBody(Body):
         quoted = data[starts] == ord('"')
         sizes = np.where(quoted, ends[index::width] - starts - 2, ends[index::width] - starts)
         longest = int(np.clip(sizes.max(), 1, LONGEST))
-        letters = np.lib.stride_tricks.sliding_window_view(data, longest)[starts + quoted]
+        letters = _windows(data, starts + quoted, longest)
         if sizes.min() < longest:
             letters[np.arange(longest) >= sizes[:, None]] = 0
         return letters
@@ -163,24 +162,37 @@ class LongBody(Body):
         """Yield the rows of data alone, and where each starts. Those that the first pass split are made regular."""
         known = dict(zip(self.scan.layout.lines, self.rows, strict=True))
         count = 0
-        for text in self.blocks():
-            block = (text if text.endswith("\n") else text + "\n").encode()
-            starts, ends = line_bounds(np.frombuffer(block, np.uint8))
-            pieces, position, sizes = [], 0, ends + 1 - starts
+        for text, stored in zip_longest(self.blocks(), self.scan.sizes):
+            if text is None or stored is None:
+                raise InputError(_CHANGED)
+            block, sizes = (text if text.endswith("\n") else text + "\n").encode(), stored.astype(np.intp)
+            ends = np.cumsum(sizes)
+            if ends[-1] != len(block) or (np.frombuffer(block, np.uint8)[ends - 1] != ord("\n")).any():
+                raise InputError(_CHANGED)
+            pieces, position = [], 0
             for line in _between(self.scan.handled, count, count + ends.size).tolist():
-                pieces.append(block[position : starts[line - count - 1]])
-                position = ends[line - count - 1] + 1
+                at = line - count - 1
+                pieces.append(block[position : ends[at] - sizes[at]])
                 pieces.append(self._regular(known[line]) if line in known else b"")
-                sizes[line - count - 1] = len(pieces[-1])
+                position, sizes[at] = ends[at], len(pieces[-1])
             count += ends.size
-            if (sizes := sizes[sizes > 0]).size:
-                yield b"".join([*pieces, block[position:]]), np.cumsum(sizes) - sizes
+            if pieces:
+                block, sizes = b"".join([*pieces, block[position:]]), sizes[sizes > 0]
+                ends = np.cumsum(sizes)
+            if block:
+                yield block, ends - sizes
 
     def _regular(self, row: str) -> bytes:
         cells, width = row.split(JOINT), self.scan.layout.cells
         if '"' in row or self.separator in row:
             cells = ['"' + cell.strip().replace('"', '""') + '"' for cell in cells]
         return (self.separator.join((cells + [""] * width)[:width]) + "\n").encode()
+
+
+def _windows(data: NDArray[np.uint8], starts: Positions, size: int) -> NDArray[np.uint8]:
+    """Return `size` bytes from each start, one row each. They are copied as one item, which is quicker."""
+    items = np.lib.stride_tricks.sliding_window_view(data, size).view(f"V{size}")[:, 0]
+    return items[starts].view(np.uint8).reshape(-1, size)
 
 
 def _between(rising: NDArray[np.int64], above: int, most: int) -> NDArray[np.int64]:

@@ -29,14 +29,9 @@ class Scan:
 
     layout: Layout
     lines: NDArray[np.int64]
-    handled: NDArray[np.int64]  # the lines that were split here, whether they are data or not
+    handled: NDArray[np.int64]  # the lines that cannot be parsed as they stand: odd ones, and those that are no data
+    sizes: list[NDArray[np.unsignedinteger]]  # for each block, the bytes of each line with its line break
     open_ended: bool
-
-
-def line_bounds(data: NDArray[np.uint8]) -> tuple[Positions, Positions]:
-    """Return where the lines of a block start, and where their line breaks are."""
-    ends = np.flatnonzero(data == ord("\n"))
-    return np.append(0, ends[:-1] + 1), ends
 
 
 def is_digit(data: NDArray[np.uint8]) -> NDArray[np.bool_]:
@@ -51,34 +46,41 @@ def scan(top: list[str], blocks: Iterable[str], separator: str, expected: Sequen
     head_lines, _ = head[-1]
     above = {line.encode() for line in top[: first.lines[0] - 1] if line}
     picked, odd_lines, regular = list(enumerate(top[:head_lines], 1)), set(), []
-    count, quoted_until, open_ended = 0, 0, False
+    count, quoted_until, open_ended, sizes = 0, 0, False, []
     for text in blocks:
         open_ended = not text.endswith("\n")
         block = (text + "\n" if open_ended else text).encode()
         data = np.frombuffer(block, np.uint8)
-        starts, ends = line_bounds(data)
-        numbers = np.arange(count + 1, count + 1 + ends.size)
-        count += ends.size
+        ends = np.flatnonzero(data == ord("\n"))
+        size = np.diff(ends, prepend=-1)
+        starts = ends + 1 - size
+        sizes.append(size.astype(np.min_scalar_type(size.max())))
         odd, unclosed = _odd_lines(block, starts, ends, ord(separator), first)
         for line in above:  # joined exports repeat their headings
-            odd |= (ends - starts == len(line)) & (data[starts] == line[0]) & (data[ends - 1] == line[-1])
-        reach = np.maximum.accumulate(np.where(unclosed, numbers + _CELL_LINES, quoted_until))
-        odd |= numbers <= reach
-        quoted_until = int(reach[-1])
-        below = numbers > head_lines
+            alike = np.flatnonzero(size == len(line) + 1)
+            odd[alike[(data[starts[alike]] == line[0]) & (data[ends[alike] - 1] == line[-1])]] = True
+        if quoted_until > count or unclosed.any():
+            numbers = np.arange(count + 1, count + 1 + ends.size)
+            reach = np.maximum.accumulate(np.where(unclosed, numbers + _CELL_LINES, quoted_until))
+            odd |= numbers <= reach
+            quoted_until = int(reach[-1])
+        below = np.ones_like(odd)
+        below[: max(head_lines - count, 0)] = False
         usual = np.flatnonzero(below & ~odd)
         closer = below & odd
-        odd_lines.update(numbers[closer].tolist())
+        odd_lines.update((count + 1 + np.flatnonzero(closer)).tolist())
         closer[usual[::_EVERY]] = closer[usual[-_LAST:]] = True
-        picked += [(int(numbers[at]), block[starts[at] : ends[at]].decode()) for at in np.flatnonzero(closer)]
+        picked += [(count + 1 + at, block[starts[at] : ends[at]].decode()) for at in np.flatnonzero(closer).tolist()]
         regular.append(below & ~closer)
+        count += ends.size
     layout = find_layout(list(split_rows(picked, separator)), expected, aligned=False, odd=odd_lines)
     is_data = np.concatenate([[False], *regular])
     is_data[layout.lines] = True
     return Scan(
         layout=replace(layout, cells=max(first.cells, len(layout.units))),
         lines=np.flatnonzero(is_data).astype(np.int64, copy=False),
-        handled=np.array([number for number, _ in picked], dtype=np.int64),
+        handled=np.array([at for at, _ in picked if at <= head_lines or at in odd_lines or not is_data[at]], np.int64),
+        sizes=sizes,
         open_ended=open_ended,
     )
 
@@ -88,12 +90,11 @@ def _odd_lines(
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Return which lines are odd, and which of them leave a quote open."""
     data = np.frombuffer(block, np.uint8)
-    marks = np.flatnonzero(data == separator)
-    before = np.arange(starts.size) * (usual.cells - 1)  # the separators before each line, if all have the usual number
-    first, last = marks[:: max(usual.cells - 1, 1)], marks[max(usual.cells - 2, 0) :: max(usual.cells - 1, 1)]
-    if marks.size != starts.size * (usual.cells - 1) or not marks.size or (first < starts).any() or (last > ends).any():
-        before = np.searchsorted(marks, starts)
-    cells = np.diff(before, append=marks.size) + 1
+    is_mark = data == separator
+    # Sums are quickest in the smallest type that holds them.
+    cells = np.add.reduceat(is_mark.view(np.uint8), starts, dtype=np.min_scalar_type((ends - starts).max() + 1)) + 1
+    if b'"' in block or b"#" in block:
+        marks = np.flatnonzero(is_mark)
     odd = ~(is_digit(data[starts]) | is_digit(data[ends - 1]))  # a line without digits may be empty
     if odd.any():
         odd = ~np.logical_or.reduceat(is_digit(data), starts)
@@ -107,11 +108,11 @@ def _odd_lines(
         edges = (separator, ord("\n"))
         odd[line[~(np.isin(data[opening - 1], edges) & np.isin(data[closing + 1], edges))]] = True
         inside = np.searchsorted(marks, closing) - np.searchsorted(marks, opening)
-        cells -= np.bincount(line, inside, ends.size).astype(np.intp)
+        cells = cells - np.bincount(line, inside, ends.size).astype(np.intp)
     if b"#" in block:  # in the first cell it may begin a comment
         signs = np.flatnonzero(data == ord("#"))
         line = np.searchsorted(ends, signs)
-        odd[line[np.searchsorted(marks, signs) == before[line]]] = True
+        odd[line[np.searchsorted(marks, signs) == np.searchsorted(marks, starts[line])]] = True
     for back in range(1, usual.cells - len(usual.units) + 1):  # nothing may follow trailing separators
         odd |= data[np.maximum(ends - back, 0)] != separator
     return odd | (cells != usual.cells) | (usual.cells < len(usual.units)), unclosed
