@@ -121,7 +121,7 @@ class LongBody(Body):
             index_col=False,
             usecols=list(others),
             # Asked for floats, pandas would also take True and False.
-            dtype={index: "category" for index, column in others.items() if isinstance(column, LabelColumn)},
+            dtype={index: object for index, column in others.items() if isinstance(column, LabelColumn)},
             na_values={
                 index: _GAPS if self._marked_gaps else [""]
                 for index, column in others.items()

@@ -37,11 +37,9 @@ class LabelColumn:
         self.codes, self.sound = np.empty(size, np.int32), True
 
     def fill(self, rows: slice, cells: pd.Series) -> bool:
-        """Take the cells of one block, which are categories."""
-        codes, names = cells.array.codes, cells.array.categories.tolist()
-        places, met = np.empty(len(names), np.int32), pd.unique(codes)
-        places[met] = [self.places.setdefault(names[code].strip(), len(self.places)) for code in met.tolist()]
-        places.take(codes, out=self.codes[rows], mode="clip")
+        """Take the cells of one block."""
+        codes, names = pd.factorize(cells.to_numpy())
+        self.codes[rows] = np.array([self.places.setdefault(name.strip(), len(self.places)) for name in names])[codes]
         return True
 
 
