@@ -12,11 +12,8 @@ import numpy as np
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
+from otwindlife.io.site.wind_columns import ONE_TURBULENCE, Column, plan_records, read_wind
 from otwindlife.io.tables.body import Labels
-from otwindlife.io.wind_records import _ANGLES, _SPEEDS, _factor, _intensity_factor, _scaled, _time_column
-from otwindlife.wind.measured.screening import FASTEST
-
-Column = str | int | None
 
 _RUNNING = ("running", "run", "production", "producing", "operating", "operation", "generating", "true", "on")
 _STOPPED = (
@@ -58,7 +55,7 @@ class RecordColumns:
 
     def __post_init__(self) -> None:
         if self.std is not None and self.intensity is not None:
-            raise InputError("name the column of either the standard deviation (std) or the intensity, not both")
+            raise InputError(ONE_TURBULENCE)
         if (self.temperature is None) != (self.pressure is None) or (self.density and self.pressure):
             raise InputError("give either density, or both temperature and pressure")
         if self.status is None and (self.running is not None or self.stopped is not None):
@@ -80,13 +77,11 @@ class RecordColumns:
 
     def read(self, table: Any, unknown: Counter[str]) -> dict[str, Any]:
         """Return a table's columns as `OperatingHistory` takes them. `unknown` counts each status without a meaning."""
-        if len({table.find(column) for column in self.named}) < len(self.named):
-            raise InputError(f"{table.path}: one column is named for two quantities in {self.named}; give each its own")
-        clock = _time_column(table) if self.time is None else self.time
+        clock = plan_records(table, self.named, self.time)
         if clock is None:
             raise InputError(f"{table.path} has no column of dates and times; write them like 2024-03-31 14:50")
-        table.plan([clock])
-        found = {"time": table.times(clock, day_first=self.day_first), **self._wind(table)}
+        found = {"time": table.times(clock, day_first=self.day_first)}
+        found |= read_wind(table, speed=self.speed, std=self.std, intensity=self.intensity, direction=self.direction)
         if self.power is not None:
             found["power"] = _kilowatts(table, self.power)
         if self.status is not None:
@@ -95,23 +90,6 @@ class RecordColumns:
             found["density"] = table.numbers(self.density, gaps=True)
         if self.temperature is not None and self.pressure is not None:
             found["density"] = _pascals(table, self.pressure) / _GAS_CONSTANT / _kelvins(table, self.temperature)
-        return found
-
-    def _wind(self, table: Any) -> dict[str, Array]:
-        # A speed and its deviation come from one sensor, so a unit given for one holds for both.
-        to_speed, to_sigma = (
-            one and _factor(table, one, _SPEEDS, "m/s, km/h, mph or knots") for one in (self.speed, self.std)
-        )
-        speed = _scaled(table.numbers(self.speed, gaps=True), float(to_speed or to_sigma or 1))
-        values = table.numbers(self.std or self.intensity, gaps=True)
-        if self.intensity is None:
-            found = {"speed": speed, "sigma": _scaled(values, float(to_sigma or to_speed or 1))}
-        else:
-            factor = np.clip(speed, 0, FASTEST) * _intensity_factor(table, self.intensity, values, speed)
-            found = {"speed": speed, "sigma": _scaled(values, factor)}
-        if self.direction is not None:
-            to_degrees = _factor(table, self.direction, _ANGLES, "degrees") or 1
-            found["direction"] = _scaled(table.numbers(self.direction, gaps=True), to_degrees)
         return found
 
     def _running(self, labels: Labels, unknown: Counter[str]) -> Array:

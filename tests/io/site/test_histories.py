@@ -87,3 +87,10 @@ def test_a_bad_cell_among_many_files_is_named_by_its_own_file_and_line(frame, tm
         part.to_csv(tmp_path / f"day{day}.csv", index=False)
     with pytest.raises(otw.InputError, match=r"day20\.csv, column 'speed': line 5"):
         otw.read_history(tmp_path / "day*.csv")
+
+
+def test_a_title_with_another_unit_of_speed_is_refused(tmp_path):
+    rows = [f"2023-01-01 {hour:02}:00,30.5,3.5,900" for hour in range(24)]
+    (tmp_path / "a.csv").write_text("\n".join(["Wind in km/h", "time,speed,std,power", *rows]))
+    with pytest.raises(otw.InputError, match="mentions km/h"):
+        otw.read_history(tmp_path / "a.csv")
