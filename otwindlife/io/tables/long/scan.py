@@ -41,6 +41,7 @@ def is_digit(data: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 def scan(top: list[str], blocks: Iterable[str], separator: str, expected: Sequence[str]) -> Scan:
     """Sort the lines of all `blocks`. `top` are the first lines, and stand in their place."""
+    _keep_freed_memory()
     head = list(islice(split_rows(enumerate(top, 1), separator), HEAD))
     first = find_layout(head, expected, aligned=False)
     head_lines, _ = head[-1]
@@ -83,6 +84,14 @@ def scan(top: list[str], blocks: Iterable[str], separator: str, expected: Sequen
         sizes=sizes,
         open_ended=open_ended,
     )
+
+
+def _keep_freed_memory() -> None:
+    """Let the arrays of each block use the memory of the last, since new memory costs more than the arithmetic.
+
+    The C library of Linux keeps twice as much as the largest piece that was freed, up to 32 MB. This one is never used.
+    """
+    np.empty(30_000_000, np.uint8)
 
 
 def _odd_lines(
