@@ -14,7 +14,7 @@ from otwindlife._support.aliases import Array
 
 _BLOCK = 2**15  # samples that stay in the processor's cache
 _FEW = 1500  # points; below it, a pass costs more to start than to do
-_GROUP = 100  # series whose last passes are done together
+_GROUP = 250  # series whose last passes are done together
 # Beats and square waves close few cycles in a pass, so that passes alone would take quadratic time. A series goes
 # to the stack when a pass closes less than one cycle for this many points.
 _SLOW = 64

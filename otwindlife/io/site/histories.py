@@ -155,9 +155,8 @@ def _read(source: Any, columns: RecordColumns, only: str | None) -> tuple[dict[s
                 pieces.setdefault(name, _Pieces()).files.append(file)
                 pieces[name].columns.append(parts[-1][1])
         for quantity in list(values):  # one at a time, so that the records are in memory only once
-            column = values.pop(quantity)
-            for own, found in parts:
-                found[quantity] = column[own]
+            for (_, found), picked in zip(parts, _pick(values.pop(quantity), [own for own, _ in parts]), strict=True):
+                found[quantity] = picked
     notes = []
     if unknown:
         listed = checks.listing(f"{name!r} {count:,} times" for name, count in unknown.most_common())
@@ -185,8 +184,18 @@ def _rows_by_turbine(table: Any, column: str | int | None, spelt: dict[str, str]
         firsts = [0, *(np.flatnonzero(changes) + 1).tolist()]
         return dict(zip(places, map(slice, firsts, [*firsts[1:], codes.size]), strict=True))
     codes = np.array(merged, dtype=np.min_scalar_type(len(places)))[codes]
-    ends = np.cumsum(np.bincount(codes))
-    return dict(zip(places, np.split(np.argsort(codes, kind="stable"), ends[:-1]), strict=True))
+    order = np.argsort(codes, kind="stable")
+    starts = np.searchsorted(codes, np.arange(1, len(places), dtype=codes.dtype), sorter=order)
+    return dict(zip(places, np.split(order, starts), strict=True))
+
+
+def _pick(column: Any, parts: list[Any]) -> list[Any]:
+    """Return these parts of a column, which are all slices or all positions."""
+    if all(isinstance(rows, slice) for rows in parts):
+        return [column[rows] for rows in parts]
+    ends = np.cumsum([rows.size for rows in parts])
+    room = np.split(np.empty(ends[-1], column.dtype), ends[:-1])  # one large array is quicker to get than many
+    return [column.take(rows, out=own, mode="clip") for rows, own in zip(parts, room, strict=True)]
 
 
 def _by_file(rows: Any, files: list[str], ends: list[int]) -> Iterator[tuple[str, Any]]:

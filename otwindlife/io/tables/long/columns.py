@@ -38,12 +38,8 @@ class LabelColumn:
 
     def fill(self, rows: slice, cells: pd.Series) -> bool:
         """Take the cells of one block."""
-        texts = cells.to_numpy()
-        # A name or a status often stays the same for many rows, and to compare is quicker than to look up.
-        firsts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1]))
-        codes, names = pd.factorize(texts[firsts])
-        places = np.array([self.places.setdefault(name.strip(), len(self.places)) for name in names], np.int32)
-        self.codes[rows] = places[codes].repeat(np.diff(firsts, append=texts.size))
+        codes, names = pd.factorize(cells.to_numpy())
+        self.codes[rows] = np.array([self.places.setdefault(name.strip(), len(self.places)) for name in names])[codes]
         return True
 
 
