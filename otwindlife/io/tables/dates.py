@@ -168,6 +168,7 @@ def _fields(date: str, order: str) -> tuple[str, int | None, str]:
     return year, int(month) if month.isdecimal() else _MONTHS.get(month[:4], _MONTHS.get(month[:3])), day
 
 
+@functools.lru_cache(maxsize=2**14)  # the files of a farm have the same dates
 def _day_number(date: str, order: str) -> int | None:
     year, month, day = _fields(date, order)
     try:

@@ -44,7 +44,7 @@ def spread(items: Sequence[_T], count: int = 60) -> Sequence[_T]:
 
 def cells_of(row: str) -> list[str]:
     """Return the cells of a joined row, without padding."""
-    return [cell.strip() for cell in row.split(JOINT)]
+    return list(map(str.strip, row.split(JOINT)))
 
 
 def trimmed(cells: list[str]) -> list[str]:

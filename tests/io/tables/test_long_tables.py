@@ -136,3 +136,19 @@ def test_a_file_that_changes_is_refused(tmp_path, as_long):
     (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 1001)
     with pytest.raises(InputError, match="changed"):
         table.numbers("a")
+
+
+@pytest.mark.parametrize("text", ["1.5,2\n" * 999, "1.5,22\n1.5,\n1.5,\n1.5,22\n" * 250])
+def test_a_file_that_gets_shorter_or_other_lines_is_refused(tmp_path, as_long, text):
+    (tmp_path / "a.csv").write_text("a,b\n" + "1.5,2\n" * 1000)
+    table = as_long(tmp_path / "a.csv")
+    (tmp_path / "a.csv").write_text("a,b\n" + text)
+    with pytest.raises(InputError, match="changed"):
+        table.numbers("a")
+
+
+def test_spaces_after_separators_and_names_like_numbers_are_read_as_written(tmp_path, as_long):
+    (tmp_path / "a.csv").write_text("a, b, name\n" + "1.5, 2.5, 01\n2.5, , 1.0\n" * 500)
+    table = as_long(tmp_path / "a.csv", columns=["b", "name"])
+    np.testing.assert_array_equal(table.numbers("b", gaps=True), [2.5, np.nan] * 500)
+    assert table.text("name") == ["01", "1.0"] * 500

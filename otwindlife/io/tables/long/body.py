@@ -102,15 +102,15 @@ class LongBody(Body):
                 others[index] = column
         if not others:
             return
-        frame = self._frame(others, block, mark)
+        cells = dict(self._frame(others, block, mark).items())
         numeric = (index for index, column in others.items() if isinstance(column, NumberColumn))
-        if not self._marked_gaps and any(frame[index].dtype.kind not in "if" for index in numeric):
+        if not self._marked_gaps and any(cells[index].dtype.kind not in "if" for index in numeric):
             self._marked_gaps = True
-            frame = self._frame(others, block, mark)
-        if len(frame) != rows.stop - rows.start:
-            raise InputError(_CHANGED)
+            cells = dict(self._frame(others, block, mark).items())
         for index, column in others.items():
-            column.sound = column.fill(rows, frame[index])
+            if len(cells[index]) != rows.stop - rows.start:
+                raise InputError(_CHANGED)
+            column.sound = column.fill(rows, cells[index])
 
     def _frame(self, others: dict[int, LabelColumn | NumberColumn], block: bytes, mark: str) -> pd.DataFrame:
         return pd.read_csv(

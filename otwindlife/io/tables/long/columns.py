@@ -84,11 +84,14 @@ class TimeColumn:
         century, year, month, day, hour, *rest = (10 * digits[::2] + digits[1::2]).astype(np.int32)
         if hour.max() > 23 or max(one.max() for one in rest) > 59:
             return False
-        codes, days = pd.factorize(((century * 100 + year) * 100 + month) * 100 + day)
+        numbers = ((century * 100 + year) * 100 + month) * 100 + day
+        firsts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))  # most records share the last date
+        codes, days = pd.factorize(numbers[firsts])
         for one in (one for one in days.tolist() if one not in self._iso_places):
             date = f"{one // 10_000:04}-{one // 100 % 100:02}-{one % 100:02}"
             self._iso_places[one] = self.dates.setdefault(date, len(self.dates))
-        self.which[rows] = np.array([self._iso_places[one] for one in days.tolist()], np.int32)[codes]
+        known = np.array([self._iso_places[one] for one in days.tolist()], np.int32)
+        self.which[rows] = known[codes].repeat(np.diff(firsts, append=numbers.size))
         np.multiply(3600 * hour + 60 * rest[0] + sum(rest[1:]), np.int64(10**6), out=self.ticks[rows], dtype=np.int64)
         self.zones.add(False)
         return True

@@ -69,18 +69,19 @@ def scan(top: list[str], blocks: Iterable[str], separator: str, expected: Sequen
         below[: max(head_lines - count, 0)] = False
         usual = np.flatnonzero(below & ~odd)
         closer = below & odd
-        odd_lines.update((count + 1 + np.flatnonzero(closer)).tolist())
+        odd_lines.update((count + 1 + np.flatnonzero(odd)).tolist())
         closer[usual[::_EVERY]] = closer[usual[-_LAST:]] = True
         picked += [(count + 1 + at, block[starts[at] : ends[at]].decode()) for at in np.flatnonzero(closer).tolist()]
         regular.append(below & ~closer)
         count += ends.size
-    layout = find_layout(list(split_rows(picked, separator)), expected, aligned=False, odd=odd_lines)
+    odd_below = {line for line in odd_lines if line > head_lines}
+    layout = find_layout(list(split_rows(picked, separator)), expected, aligned=False, odd=odd_below)
     is_data = np.concatenate([[False], *regular])
     is_data[layout.lines] = True
     return Scan(
         layout=replace(layout, cells=max(first.cells, len(layout.units))),
         lines=np.flatnonzero(is_data).astype(np.int64, copy=False),
-        handled=np.array([at for at, _ in picked if at <= head_lines or at in odd_lines or not is_data[at]], np.int64),
+        handled=np.array([at for at, _ in picked if at in odd_lines or not is_data[at]], np.int64),
         sizes=sizes,
         open_ended=open_ended,
     )
