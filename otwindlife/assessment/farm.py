@@ -133,8 +133,8 @@ class FarmAssessment(Tabular):
             note = (
                 f"If all turbines run for {years_text(risk.period)} more, which takes {short} of them below "
                 f"{self.targets[0]:g}. Shared: {', '.join(risk.shared) or 'nothing'}. "
-                "These figures also learn from the "
-                "other turbines' survival so far, so they are milder than the sums over the turbines."
+                "These figures also use the survival and the inspections of the other turbines. So they differ from "
+                "the sums over single turbines, and are usually lower."
             )
             tables.append(Table("Risk of the farm", [("Quantity", ""), ("Value", ".3g")], rows, note))
         return [*tables, self._ranking(money)]
@@ -340,18 +340,9 @@ def assess_farm(
     results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", _failed) for one in chunk]
     results = [replace(one, turbine=given) for one, given in zip(results, turbines, strict=True)]
     warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20] + doubts
-    if assessed := [index for index, one in enumerate(results) if not one.error]:
-        worst = tasks[min(assessed, key=lambda index: _rank(results[index]))]
-        usual = site or next(iter(components.values())).design.climate
-        general = {text for one in components.values() for text in one.design.warnings_on(usual)}
-        of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
-        warnings += _by_turbine(of_records)
-        for text in replace(job, economics=None).assessment(worst).warnings:
-            if text not in of_records.get(worst.turbine.name, ()):
-                place = f"For the turbine with the least life ({worst.turbine.name}): "
-                warnings.append(text if text in general else place + text)
+    warnings += _turbine_warnings(replace(job, economics=None), tasks, results, general=_general(components, site))
     plans, risk = [], None
-    if len(assessed) < len(results):
+    if any(one.error for one in results):
         warnings.append("The farm's totals are left out, since they would miss a turbine.")
     else:
         plans = strategies([one.appraisal for one in results if one.appraisal], target_name(targets[0]))
@@ -372,12 +363,53 @@ def assess_farm(
     return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
 
 
+def _general(components: dict[str, Component], site: Climate | None) -> set[str]:
+    """Return the warnings that hold whatever the turbine."""
+    usual = site or next(iter(components.values())).design.climate
+    return {text for one in components.values() for text in one.design.warnings_on(usual)}
+
+
+def _turbine_warnings(
+    job: _Job, tasks: Sequence[_Task], results: Sequence[TurbineResult], general: set[str]
+) -> list[str]:
+    """Return the warnings on every turbine's cracks and records, and all those of the turbines at both ends.
+
+    The rest take about as long as an assessment, so they are not worked out for each turbine.
+    """
+    found = []
+    if cracked := [one.turbine.name for one in results if one.cracked]:
+        found.append(
+            f"A crack was found in {checks.listing(cracked)}. There the deterministic life does not hold, because it "
+            "assumes a sound detail. Use the probabilistic life, or repair the crack."
+        )
+    of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
+    found += _by_turbine(of_records)
+    assessed = [index for index, one in enumerate(results) if not one.error]
+    if not assessed:
+        return found
+    worst = min(assessed, key=lambda index: _rank(results[index]))
+    best = max(assessed, key=lambda index: results[index].deterministic_life or 0)
+    known: set[str] = set()
+    for index, end in [(worst, "least")] if best == worst else [(worst, "least"), (best, "most")]:
+        name = tasks[index].turbine.name
+        own = [text for text in job.assessment(tasks[index]).warnings if text not in of_records.get(name, ())]
+        for text in (text for text in own if _kind(text) not in known):
+            found.append(text if text in general else f"For the turbine with the {end} life ({name}): {text}")
+        known |= set(map(_kind, own))
+    return found
+
+
+def _kind(warning: str) -> str:
+    """Return a warning without its figures."""
+    return re.sub(r"[^a-z]", "", warning.partition("(")[0])
+
+
 def _by_turbine(warnings: dict[str, tuple[str, ...]]) -> list[str]:
     """Return each kind of warning once. Where its figures differ between the turbines, it has those of the first."""
     kinds: dict[str, dict[str, str]] = {}
     for name, sentences in warnings.items():
         for text in sentences:
-            kinds.setdefault(re.sub(r"[^a-z]", "", text.partition("(")[0])[:40], {})[name] = text
+            kinds.setdefault(_kind(text)[:40], {})[name] = text
     found = []
     for texts in kinds.values():
         (name, text), *others = texts.items()

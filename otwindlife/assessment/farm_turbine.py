@@ -50,6 +50,8 @@ class TurbineResult:
     components: Mapping[str, dict[str, Any]] = field(default_factory=dict)
     wake_share: float | None = None
     damage: Sequence[DamageTable] = ()
+    cracked: bool = False
+    """Whether an inspection found a crack. Then the deterministic life does not hold."""
     history: LifeUsed | None = None
     lost_energy: float | None = 0.0
 
@@ -64,6 +66,7 @@ class TurbineResult:
             wake_share=None if found.history else sum(getattr(found.site.turbulence, "shares", ())),
             history=found.history,
             lost_energy=found.lost_energy,
+            cracked=any(part.cracked for part in found.components.values()),
             damage=[DamageTable.of(part) for part in found.components.values()],
             **{name: getattr(found, name) for name in names},
         )

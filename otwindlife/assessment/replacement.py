@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from otwindlife._support import checks
 from otwindlife._support.tables import Table, money_format
 from otwindlife.assessment.turbine import Assessment
 
@@ -81,7 +82,9 @@ def replacements(assessment: Assessment) -> list[Replacement]:
     """
     members: dict[str, list[str]] = {}
     for name, one in assessment.components.items():
-        members.setdefault(one.component.part or name, []).append(name)
+        part = one.component.part or name
+        same = next((known for known in members if checks.fold(known) == checks.fold(part)), part)
+        members.setdefault(same, []).append(name)
     stated = {
         part: [assessment.components[n].component.replacement_cost for n in names] for part, names in members.items()
     }

@@ -66,6 +66,9 @@ class Assessment(Tabular):
     full_distribution : bool
     extremes : dict of Lifetime
         By the name of each extreme case.
+    records : OperatingHistory or None
+        The turbine's own records, if they gave the wind so far.
+    lost_energy : float or None
 
     See Also
     --------

@@ -147,7 +147,7 @@ def parser() -> argparse.ArgumentParser:
     loads.add_argument("--skip", type=float, default=0.0, metavar="SECONDS", help="of start-up transient to drop")
     loads.add_argument("--unit", help="of the channel, where the file gives none")
     loads.add_argument("--time-step", type=float, metavar="SECONDS", help="for a file without times")
-    loads.add_argument("--bins", type=int, default=32, metavar="N", help="of the Markov matrix, each way; 32")
+    loads.add_argument("--bins", type=int, metavar="N", help="of the Markov matrix, each way; 32")
     site = command("site", "Fit a site's wind from ten-minute records.", files)
     site.add_argument("file", type=Path, metavar="FILE")
     site.add_argument(

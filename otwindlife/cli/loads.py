@@ -17,8 +17,10 @@ from otwindlife.io.series import list_channels
 from otwindlife.io.tables.text import sha256
 from otwindlife.report import terminal
 from otwindlife.studies.loads_command import LifetimeLoads, LoadFiles
-from otwindlife.wind.climate import Climate
+from otwindlife.wind.climate import Climate, GivenByHours
 from otwindlife.wind.iec import iec_class
+
+_NEEDS = "lifetime loads need one table of runs, a --channel, and --iec-class or both --v-avg and --i-ref"
 
 
 def command(arguments: argparse.Namespace) -> int:
@@ -30,7 +32,7 @@ def command(arguments: argparse.Namespace) -> int:
         for name in ([] if os.path.exists(given) else sorted(glob.glob(given))) or [given]
     ]
     slopes = list(dict.fromkeys(checks.number("--slope", one, least=1, most=50) for one in arguments.slope or [4.0]))
-    checks.whole("--bins", arguments.bins, most=1000)
+    bins = checks.whole("--bins", 32 if arguments.bins is None else arguments.bins, most=1000)
     if arguments.cycles is not None:
         checks.number("--cycles", arguments.cycles, above=0)
     options = {name: getattr(arguments, name) for name in ("skip", "unit", "time", "time_step", "decimal")}
@@ -45,7 +47,7 @@ def command(arguments: argparse.Namespace) -> int:
         counted = count_files(
             paths, list(dict.fromkeys(arguments.channel)), options, executor=executor, progress=progress
         )
-    found = LoadFiles(files=counted, slopes=slopes, reference_cycles=arguments.cycles, bins=arguments.bins)
+    found = LoadFiles(files=counted, slopes=slopes, reference_cycles=arguments.cycles, bins=bins)
     total, names = (
         sum(one.cycles.total for file in counted for one in file.channels),
         [one.name for one in counted[0].channels],
@@ -65,19 +67,26 @@ def _lifetime_loads(
     v_avg, line = iec_class(arguments.iec_class) if arguments.iec_class else (None, None)
     v_avg = v_avg if arguments.v_avg is None else arguments.v_avg
     i_ref = line.i_ref if line and arguments.i_ref is None else arguments.i_ref
-    if v_avg is None or i_ref is None or paths[1:] or not arguments.channel:
-        raise InputError(
-            "lifetime loads need one table of runs, a --channel, and --iec-class or both --v-avg and --i-ref"
-        )
-    climate = Climate.weibull(v_avg, i_ref, "quantile")
+    if paths[1:] or not arguments.channel or (v_avg is None) != (i_ref is None):
+        raise InputError(_NEEDS)
+    climate = None if v_avg is None or i_ref is None else Climate.weibull(v_avg, i_ref, "quantile")
     years = checks.number("--life", 20 if arguments.life is None else arguments.life, above=0, most=1000)
     hashes = {paths[0]: sha256(paths[0])}
     with open_executor(arguments.workers, arguments.scheduler) as executor, terminal.progress() as progress:
         loads = read_load_set(
             paths[0], arguments.channel, **options, executor=executor, progress=progress, hashes=hashes
         )
+    warnings = [] if arguments.bins is None else ["--bins has no effect on lifetime loads."]
+    if all(channel.by_hours for channel in loads.values()):
+        if climate is not None:
+            warnings.append("The wind that you gave has no effect, because the runs have their hours.")
+        climate, v_avg, i_ref = GivenByHours.of(), None, None
+        headline = f"Equivalent loads of {years:g} years, by the hours of the runs."
+    elif climate is None:
+        raise InputError(_NEEDS)
+    else:
+        headline = f"Equivalent loads of {years:g} years at a mean speed of {v_avg:g} m/s and an I_ref of {i_ref:.3g}."
     found = LifetimeLoads(loads=loads, climate=climate, slopes=slopes, years=years, cycles=arguments.cycles or 1e7)
-    headline = f"Equivalent loads of {years:g} years at a mean speed of {v_avg:g} m/s and an I_ref of {i_ref:.3g}."
     results = {"life": years, "v_avg": v_avg, "i_ref": i_ref, "reference_cycles": found.cycles, "lifetime": found.rows}
-    answer = Answer("Lifetime loads", headline, [found.table()], found.warnings, results)
+    answer = Answer("Lifetime loads", headline, [found.table()], warnings + found.warnings, results)
     return finish(arguments, answer, found.chapters, hashes)

@@ -112,6 +112,8 @@ class ExtremeLimitState(LimitState):
     load_quantile : float or None
         The quantile of F that is its characteristic value. None stands for the mean.
     warnings : tuple of str
+    events_per_year : float or None
+        The rate of the events that bring the load.
 
     See Also
     --------

@@ -14,6 +14,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.loads.exposure import Coverage, DetailedLoads, Exposure, spectrum_of
 from otwindlife.loads.interpolation.coverage import State, coverage_of, left_out_errors
+from otwindlife.loads.interpolation.doubts import idle_weights, noisy_levels
 from otwindlife.loads.interpolation.operating_states import BinnedState, CountedState
 from otwindlife.loads.run import Run
 from otwindlife.loads.spectrum import HOURS_PER_YEAR, SECONDS_PER_YEAR, WELD, Slopes, Spectrum
@@ -138,7 +139,24 @@ class CycleDatabase(DetailedLoads):
     @property
     def cautions(self) -> list[str]:
         """What everyone who uses these loads should know."""
-        return [text for text in (self.caution, *self.notes) if text]
+        return [text for text in (self.caution, *self.notes) if text] + self._doubts
+
+    @cached_property
+    def _doubts(self) -> list[str]:
+        return idle_weights(self.runs) + ([] if self.by_hours else noisy_levels(self._production))
+
+    def without_hours(self) -> "CycleDatabase | None":
+        """Return the runs in wind bins, if they have several turbulence levels at each speed and so suit any wind."""
+        levels: dict[float, set[float]] = {}
+        for run in (run for run in self.runs if run.state == PRODUCTION):
+            levels.setdefault(run.wind_speed, set()).add(run.sigma_u)
+        timed = [run for run in self.runs if run.hours is not None]
+        if min(map(len, levels.values())) < 2 or not all(
+            run.wind_speed > 0 and run.sigma_u > 0 and not run.is_event for run in timed
+        ):
+            return None
+        note = "The column hours is not used, because the study states other winds. Those give each run its time."
+        return replace(self, runs=[replace(run, hours=None) for run in self.runs], notes=(*self.notes, note))
 
     @property
     def left_out(self) -> list[str]:
@@ -256,6 +274,19 @@ def nrel5mw() -> CycleDatabase:
     """Return the built-in loads: the tower-base fore-aft moment of the NREL 5 MW reference turbine, in kN·m.
 
     They come from 88 OpenFAST runs, and are an example for relative results, not a certified load set.
+
+    Returns
+    -------
+    CycleDatabase
+
+    See Also
+    --------
+    nrel5mw_turbine : The whole turbine, in all operating states.
+
+    Examples
+    --------
+    >>> nrel5mw().speeds[[0, -1]]
+    array([ 4., 24.])
     """
     text = (resources.files(__package__) / "data" / "nrel5mw.csv").read_text(encoding="utf-8")
     return CycleDatabase.from_table(

@@ -15,7 +15,23 @@ Channel = str | int
 
 @dataclass(frozen=True)
 class Combined:
-    """``first·cos(angle) + second·sin(angle)``, with the angle in degrees. Without an angle it is their resultant."""
+    """``first·cos(angle) + second·sin(angle)``, with the angle in degrees. Without an angle it is their resultant.
+
+    Parameters
+    ----------
+    first, second : str or int
+        The two channels, by name or by number from 1.
+    angle : float, optional
+
+    See Also
+    --------
+    read_load_set : Takes it as a channel.
+
+    Examples
+    --------
+    >>> str(Combined("TwrBsMyt", "TwrBsMxt", angle=30))
+    'TwrBsMyt and TwrBsMxt, 30°'
+    """
 
     first: Channel
     second: Channel

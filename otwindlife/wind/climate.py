@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import chain
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import openturns as ot
@@ -301,3 +301,16 @@ def weibull_speeds(v_avg: float, k: float = 2.0) -> ot.Distribution:
     checks.number("v_avg", v_avg, least=1, most=30, hint="Give the annual mean wind speed in m/s")
     checks.number("the Weibull shape", k, least=1, most=10)
     return ot.WeibullMin(v_avg / math.gamma(1 + 1 / k), k)
+
+
+class GivenByHours(Climate):
+    """Stands in for a wind that runs with their hours do not need."""
+
+    @classmethod
+    def of(cls, **fields: Any) -> "GivenByHours":
+        """Return one with the fields that still count, such as the rose."""
+        usual = Climate.weibull(8.0, 0.14)
+        return cls(usual.speeds, usual.turbulence, **fields)
+
+    def __str__(self) -> str:
+        return "as the hours of the runs give it"

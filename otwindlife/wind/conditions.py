@@ -34,7 +34,7 @@ def check_density(value: float, name: str = "density") -> float:
 def state_name(text: str) -> str:
     """Return the name of an operating state. The numbers of the design load cases stand for the four usual ones."""
     name = " ".join(text.split()).casefold()
-    case = re.fullmatch(r"(?:dlc)?[ _-]?(\d)[._,p]?(\d)([a-z]?)", name)
+    case = re.fullmatch(r"(?:dlc)?[ _-]?(\d)[._,p]?(\d)[a-z]?(?:[ _-][a-z].*)?", name)
     name = f"dlc {case[1]}.{case[2]}" if case else name
     return _STATES.get(re.sub(r"[ _-]", "", name), name)
 

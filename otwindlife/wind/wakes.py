@@ -115,6 +115,14 @@ def with_wakes(
     thrust : sequence of (speed, C_T), optional
         C_T = 7 / U by default.
 
+    Returns
+    -------
+    Climate
+
+    See Also
+    --------
+    assess_farm : Finds the neighbours from a layout.
+
     Examples
     --------
     >>> round(with_wakes(Climate.iec("IIB"), [4, 8], [90, 90]).turbulence.shares[0], 3)

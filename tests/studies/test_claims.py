@@ -135,3 +135,43 @@ def test_an_annual_maximum_that_is_not_renewed_gets_a_warning_beside_corrosion(s
     model = f'model = {{ g = "z * (1 - t / 100) - Q", design = "z - 1.35 * Q", renewed = {renewed} }}\n'
     load = 'variables.Q = { distribution = "Gumbel", mean = 1, cov = 0.2, characteristic = 0.98 }'
     assert warned(study(f'kind = "reliability"\nyears = 3\n{model}{load}'), "suggests an annual maximum") == expected
+
+
+def test_a_farm_names_a_crack_in_any_turbine_and_the_doubts_of_its_best(study):
+    result = study(
+        """kind = "farm"
+design = { iec_class = "IIB" }
+loads = { model = "nrel5mw" }
+farm = { rotor_diameter = 100, wakes = false }
+turbines = [
+  { name = "cracked", x = 0, y = 0, i_ref = 0.11 },
+  { name = "rough", x = 500, y = 0, i_ref = 0.19 },
+  { name = "calm", x = 1000, y = 0, i_ref = 0.05 },
+]
+inspections = [{ turbine = "cracked", year = 20, detected = true, pod = { model = "exponential", mean = 2 } }]"""
+    )
+    assert result["ranking"][0] == "rough"
+    assert "A crack was found" in result["headline"]
+    assert warned(result, "A crack was found in cracked")
+    assert warned(result, "For the turbine with the most life (calm)")
+
+
+def test_a_key_that_built_in_components_do_not_take_is_named(study):
+    turbine = 'kind = "life-extension"\nloads = { model = "nrel5mw-turbine" }\n'
+    result = study(
+        turbine + 'design = { iec_class = "IIB", safety_factor = 1.6 }\nvariables.miner.distribution = "Gamma"'
+    )
+    (warning,) = (text for text in result["warnings"] if "built-in components" in text)
+    assert warning.startswith("design.safety_factor does not hold") and "blade flap, blade edge, main shaft." in warning
+
+
+def test_a_part_is_the_same_in_any_letter_case(study):
+    parts = """components = [
+  { name = "a", part = "P", replacement_cost = 1 },
+  { name = "b", part = "p" },
+  { name = "c", part = "Q", design = { safety_factor = 2 } },
+]"""
+    result = study(LIFE + parts)
+    before, after = (choice["life"] for choice in result["replacements"])
+    assert after > before + 20
+    assert warned(result, "components[3].part has no effect")

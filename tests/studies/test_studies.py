@@ -26,8 +26,7 @@ def test_the_acceptance_studies_agree(shared):
 
     studies = sorted((shared / "acceptance").glob("*.toml"))
     assert studies
-    unbuilt = ("maxima-",)
-    for path in (path for path in studies if not path.name.startswith(unbuilt)):
+    for path in studies:
         results = otw.run_study(path).results
         for key, value, tolerance, _ in json.loads(path.with_suffix(".expect.json").read_text()):
             assert look_up(results, key) == pytest.approx(value, abs=tolerance), f"{path.name}: {key}"

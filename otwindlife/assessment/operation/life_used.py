@@ -59,6 +59,28 @@ class LifeUsed(Tabular):
         By reason, the records that do not count.
     start, end : str
         Of the records.
+    components : dict
+        By name, the design years that each component has used.
+    governing : str
+    power_curve : list of (float, float)
+        The mean power in kW against the wind speed, from the records.
+    age, horizon, target
+        As in the assessment. `target` is its first.
+    warnings : tuple of str
+
+    See Also
+    --------
+    OperatingHistory, assess
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> time = np.arange("2023-01", "2024-01", 10, dtype="datetime64[m]")
+    >>> speed = 9 * np.random.default_rng(1).weibull(2, time.size)
+    >>> history = otw.OperatingHistory(time, speed, 0.1 * (0.75 * speed + 3.8), running=speed > 3)
+    >>> used = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), history, age=10).history
+    >>> [year.year for year in used.years], round(used.years_before_records)
+    ([2023], 9)
     """
 
     components: dict[str, ComponentUse]

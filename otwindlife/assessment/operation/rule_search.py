@@ -60,6 +60,21 @@ class RuleSearch(Tabular):
     best : RuleOption
         The most profitable, or without economics the one that gives the most energy.
     warnings : tuple of str
+    target : float
+        The annual index that ends the life.
+    horizon : int
+
+    See Also
+    --------
+    search_rules : Makes it.
+
+    Examples
+    --------
+    >>> import otwindlife as otw
+    >>> site = otw.Climate.weibull(8.5, 0.16).with_rules([], power_curve=[(3, 0), (12, 2000), (25, 2000)])
+    >>> result = otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB")), site, age=10)
+    >>> len(search_rules(result, [[otw.Rule(speeds=(18, 100))]]).options)
+    2
     """
 
     options: list[RuleOption]

@@ -46,6 +46,21 @@ class SiteConditions:
     warnings : tuple of str
     has_cct : bool
         Whether the file states a CcT other than 1.
+
+    See Also
+    --------
+    read_conditions : Makes it.
+    WindTable
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "wind.csv")
+    ...     _ = path.write_text("speed,ti_mean [%],ti_std [%]\\n5,16,4\\n15,10,2")
+    ...     found = read_conditions(path)
+    >>> list(found.tables), found.has_cct
+    ([''], False)
     """
 
     tables: dict[str, WindTable]

@@ -55,6 +55,10 @@ class Extrapolation(Tabular):
     governing : list of float
         The wind bins that give nine tenths of the exceedances of the 50-year value, the largest share first.
     warnings : tuple of str
+    maxima
+        The maxima of the runs, by wind bin and turbulence level.
+    climate : Climate or None
+        None if the runs have their hours.
 
     See Also
     --------

@@ -20,6 +20,21 @@ from otwindlife.wind.conditions import Conditions, SpeedGrid
 _ROUNDING = 2e-3  # in ln σu; so near an outer level, nothing is extrapolated
 
 
+def weighted_cells(runs: Sequence[Run]) -> list[list[int]]:
+    """Return the numbers of the runs in each cell whose time their weights share out.
+
+    Where the runs of a cell state different hours or counts, those have shared it out already.
+    """
+    cells: dict[str, list[int]] = {}
+    for index, run in enumerate(runs):
+        cells.setdefault(f"{run.state} {run.wind_speed} {run.sigma_u}", []).append(index)
+
+    def is_weighted(alike: list[Run]) -> bool:
+        return len({run.weight for run in alike}) > 1 and len({(run.hours, run.per_year) for run in alike}) == 1
+
+    return [own for own in cells.values() if is_weighted([runs[index] for index in own])]
+
+
 @dataclass(frozen=True, eq=False)
 class BinnedState:
     """Production or idling in wind bins, whose time comes from the climate."""
@@ -119,14 +134,11 @@ class CountedState:
 
     @cached_property
     def repeats(self) -> Array:
-        """How often each run counts in a year. Weights share out anew the total of runs with the same wind."""
+        """How often each run counts in a year. Weights share out the total of runs with the same wind and count."""
         repeats = np.array([run.times_a_year for run in self.runs], dtype=float)
-        cells = np.array([f"{run.wind_speed} {run.sigma_u}" for run in self.runs])
         weights = np.array([run.weight or 1.0 for run in self.runs])
-        for cell in set(cells) if np.ptp(weights) else ():
-            own = cells == cell
-            if (weighted := repeats[own] * weights[own]).any():
-                repeats[own] = weighted * repeats[own].sum() / weighted.sum()
+        for own in weighted_cells(self.runs):
+            repeats[own] *= weights[own] / weights[own].mean()
         return repeats
 
     @cached_property

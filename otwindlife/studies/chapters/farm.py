@@ -29,8 +29,9 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
     elif worst.probabilistic_life[0] is None:
         text = f"Every turbine has at least {left}"
     sentences = [f"{text}."]
-    # After inspections, which may have found a crack, the key figures say whether the deterministic life holds.
-    if all(part.likelihood is None for one in result.turbines for part in one.damage):
+    if any(one.cracked for one in result.turbines):
+        sentences.append("A crack was found, so the deterministic life does not hold for every turbine.")
+    else:
         least = min((one.deterministic_life or 0) - one.age for one in result.turbines)
         sentences.append(deterministic_in_words(least))
     if economics is not None:

@@ -15,15 +15,15 @@ from otwindlife.report.document import Chapter
 from otwindlife.studies.schema import Target, Whole, key
 from otwindlife.studies.sections import economics as economics_keys
 from otwindlife.studies.sections import inspections as inspection_keys
-from otwindlife.studies.sections.components import ComponentKeys
+from otwindlife.studies.sections.components import ComponentKeys, not_reached
 from otwindlife.studies.sections.economics import EconomicsKeys
 from otwindlife.studies.sections.evidence.measurements import MeasurementKeys
 from otwindlife.studies.sections.inspections import Crack, Finding
-from otwindlife.studies.sections.site_wind import GivenByHours
 from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.sections.wind import Future
 from otwindlife.studies.study import Context
+from otwindlife.wind.climate import GivenByHours
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,7 @@ class AssessmentKeys(TowerKeys):
             with located(places[name]):
                 keys[name] = reduce(lambda common, one: one.over(common), changes, cast(TowerKeys, self))
                 keys[name].loads.announce(context)
+        context.warnings += not_reached(self, listed, self.components)
         towers: dict[str, Tower] = {}
         for name, one in keys.items():
             with located(places[name]) if listed else nullcontext():
@@ -102,6 +103,10 @@ class AssessmentKeys(TowerKeys):
         assumptions = list(dict.fromkeys(text for tower in towers.values() for text in tower.assumptions))
         inputs = next(iter(towers.values())).inputs
         components = {name: self._component(name, tower, listed.get(name, [])) for name, tower in towers.items()}
+        priced = {checks.fold(one.part or name) for name, one in components.items() if one.replacement_cost is not None}
+        for entry in self.components:
+            if checks.fold(entry.peek("part") or entry.name) not in priced:
+                entry.no_effect("part", reason="without a replacement_cost for that part")
         if listed:
             own = {
                 name: {"replacement_cost": one.replacement_cost, "part": one.part} for name, one in components.items()
@@ -143,7 +148,4 @@ class AssessmentKeys(TowerKeys):
         if any(checks.fold(one.component or name) == checks.fold(name) for one in self.inspections):
             with located("crack"):
                 crack = (stated("crack") or self.crack).arguments()
-        if not any(one.given("replacement_cost") for one in self.components):
-            for one in changes:
-                one.no_effect("part", reason="without a replacement_cost")
         return Component(tower.design, crack=crack, replacement_cost=stated("replacement_cost"), part=stated("part"))

@@ -46,3 +46,30 @@ class ComponentKeys(Section):
         if foreign := [name for name in self.peek("design") if name not in _OWN_DESIGN]:
             raise Idle(f"design.{foreign[0]}", "on one component")
         return common.changed_by(self)
+
+
+def not_reached(common: TowerKeys, listed: dict[str, list[ComponentKeys]], own: list[ComponentKeys]) -> list[str]:
+    """Return a warning for each of the study's keys that a built-in component's own value takes the place of."""
+    stated = common.record(include={"design", "fatigue", "variables"}, exclude_unset=True)
+    hidden: dict[str, list[str]] = {}
+    for name, (first, *later) in listed.items():
+        if any(first is one for one in own):
+            continue
+        kept = first.over(common).record(include=set(stated), exclude_unset=True)
+        for table, keys in stated.items():
+            for entry, value in keys.items():
+                changed_later = any(checks.fold(entry) in map(checks.fold, one.peek(table)) for one in later)
+                if not changed_later and not _holds(value, kept.get(table, {}).get(checks.fold(entry))):
+                    hidden.setdefault(f"{table}.{entry}", []).append(name)
+    return [
+        f"{entry} does not hold for these built-in components, which have their own values: {', '.join(names)}. "
+        "To change one, name it in [[components]] and give the key there."
+        for entry, names in hidden.items()
+    ]
+
+
+def _holds(stated: Any, kept: Any) -> bool:
+    """Return whether a stated value, or each key of a stated table, is still there."""
+    if isinstance(stated, dict) and isinstance(kept, dict):
+        return all(kept.get(key) == value for key, value in stated.items())
+    return bool(stated == kept)

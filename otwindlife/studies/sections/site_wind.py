@@ -11,7 +11,7 @@ from otwindlife._support import checks
 from otwindlife._support.errors import InputError, located
 from otwindlife.studies.sections.wind import LINE_KEYS, SPEED_KEYS, Future, Neighbour, Site, Wind
 from otwindlife.studies.study import Context
-from otwindlife.wind.climate import Climate
+from otwindlife.wind.climate import Climate, GivenByHours
 from otwindlife.wind.conditions import PRODUCTION
 from otwindlife.wind.measured.records import MeasuredSite
 from otwindlife.wind.recorded.climate import RecordedClimate
@@ -22,13 +22,6 @@ from otwindlife.wind.turbulence import equivalent_i_ref
 from otwindlife.wind.wakes import with_wakes
 
 _WEIBULL_KEYS = (*SPEED_KEYS, "weibull_k")
-
-
-class GivenByHours(Climate):
-    """Stands in for a wind that runs with their hours do not need."""
-
-    def __str__(self) -> str:
-        return "as the hours of the runs give it"
 
 
 @dataclass(frozen=True)
@@ -161,8 +154,8 @@ class SiteWind:
     @classmethod
     def of_hours(cls, site: Site, later: Future | None) -> "SiteWind":
         """Return the wind of runs that have their hours. Only its rose and its events count."""
-        rose, usual = None if site.rose is None else WindRose(site.rose), Climate.weibull(8.0, 0.14)
-        climate = GivenByHours(usual.speeds, usual.turbulence, events_per_year=site.events_per_year or {}, rose=rose)
+        rose = None if site.rose is None else WindRose(site.rose)
+        climate = GivenByHours.of(events_per_year=site.events_per_year or {}, rose=rose)
         return cls(site.model_copy(update={"neighbours": []}), climate, later, rose)
 
     @property

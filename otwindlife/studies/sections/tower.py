@@ -23,7 +23,7 @@ from otwindlife.studies.sections.strength import CrossSection, Fatigue
 from otwindlife.studies.sections.wind import CALIBRATED, Design, Future, Site, Wind
 from otwindlife.studies.study import Context
 from otwindlife.targets.sizes import size_by_reliability
-from otwindlife.wind.climate import Climate
+from otwindlife.wind.climate import Climate, GivenByHours
 from otwindlife.wind.turbulence import NormalTurbulence
 
 ASSUMPTIONS = ("Fatigue follows Miner's rule at one detail, in the operating states that the loads have.", INDEPENDENT)
@@ -88,8 +88,8 @@ class TowerKeys(Section):
         site = self.site.filled(basis)
         with located("loads"):
             by_hours = self.loads.by_hours(context, self.fatigue)
+            by_hours = by_hours and self._keeps_hours(context, future)
         if by_hours:
-            self._require_one_climate(future)
             wind = wind or SiteWind.of_hours(site, future)
             climate = basis.operated(wind.climate.characteristic())
         else:
@@ -152,15 +152,19 @@ class TowerKeys(Section):
             )
         basis.climate(basis.model)  # a missing wind is the design's fault, not the site's
 
-    def _require_one_climate(self, future: Future | None) -> None:
-        """Runs with their hours cannot be carried to another wind, so refuse a study that would need that."""
+    def _keeps_hours(self, context: Context, future: Future | None) -> bool:
+        """Hours cannot be carried to another wind. If the study needs that, only runs on a grid of winds can serve."""
         carried = getattr(self.loads, "holds_for", "design") == "design" or self.section is None
         for name, table in (("site", self.site if carried else None), ("future", future)):
             if table is not None and (stated := table.given(*Site.WIND)):
+                loads = self.loads.read(context, self.fatigue, {})
+                if isinstance(loads, CycleDatabase) and loads.without_hours():
+                    return False
                 raise InputError(
                     f"{name}.{stated[0]} cannot change runs that have their hours, since they hold for one climate. "
                     'Remove it, or give the hours on the site, with loads.holds_for = "site" and a [section]'
                 )
+        return True
 
     def _design(
         self, context: Context, basis: Design, climate: Climate, site: Climate
@@ -169,6 +173,8 @@ class TowerKeys(Section):
         given, curve = given_variables(self.variables), self.fatigue.sn_curve()
         with located("loads"):
             loads = self.loads.read(context, self.fatigue, {"design": climate, "site": site})
+            if isinstance(loads, CycleDatabase) and loads.by_hours and not isinstance(site, GivenByHours):
+                loads = loads.without_hours() or loads
             counted = loads.at_slopes(curve.slopes) if isinstance(loads, CycleDatabase | SectionLoads) else None
             loads = counted or loads
             counted = counted.worst_point(site.characteristic()) if isinstance(counted, SectionLoads) else counted

@@ -1,5 +1,8 @@
 """Tables of runs and of equivalent loads whose columns say more, or something else, than a reader would guess."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 import otwindlife as otw
@@ -55,3 +58,57 @@ def test_a_column_that_only_describes_the_runs_changes_nothing_and_is_named(tmp_
 def test_another_load_case_or_a_lost_value_is_still_refused(tmp_path, column, cell):
     with pytest.raises(otw.InputError, match="line 2"):
         dels(tmp_path, **{column: lambda *_: cell})
+
+
+def test_a_load_case_may_have_a_suffix(tmp_path):
+    loads = dels(tmp_path, dlc=lambda *_: "DLC1.2_NTM")
+    assert (damage(loads), loads.cautions) == (damage(dels(tmp_path)), [])
+
+
+def test_counts_of_several_years_are_refused(tmp_path):
+    with pytest.raises(otw.InputError, match="give the values of one year"):
+        dels(tmp_path, **{"hours [h/20 years]": lambda *_: 500})
+
+
+def test_weights_that_repeat_the_hours_are_not_applied_again(tmp_path):
+    def hours(speed, sigma, number):
+        return 100 * (number + 1)
+
+    loads = dels(tmp_path, hours=hours, weight=lambda *row: hours(*row) / 7800)
+    loads_by_hand = [100 * sigma + 10 * number for number, sigma in enumerate([1, 1, 3, 3] * 3)]
+    assert damage(loads) == pytest.approx(sum(3600 * hours(0, 0, n) * s**4 for n, s in enumerate(loads_by_hand)), 1e-3)
+    assert "weight has no effect" in loads.cautions[0]
+
+
+def test_weights_share_out_equal_hours(tmp_path):
+    weighted = dels(tmp_path, hours=lambda *_: 500, weight=lambda speed, sigma, number: 1 + 2 * (number % 2))
+    outright = dels(tmp_path, hours=lambda speed, sigma, number: 250 + 500 * (number % 2))
+    assert (damage(weighted), weighted.cautions) == (pytest.approx(damage(outright)), [])
+
+
+def test_a_bins_probability_as_its_weight_is_named(tmp_path):
+    assert "weight has no effect" in dels(tmp_path, weight=lambda speed, *_: 1 / speed).cautions[0]
+
+
+def test_a_grid_of_runs_with_hours_still_serves_another_wind(tmp_path, study):
+    text = """kind = "life-extension"
+design = { iec_class = "IIB" }
+site = { v_avg = 7.5 }
+loads = { model = "dels", file = "dels.csv", channel = 3 }
+fatigue = { curve = "linear", slope = 4 }"""
+    dels(tmp_path)
+    without = study(text)
+    dels(tmp_path, hours=lambda speed, *_: 6000 / speed)
+    found = study(text)
+    assert found["annual_beta"] == without["annual_beta"]
+    assert any("hours is not used" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize("realised", [True, False])
+def test_seeds_that_pass_as_levels_get_a_warning(realised):
+    generator, runs = np.random.default_rng(1), []
+    for speed, level, _ in itertools.product(range(4, 25, 2), (0.6, 1.0, 1.4, 1.8), range(6)):
+        sigma = level * generator.lognormal(0, 0.06)
+        load = sigma * generator.lognormal(0, 0.07)
+        runs.append(otw.Run(speed, sigma if realised else level, 600, [load], [600]))
+    assert any("single seeds" in text for text in otw.CycleDatabase(runs).cautions) == realised

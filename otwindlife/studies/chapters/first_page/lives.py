@@ -126,19 +126,13 @@ def index_text(beta: float | None) -> str:
 def farm(result: "FarmAssessment", results: Results) -> Overview:
     """Return the first page of a farm. It gives no figure for the farm if a turbine has no result."""
     done, horizon, target = [one for one in result.ranked if not one.error], result.horizon, result.targets[0]
-    inspections = results["inputs"].get("inspections") or []
-    cracked = {(one["turbine"] or "").lower() for one in inspections if one["detected"] or one["depth"]}
-
-    def is_cracked(name: str) -> bool:
-        return name.lower() in cracked or "" in cracked
-
     bars = [
         LifeBar(
             name=one.turbine.name,
             age=one.age,
             probabilistic=one.probabilistic_life,
-            deterministic=None if is_cracked(one.turbine.name) else one.deterministic_life,
-            remark="crack found" if is_cracked(one.turbine.name) else "",
+            deterministic=None if one.cracked else one.deterministic_life,
+            remark="crack found" if one.cracked else "",
         )
         for one in done
     ]
@@ -161,7 +155,7 @@ def farm(result: "FarmAssessment", results: Results) -> Overview:
         _left(label, first.probabilistic_life[0], first.age, horizon, first.turbine.name + part),
         _left("Least life left, deterministic", coded.deterministic_life, coded.age, horizon, coded.turbine.name),
     ]
-    if cracked:
+    if any(one.cracked for one in done):
         figures[1] = KeyFigure("Least life left, deterministic", "does not hold", "a crack was found")
     if risk := result.risk:
         detail = f"anywhere in the farm, if all turbines run for {years_text(risk.period)} more"
