@@ -86,8 +86,8 @@ class Reader:
         if code and not shown.startswith("Error"):
             raise ValueError(f"{line} ended with code {code}: {errors.getvalue()}")
         self.report = max(Path().rglob("report.html"), key=lambda path: path.stat().st_mtime_ns, default=None)
-        # Each warning is a paragraph of its own.
-        printed = "\n\n".join([out.getvalue(), *re.split(r"\n(?=Warning)", errors.getvalue())])
+        messages = [text for text in errors.getvalue().splitlines() if not text.endswith("%")]  # not the progress
+        printed = "\n\n".join([out.getvalue(), *messages])
         return f"{line}\n{_chosen(shown, printed)}" if shown.strip() else step
 
     def _picture(self, caption: str) -> bytes:
@@ -108,11 +108,17 @@ def _chosen(shown: str, printed: str) -> str:
     """Return the paragraphs of `printed` that are most like those of `shown`."""
     real = []
     for paragraph in re.split(r"\n\s*\n", printed.strip()):
-        lines = [textwrap.fill(line, _WIDTH) if len(line) > _WIDTH else line for line in paragraph.splitlines()]
+        lines = [
+            textwrap.fill(line, _WIDTH, break_on_hyphens=False) if len(line) > _WIDTH else line
+            for line in paragraph.splitlines()
+        ]
         real.append("\n".join(line.rstrip() for line in lines))
 
     def nearest(old: str) -> str:
-        return max(real, key=lambda new: difflib.SequenceMatcher(None, old, new[: len(old)], autojunk=False).ratio())
+        likeness = [difflib.SequenceMatcher(None, old, new[: len(old)], autojunk=False).ratio() for new in real]
+        if max(likeness) < 0.6:
+            raise ValueError(f"nothing like this is printed:\n{old}\n\nThe output is:\n{printed}")
+        return real[likeness.index(max(likeness))]
 
     return "\n\n".join(old if old == "..." else nearest(old) for old in shown.strip("\n").split("\n\n"))
 

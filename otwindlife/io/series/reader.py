@@ -103,6 +103,7 @@ def read_series(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "gauge.csv")
     ...     _ = path.write_text("Time [s],Mx [kNm],Fy\\n0,10,1\\n0.5,-20,2\\n1,30,4\\n")
@@ -148,6 +149,7 @@ def read_channels(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "gauge.csv")
     ...     _ = path.write_text("Time [s],Mx [kNm],Fy\\n0,10,1\\n0.5,-20,2\\n1,30,4\\n")
