@@ -67,7 +67,7 @@ class CampaignValue(Tabular):
             rows.append(
                 ["Profit", *(format(x, money) for x in (self.profit, self.expected_profit, self.gain_in_money))]
             )
-            note += f" It is worth making if it costs less than the gain. The stated cost is {self.cost:{money}}."
+            note += f" The campaign pays if it costs less than the gain. The stated cost is {self.cost:{money}}."
         columns = [("Quantity", ""), ("Now", "g"), ("Expected after measuring", "g"), ("Gain", "g")]
         return [Table("What a load campaign is worth", columns, rows, note)]
 
@@ -124,7 +124,9 @@ def campaign_value(
             outcomes.append(_outcome(replace(assessment, components=assessment.components | {name: changed})))
             weights.append(chance * known)
     if not outcomes:
-        raise AnalysisError("no outcome of the campaign lets the component have survived so far; check the loads")
+        raise AnalysisError(
+            "the component's survival so far is impossible for every outcome of the campaign; check the loads"
+        )
     (years, profit), (later_years, later_profits) = _outcome(assessment), np.transpose(outcomes)
     expected_years, expected_profit = (float(np.average(one, weights=weights)) for one in (later_years, later_profits))
     priced = assessment.economics is not None

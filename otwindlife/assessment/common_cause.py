@@ -175,7 +175,7 @@ def _profits(
 ) -> Array:
     """Return one turbine's profit for uniform `draws`, with a column for each node."""
     count = schedule.edges.size
-    # Row k is F for a failure in year k + 1. The last row survives.
+    # Row k is P_f for a failure in year k + 1. The last row survives.
     by_year = schedule.profit(economics.discount_rate, np.triu(np.ones((count, count)), 1))
     profits = np.full(draws.shape, by_year[-1])
     repeat, node = np.nonzero(draws < chance)

@@ -275,10 +275,13 @@ class ComponentResult:
         if self.cracked:
             found.append(
                 f"A crack was found, so the deterministic life of {years_text(self.deterministic_life)} does not hold. "
-                "It assumes a sound detail. Use the probabilistic life, or repair the crack."
+                "It assumes a detail without a crack. Use the probabilistic life, or repair the crack."
             )
         if (life is None or life > setting.age) and np.any(self.lifetime.annual_beta[: int(setting.age)] < target):
-            found.append(f"The annual index was below {target:g} in past years. The life rests on the milder future.")
+            found.append(
+                f"The annual index was below {target:g} in past years. The life is longer only because the future "
+                "loads are assumed to be lower."
+            )
         if life != (stricter := self.lifetime.probabilistic_life(target + _STEP)) and stricter is not None:
             reached = setting.horizon if life is None else life
             if stricter < 0.75 * reached and reached > setting.age:
@@ -296,7 +299,7 @@ class ComponentResult:
         if designed_in_full and not setting.full_distribution:
             found.append(
                 "The design used the full turbulence distribution, but the deterministic life uses the 90 % quantile, "
-                "which about halves it. The safety factors were calibrated for the quantile."
+                "which gives about half the life. The safety factors were calibrated for the quantile."
             )
         return found
 

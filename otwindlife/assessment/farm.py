@@ -146,7 +146,7 @@ class FarmAssessment(Tabular):
         note = f"Ranked by the years left at β ≥ {self.targets[0]:g}."
         if any(one.appraisal for one in self.turbines):
             columns += [("Best period", ".1f"), ("Profit", money)]
-            note += " The period is the best within them, at the first level of refurbishment."
+            note += " The period is the most profitable one within those years, at the first level of refurbishment."
         if several:
             columns.append(("Governs", ""))
         columns += [("In wakes", ".0%"), ("Status", "")]
@@ -343,7 +343,7 @@ def assess_farm(
     warnings += _turbine_warnings(replace(job, economics=None), tasks, results, general=_general(components, site))
     plans, risk = [], None
     if any(one.error for one in results):
-        warnings.append("The farm's totals are left out, since they would miss a turbine.")
+        warnings.append("The farm's totals are left out, because a turbine has no result.")
     else:
         plans = strategies([one.appraisal for one in results if one.appraisal], target_name(targets[0]))
         fallback = min(economics.periods) if economics else min(10.0, room)
@@ -356,7 +356,7 @@ def assess_farm(
             warnings.append(f"There is no distribution of the failures: {error}.")
     if risk and risk.integration_error > 0.03:
         warnings.append(
-            f"The farm's failure probabilities are only good to about {risk.integration_error:.0%}, "
+            f"The farm's failure probabilities have an error of about {risk.integration_error:.0%}, "
             "since they are very "
             "small, or the turbines have little scatter of their own."
         )
@@ -380,7 +380,7 @@ def _turbine_warnings(
     if cracked := [one.turbine.name for one in results if one.cracked]:
         found.append(
             f"A crack was found in {checks.listing(cracked)}. There the deterministic life does not hold, because it "
-            "assumes a sound detail. Use the probabilistic life, or repair the crack."
+            "assumes a detail without a crack. Use the probabilistic life, or repair the crack."
         )
     of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
     found += _by_turbine(of_records)

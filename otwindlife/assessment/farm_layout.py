@@ -75,7 +75,9 @@ class Turbine:
         checks.instance("history", self.history, OperatingHistory | None, "an OperatingHistory")
         sources = [self.wind, self.history, self.v_avg or self.i_ref]
         if sum(source is not None for source in sources) > 1:
-            raise InputError(f"{self.name} has its wind twice; keep its v_avg and i_ref, its table, or its history")
+            raise InputError(
+                f"{self.name} has more than one source of wind; keep its v_avg and i_ref, its table, or its history"
+            )
 
     def ambient(self, site: Climate | None, site_i_ref: float | None) -> Climate:
         """Return the site's climate with this turbine's own wind. Measured turbulence is scaled from `site_i_ref`."""

@@ -214,12 +214,12 @@ class Assessment(Tabular):
         found = []
         if self.lost_energy is None:
             found.append(
-                "The energy that the rules cost is unknown, and no profit allows for it. Give the records' power, or "
-                "else a power_curve."
+                "The energy that the rules cost is unknown, so the profits do not include that loss. Give the "
+                "records' power, or else a power_curve."
             )
         elif self.lost_energy and self.economics:
             found.append(
-                f"The rules of the future cost {self.lost_energy:.1%} of the energy. The profits allow for it."
+                f"The rules of the future cost {self.lost_energy:.1%} of the energy. The profits include that loss."
             )
         stops = self.future is not None and any(not rule.power for rule in self.future.rules)
         if stops and not isinstance(self.future, RecordedClimate):
@@ -443,7 +443,7 @@ def assess(
     records = None
     if isinstance(site, OperatingHistory):
         if past:
-            raise InputError("the records give the past; leave past out")
+            raise InputError("the records already describe the past years; remove the argument past")
         records, past, site = site, site.past(age), site.climate
     checks.instance("site", site, Climate, "a Climate or an OperatingHistory")
     checks.instance("future", future, Climate | None, "a Climate, such as history.climate.with_rules(...)")

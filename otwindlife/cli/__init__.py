@@ -88,13 +88,15 @@ def parser() -> argparse.ArgumentParser:
         sub.set_defaults(command="run" if name == "demo" else name, workers=None, scheduler=None)
         sub.add_argument("--out", type=Path, metavar="FILE" if name == "example" else "DIR", help=out)
         if name != "example":
-            sub.add_argument("--json", action="store_true", help="print JSON alone, and write files only with --out")
+            sub.add_argument("--json", action="store_true", help="print only JSON, and write files only with --out")
         if name in ("run", "loads"):
             where = sub.add_mutually_exclusive_group()
-            where.add_argument("--workers", type=int, metavar="N", help="processes for turbines, load files and grids")
+            where.add_argument(
+                "--workers", type=int, metavar="N", help="the number of processes for turbines, load files and grids"
+            )
             where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of --workers")
         if name in ("loads", "site"):
-            sub.add_argument("--time", metavar="COLUMN", help="the column of times, if it is not found by itself")
+            sub.add_argument("--time", metavar="COLUMN", help="the column of times, if it is not found automatically")
             sub.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, if it is ambiguous")
         return sub
 
@@ -119,7 +121,9 @@ def parser() -> argparse.ArgumentParser:
         "the folder of the results; by default demo-results",
     )
     demo.set_defaults(study=None, set=None, vary=None)
-    example = command("example", "List the built-in studies, or write one out to edit.", "by default NAME.toml")
+    example = command(
+        "example", "List the built-in studies, or write one out to edit.", "the file to write; by default NAME.toml"
+    )
     example.add_argument("name", nargs="?", metavar="NAME")
     loads = command("loads", "Count the cycles of load files, and give damage-equivalent loads.", files)
     loads.add_argument("files", nargs="+", metavar="FILE", help="load files; or, with a wind, one table of runs")
@@ -127,10 +131,14 @@ def parser() -> argparse.ArgumentParser:
         "--channel",
         action="append",
         metavar="NAME",
-        help="a name, or a number from 1; repeat it for more. Without it they are listed",
+        help="a name, or a number from 1; repeat it for more. Without it, the channels are listed",
     )
     loads.add_argument(
-        "--slope", type=float, action="append", metavar="M", help="of the SN curve; 4. Repeat it for more"
+        "--slope",
+        type=float,
+        action="append",
+        metavar="M",
+        help="the slope of the SN curve; by default 4. Repeat it for more slopes",
     )
     loads.add_argument(
         "--cycles",
@@ -139,27 +147,42 @@ def parser() -> argparse.ArgumentParser:
         help="reference cycles; by default the duration in seconds, or 1e7 for a life",
     )
     loads.add_argument(
-        "--iec-class", "--class", metavar="CLASS", help="such as IIB: weight a table of runs by this wind"
+        "--iec-class",
+        "--class",
+        metavar="CLASS",
+        help="the wind class, such as IIB, whose wind weights a table of runs",
     )
     loads.add_argument("--v-avg", type=float, metavar="M/S", help="the mean wind speed, in place of the class's")
     loads.add_argument("--i-ref", type=float, metavar="I", help="the turbulence intensity, in place of the class's")
-    loads.add_argument("--life", type=float, metavar="YEARS", help="that the weighted loads stand for; 20")
-    loads.add_argument("--skip", type=float, default=0.0, metavar="SECONDS", help="of start-up transient to drop")
-    loads.add_argument("--unit", help="of the channel, where the file gives none")
-    loads.add_argument("--time-step", type=float, metavar="SECONDS", help="for a file without times")
-    loads.add_argument("--bins", type=int, metavar="N", help="of the Markov matrix, each way; 32")
+    loads.add_argument(
+        "--life", type=float, metavar="YEARS", help="the years that the lifetime loads cover; by default 20"
+    )
+    loads.add_argument(
+        "--skip", type=float, default=0.0, metavar="SECONDS", help="the time to leave out at the start of each file"
+    )
+    loads.add_argument("--unit", help="the unit of the channel, if the file gives none")
+    loads.add_argument(
+        "--time-step", type=float, metavar="SECONDS", help="the time between samples, for a file without times"
+    )
+    loads.add_argument(
+        "--bins", type=int, metavar="N", help="the number of bins on each axis of the Markov matrix; by default 32"
+    )
     site = command("site", "Fit a site's wind from ten-minute records.", files)
     site.add_argument("file", type=Path, metavar="FILE")
     site.add_argument(
         "--speed", required=True, metavar="COLUMN", help="the mean wind speed: a name, or a number from 1"
     )
     scatter = site.add_mutually_exclusive_group(required=True)
-    scatter.add_argument("--std", metavar="COLUMN", help="its standard deviation")
+    scatter.add_argument("--std", metavar="COLUMN", help="the standard deviation of the wind speed")
     scatter.add_argument("--intensity", metavar="COLUMN", help="the turbulence intensity")
     site.add_argument("--direction", metavar="COLUMN", help="the direction, for the wind rose")
-    site.add_argument("--sectors", type=int, default=12, metavar="N", help="of the wind rose; 12")
     site.add_argument(
-        "--day-first", action=argparse.BooleanOptionalAction, help="the order of day and month, if ambiguous"
+        "--sectors", type=int, default=12, metavar="N", help="the number of sectors of the wind rose; by default 12"
     )
-    command("validate", "Recompute the papers' figures beside their printed values.", files)
+    site.add_argument(
+        "--day-first",
+        action=argparse.BooleanOptionalAction,
+        help="whether dates have the day before the month, if that is ambiguous",
+    )
+    command("validate", "Recompute published results, and compare them with the printed values.", files)
     return top

@@ -79,7 +79,7 @@ def _lifetime_loads(
     warnings = [] if arguments.bins is None else ["--bins has no effect on lifetime loads."]
     if all(channel.by_hours for channel in loads.values()):
         if climate is not None:
-            warnings.append("The wind that you gave has no effect, because the runs have their hours.")
+            warnings.append("The wind that you gave has no effect, because the runs have stated hours.")
         climate, v_avg, i_ref = GivenByHours.of(), None, None
         headline = f"Equivalent loads of {years:g} years, by the hours of the runs."
     elif climate is None:

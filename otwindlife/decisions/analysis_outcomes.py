@@ -131,6 +131,8 @@ def _knots(values: Array) -> Array:
 def _damage(design: FatigueDesign, climate: Climate, slope: float) -> float:
     loads = design.loads.at_slopes((slope, slope + 1)) if isinstance(design.loads, DetailedLoads) else design.loads
     if getattr(loads, "by_hours", False):
-        raise InputError("runs with their hours hold for one climate, and the site is uncertain; give wind bins")
+        raise InputError(
+            "runs with stated hours are valid for one climate only, and the site is uncertain; give wind bins"
+        )
     damage = loads.spectrum(climate).total(slope)
     return checks.number("the damage", damage, above=0, hint="Check the loads")

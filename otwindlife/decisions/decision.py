@@ -257,8 +257,8 @@ class Policy(Tabular):
             columns.append(("Certainty equivalent", money))
             figures.append(self.expected_utility)
         note = (
-            "What each step adds to the whole. An extension needs the inspection anyway, "
-            "so its value is that of knowing the outcome in time."
+            "The value that each step adds. An extension always needs the inspection, so the inspection's value "
+            "comes from knowing its outcome before the other decisions."
         )
         steps = [[_STEPS.get(step, step), value.gross, value.net] for step, value in self.information.items()]
         return [

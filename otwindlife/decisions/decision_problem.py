@@ -181,7 +181,8 @@ class DecisionProblem:
         found += [f"The fourth step: {text}" for plan in self.plans.values() for text in plan.warnings]
         if self.probabilistic and not self.plans:
             found.append(
-                f"No plan of inspections holds {self.probabilistic.target:g}, so the fourth step is never made."
+                f"No plan of inspections keeps the index at or above {self.probabilistic.target:g}, so the fourth "
+                "step is never made."
             )
         return tuple(dict.fromkeys(found))
 

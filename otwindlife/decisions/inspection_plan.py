@@ -85,7 +85,8 @@ class InspectionPlan(Tabular):
         total = sum(self.costs.values())
         money = [("Part", ""), ("Present value", money_format(total))]
         note = (
-            f"Up to year {self.holds_until}. A repaired detail is taken to go on like one in which nothing was found."
+            f"Up to year {self.holds_until}. A repaired detail is assumed to behave like one in which no crack was "
+            "found."
         )
         return [
             Table(
@@ -214,5 +215,5 @@ def _early_end(year: int, target: float, last_done: int) -> str:
     if year == 0:
         return f"Before any inspection can be made, {falls}; the plan ends there."
     if year == last_done:
-        return f"Year {year} has its inspection already, and {falls}; the plan ends there."
+        return f"Year {year} already has an inspection, and {falls}; the plan ends there."
     return f"Even with an inspection just before it, {falls}; the plan ends there."

@@ -161,8 +161,7 @@ class Appraisal(Tabular):
         return [
             f"The risk-informed period of {years_text(period)} goes below an annual index of {target:g}. It ends at "
             f"{min(one.beta_at(self.age + period) for one in self.parts or [self.lifetime]):.2f}, "
-            f"with a {self.flow(period).failure_probability:.1%} chance "
-            "of a failure on the way."
+            f"with a {self.flow(period).failure_probability:.1%} chance of a failure during the period."
         ]
 
     def as_dict(self, details: bool = True) -> dict[str, Any]:
@@ -209,8 +208,8 @@ class Appraisal(Tabular):
             ],
             rows,
             "Profit by level of refurbishment. The risk-informed row takes the best period and includes the risk of "
-            "failure. The others leave it out, and run for as long as they allow. No period is longer than the longest "
-            "one listed, and a period of 0 is to retire.",
+            "failure. The other rows leave that risk out, and use the longest period that their assessment allows. "
+            "No period is longer than the longest one listed, and a period of 0 means no extension.",
         )
         rows = []
         for level, chosen in zip(levels, best, strict=True):

@@ -105,9 +105,9 @@ class Economics:
         return {}
 
     def line(self, period: float) -> tuple[Array, float, Array]:
-        """Return a period's edges, its profit without risk, and the loss per unit of F at each edge.
+        """Return a period's edges, its profit without risk, and the loss per unit of P_f at each edge.
 
-        The profit is linear in F, so this serves every lifetime.
+        The profit is linear in P_f, so this serves every lifetime.
         """
         if period not in self._lines:
             schedule = Schedule.of(self, period)
@@ -155,9 +155,9 @@ class Schedule:
         )
 
     def present_values(self, rate: ArrayLike, failure: Array, income_before_failure: bool = True) -> tuple[Array, ...]:
-        """Return the benefit, variable O&M, fixed O&M and failure cost, given F at each edge.
+        """Return the benefit, variable O&M, fixed O&M and failure cost, given P_f at each edge.
 
-        Several rates, or several rows of F, give several values.
+        Several rates, or several rows of P_f, give several values.
         """
         rate, half = np.asarray(rate)[..., None], np.diff(self.edges) / 2
         at_start, at_middle = np.exp(-rate * self.edges[:-1]), np.exp(-rate * (self.edges[:-1] + half))
@@ -170,7 +170,7 @@ class Schedule:
         return running @ self.income, running @ self.variable_om, (first + second) @ self.fixed_om, loss
 
     def profit(self, rate: ArrayLike, failure: Array, income_before_failure: bool = True) -> Array:
-        """Return the expected present value of the profit, given F at each edge."""
+        """Return the expected present value of the profit, given P_f at each edge."""
         benefit, variable, fixed, loss = self.present_values(rate, failure, income_before_failure)
         return benefit - variable - fixed - loss - self.extension_cost
 

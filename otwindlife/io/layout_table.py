@@ -158,8 +158,9 @@ def _numbers(table: Delimited, role: str, column: int) -> Array:
 def _check_metres(table: Delimited, x: Array, y: Array) -> None:
     if look_like_degrees(x, y):
         raise InputError(
-            f"{table.path}: all turbines lie within {max(np.ptp(x), np.ptp(y)):.2g} m, so x and y are no metres. If "
-            "they are degrees, head the columns longitude and latitude; if they are kilometres, write x [km] and y [km]"
+            f"{table.path}: all turbines lie within {max(np.ptp(x), np.ptp(y)):.2g} m, so x and y cannot be in "
+            "metres. If they are degrees, head the columns longitude and latitude; if they are kilometres, write x "
+            "[km] and y [km]"
         )
     for heading in ("utm zone", "zone"):
         zones = set(table.first(heading, 200)) - {""} if table.has(heading) else set()

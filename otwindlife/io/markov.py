@@ -205,7 +205,7 @@ def _matrix(table: Delimited, stated: str | None, rows: str | None) -> CycleTabl
     with located(table.path):
         halved = bool(re.search("ampl", corner, re.I))
         if not halved and not re.search("range", corner, re.I) and re.search("amplitude", table.title, re.I):
-            raise InputError("its title speaks of amplitudes; write 'amplitude \\ mean' or the like in the corner")
+            raise InputError("its title mentions amplitudes; write 'amplitude \\ mean' or the like in the corner")
         by_range = _rows(corner, down, across, rows) == "range"
         ranges, means, counts = (down, across, grid) if by_range else (across, down, grid.T)
         if ranges.min() < 0:

@@ -11,7 +11,7 @@ from otwindlife._support.errors import InputError
 def resolve(folder: Path, name: str) -> Path:
     """Return the file that `name` means, relative to `folder`, also if it was written on Windows."""
     if not name.strip() or "\0" in name:
-        raise InputError(f"{name!r} is no file name; give a path relative to {folder}")
+        raise InputError(f"{name!r} is not a file name; give a path relative to {folder}")
     written = folder / name
     if os.path.exists(written):
         return written

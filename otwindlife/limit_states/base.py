@@ -57,7 +57,7 @@ class LimitState(Tabular):
 
     @property
     def renewed(self) -> tuple[str, ...]:
-        """The variables that are drawn anew each year."""
+        """The variables that take a new value each year."""
         return ()
 
     @property
@@ -77,7 +77,7 @@ class LimitState(Tabular):
 
     @property
     def initial_failure(self) -> float:
-        """F(0), the chance of having no capacity at all."""
+        """P_f(0), the chance of having no capacity at all."""
         return 0.0
 
     def kernel(self, years: float) -> Kernel:

@@ -204,7 +204,10 @@ class ExtremeLimitState(LimitState):
                         raise InputError("std needs a mean here; give cov, or both mean and std")
                     defaults[name], value = Variable(mean=1 / value).over(defaults[name]), 1.0
                 elif stated and stated.mean is not None:
-                    warnings.append(f"The mean of {name} is no bias: the design equation sees it. For that, give bias.")
+                    warnings.append(
+                        f"The mean of {name} also changes the design equation, so it does not act as a bias. To "
+                        "change the limit state only, give bias."
+                    )
                 characteristic.append(value)
         consequence = GAMMA_N[checks.whole("component_class", component_class, most=3)]
         state = cls(

@@ -143,7 +143,7 @@ class FatigueLimitState(LimitState):
 
     @property
     def initial_failure(self) -> float:
-        """F(0), the chance that Miner's sum is not positive."""
+        """P_f(0), the chance that Miner's sum is not positive."""
         return float(self.variables["miner"].computeCDF(0.0))
 
     def annual_damage(self, spectrum: Spectrum, factor: ArrayLike = 1.0) -> Array:

@@ -222,7 +222,7 @@ class FatigueDesign(Tabular):
             others["In the design climate, which sets the size"] = self.coverage(self.climate, self._spectrum)
             if (life := self.life * math.exp(-self._log_utilisation(self.z, self.safety_factor))) > 1.01 * self.life:
                 found.append(
-                    "No size gives exactly the design life: damage jumps on so coarse a table, "
+                    "No size gives exactly the design life: the table is so coarse that the damage changes in steps, "
                     "and the smallest safe size "
                     f"lasts {life:.1f} years. Use finer ranges, or a curve without a cut-off."
                 )
@@ -259,7 +259,7 @@ class FatigueDesign(Tabular):
         for name, usual in (("shear", SHEAR), ("density", DENSITY)):
             if name not in coverage.outside and any(np.any(getattr(one, name) != usual) for one in climates):
                 found.append(
-                    f"The loads cannot respond to {name}, so it has no effect. That needs runs at a second {name}."
+                    f"The loads do not depend on {name}, so it has no effect. That needs runs at a second {name}."
                 )
         if unknown := sorted(
             {name for one in climates for name in one.events_per_year if state_name(name) not in coverage.events}

@@ -32,7 +32,7 @@ def formula_state(
     Parameters
     ----------
     g : str
-        The margin, which is at most 0 at failure. It holds variables, parameters, the design parameter ``z`` and the
+        The margin, which is at most 0 at failure. It may use variables, parameters, the design parameter ``z`` and the
         time ``t`` in years.
     variables : dict
         By name: an OpenTURNS marginal, a constant, or a dict with ``distribution``, ``mean``, and ``cov`` or ``std``.
@@ -45,7 +45,7 @@ def formula_state(
     characteristic : dict, optional
         By variable, the probability of its characteristic value, such as 0.05. The default is the mean.
     renewed : sequence of str
-        The variables that are drawn anew each year.
+        The variables that take a new value each year.
     correlations : dict, optional
         By pair of names, the correlation in a normal copula.
     turkstra : dict, optional
@@ -89,14 +89,16 @@ def formula_state(
         if unused := [name for name in variables if name not in {*margin.names, *companions.values()}]:
             raise InputError(f"it does not use the variable {unused[0]}; use it, or remove the variable")
         if both := [name for name in companions.values() if name in margin.names]:
-            raise InputError(f"it uses {both[0]}, which Turkstra's rule puts in by itself; write the load alone")
+            raise InputError(
+                f"it uses {both[0]}, which Turkstra's rule inserts automatically; write only the load itself"
+            )
         function = margin.function(_leading({load: [other] for load, other in companions.items()}))
     if ("z" in margin.names) != (design is not None or "z" in numbers):
-        raise InputError("g must hold z if, and only if, a design equation or the parameter z gives its value")
+        raise InputError("g must contain z if, and only if, a design equation or the parameter z gives its value")
     if design is not None:
         with located("design"):
             if "z" in numbers:
-                raise InputError("z is its root, and is also in parameters; keep one")
+                raise InputError("z is found from the design equation, and is also in parameters; keep one")
             formula = Formula(design, known)
             if missing := [name for name in ("z", *factors) if name not in formula.names]:
                 raise InputError(f"it must hold {missing[0]}")

@@ -15,7 +15,7 @@ def matched(inputs: list[str], others: list[str | None], given: list[str]) -> li
     if set(names) == set(given):
         return given
     if any(key in given and given.index(key) != index for index, key in enumerate(names)):
-        raise InputError(f"function has the variables {names}, but distribution has {given}; name them alike")
+        raise InputError(f"function has the variables {names}, but distribution has {given}; use the same names")
     return names
 
 

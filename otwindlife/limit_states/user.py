@@ -41,7 +41,7 @@ class UserLimitState(LimitState):
     design, time : str or None
         The inputs of g that are the design parameter and the time.
     yearly : tuple of str
-        The variables that are drawn anew each year.
+        The variables that take a new value each year.
     basis
         The parameters, the characteristic values and the design equation.
     warnings : tuple of str
@@ -157,7 +157,7 @@ class UserLimitState(LimitState):
         return self._replace(z=checks.number("z", z, above=0))
 
     def with_parameters(self, /, **changes: float) -> "UserLimitState":
-        """Return the limit state with other parameters or partial factors, sized anew if it has a design equation."""
+        """Return the limit state with other parameters or partial factors, sized again if it has a design equation."""
         parameters = dict(self.basis.parameters)
         for name, value in changes.items():
             parameters[exactly("with_parameters", name, list(parameters))] = checks.number(name, value)

@@ -124,7 +124,9 @@ class CycleDatabase(DetailedLoads):
         for state in self.states:
             if isinstance(state, BinnedState) and state.name == PRODUCTION:
                 return state
-        raise InputError(f"{self.name} has its hours, and no wind bins; give wind_speed and sigma_u in place of hours")
+        raise InputError(
+            f"{self.name} has stated hours, and no wind bins; give wind_speed and sigma_u in place of hours"
+        )
 
     @property
     def speeds(self) -> Array:
@@ -206,7 +208,7 @@ class CycleDatabase(DetailedLoads):
         return {} if self.by_hours else left_out_errors(self._production, slope)
 
     def fit_surrogate(self, slope: float = 4.0, shape: float = 0.8, cycles_per_year: float = 1e7) -> Surrogate:
-        """Return the surrogate whose α(U) gives each wind bin's damage at `slope`, in geometric mean over levels."""
+        """Return the surrogate whose κ(U) gives each wind bin's damage at `slope`, in geometric mean over levels."""
         deviation = weibull_deviation(shape)
         unit_rate = cycles_per_year / SECONDS_PER_YEAR * math.gamma(1 + slope / shape) / deviation**slope
         alpha = []

@@ -1,4 +1,4 @@
-"""Load spectra, Markov matrices and α(U)."""
+"""Load spectra, Markov matrices and κ(U)."""
 
 from collections.abc import Mapping, Sequence
 
@@ -35,8 +35,8 @@ def markov(range_edges: Array, mean_edges: Array, counts: Array, unit: str, ax: 
 
 
 def alpha(table: Sequence[Sequence[float]], unit: str | None, ax: Axes | None = None) -> Axes:
-    """Draw α(U), the deviation of the load ranges per m/s of σu."""
-    ax = axes(ax, "Mean wind speed U, m/s", f"α, {unit or 'load'} per m/s")
+    """Draw κ(U), the deviation of the load ranges per m/s of σu."""
+    ax = axes(ax, "Mean wind speed U, m/s", f"κ, {unit or 'load'} per m/s")
     ax.plot(*np.transpose(table), marker="o", color=colour(0))
     ax.set_ylim(bottom=0)
     return ax

@@ -72,7 +72,9 @@ class ReferenceSpectrum(DetailedLoads):
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
         """Return a warning that says how the spectrum was carried to `climate`."""
         ranges, counts = self._factors(climate)
-        warnings = [f"{self.name} holds for one climate. The surrogate with α(U) = 1 carries it to any other."]
+        warnings = [
+            f"{self.name} holds for one climate. The surrogate with κ(U) = 1 is used to scale it to other climates."
+        ]
         if max(abs(ranges - 1), abs(counts - 1)) > 5e-4:
             warnings.append(f"The ranges of {self.name} are scaled by {ranges:.3f}, and its counts by {counts:.3f}.")
         return Coverage(warnings=tuple(warnings))

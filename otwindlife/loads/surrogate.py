@@ -22,18 +22,18 @@ def weibull_deviation(shape: float) -> float:
 
 @dataclass(frozen=True)
 class Surrogate(DetailedLoads):
-    """Weibull load ranges whose standard deviation is α(U)·σu.
+    """Weibull load ranges whose standard deviation is κ(U)·σu.
 
     Parameters
     ----------
     alpha : sequence of (speed, value), optional
-        α(U), interpolated linearly and constant beyond its ends. The default is 1.
+        κ(U), interpolated linearly and constant beyond its ends. The default is 1.
     shape : float
         The Weibull shape of the ranges.
     cycles_per_year : float
         Cycles in a year of running without a stop.
     unit : str, optional
-        Of α times σu, if α was fitted to real loads. Otherwise the ranges are relative.
+        Of κ times σu, if κ was fitted to real loads. Otherwise the ranges are relative.
 
     See Also
     --------
@@ -92,19 +92,19 @@ class Surrogate(DetailedLoads):
         return spectrum_of(self.exposures(climate))
 
     def coverage(self, climate: Climate, share: Callable[[Spectrum], float]) -> Coverage:
-        """Return what the user should know about α(U)."""
+        """Return what the user should know about κ(U)."""
         if self.alpha is None:
             return Coverage(
                 warnings=(
-                    "The surrogate uses α(U) = 1, since no paper prints α(U). Plausible shapes move the index by up "
-                    "to 0.1; give a table alpha, or use simulated loads.",
+                    "The surrogate uses κ(U) = 1, since the papers do not give its values. Plausible shapes move "
+                    "the index by up to 0.1; give a table alpha, or use simulated loads.",
                 )
             )
         low, high = self.alpha[0][0], self.alpha[-1][0]
         if low > climate.cut_in + 1 or high < climate.cut_out - 1:
-            return Coverage(warnings=(f"The table α(U) covers {low:g} to {high:g} m/s, and is held constant beyond.",))
+            return Coverage(warnings=(f"The table κ(U) covers {low:g} to {high:g} m/s, and is held constant beyond.",))
         return Coverage()
 
     def __str__(self) -> str:
-        alpha = "α(U) = 1" if self.alpha is None else "α(U) from a table"
+        alpha = "κ(U) = 1" if self.alpha is None else "κ(U) from a table"
         return f"Weibull surrogate: shape {self.shape:g}, {self.cycles_per_year:g} cycles a year, {alpha}"

@@ -13,7 +13,7 @@ from otwindlife.reliability.quadrature.adaptive import repeated_trials
 def correlated_bernoulli(beta: float, rho: float, years: int = 25) -> Lifetime:
     r"""Return the lifetime of linear yearly margins with index `beta` and correlation `rho`.
 
-    .. math:: 1 - F(t) = \int \varphi(u)\,\Phi\left(\frac{\beta - \sqrt\rho\,u}{\sqrt{1-\rho}}\right)^t du
+    .. math:: 1 - P_f(t) = \int \varphi(u)\,\Phi\left(\frac{\beta - \sqrt\rho\,u}{\sqrt{1-\rho}}\right)^t du
 
     This approximates an extreme limit state, and can understate its lifetime probability of failure.
 

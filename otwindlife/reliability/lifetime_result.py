@@ -31,17 +31,17 @@ def _read_only(values: Array) -> Array:
 class Lifetime(Tabular):
     r"""The distribution of the time to failure, year by year up to a horizon.
 
-    With F(t) the probability of failure within t years, the indices for years 1 to the horizon are
+    With :math:`P_f(t)` the probability of failure within t years, the indices for years 1 to the horizon are
 
     .. math::
 
-        \beta_{annual} = -\Phi^{-1}\frac{F(t) - F(t-1)}{1 - F(t-1)}, \quad
-        \beta_{cumulative} = -\Phi^{-1} F(t), \quad \beta_{average} = -\Phi^{-1}\frac{F(t)}{t}
+        \beta_{annual} = -\Phi^{-1}\frac{P_f(t) - P_f(t-1)}{1 - P_f(t-1)}, \quad
+        \beta_{cumulative} = -\Phi^{-1} P_f(t), \quad \beta_{average} = -\Phi^{-1}\frac{P_f(t)}{t}
 
     Attributes
     ----------
     failure, survival : ndarray
-        F(t) and 1 - F(t) for t from 0. Both are kept, so that either tail has its digits.
+        P_f(t) and 1 - P_f(t) for t from 0. Both are kept, so that either tail has its digits.
     method : str
     start : int
         The structure is known to have survived this many years. Their indices are NaN.
@@ -91,7 +91,7 @@ class Lifetime(Tabular):
         change: float | None,
         warnings: tuple[str, ...] = (),
     ) -> "Lifetime":
-        """Return the lifetime of a function that gives F and 1 - F at any times."""
+        """Return the lifetime of a function that gives P_f and 1 - P_f at any times."""
         times, kink = np.arange(years + 1.0), None
         if change is not None and change < years:
             before, middle, after = curve(np.array([change // 1, change, change // 1 + 1]))[0]
@@ -111,18 +111,21 @@ class Lifetime(Tabular):
 
     @property
     def failure_probability(self) -> Array:
-        """F(t) for years 1 to the horizon."""
+        """P_f(t) for years 1 to the horizon."""
         return self.failure[1:]
 
     @cached_property
     def first_failure(self) -> Array:
-        """F(t) - F(t-1), the probability that the failure comes in year t; NaN where an approximate F falls."""
+        """P_f(t) - P_f(t-1), the probability of a failure in year t; NaN where an approximate P_f falls."""
         steps = np.where(self.failure[1:] < 0.5, np.diff(self.failure), -np.diff(self.survival))
         return _read_only(np.where(steps < 0, np.nan, steps + 0.0))
 
     def _require_rising(self) -> None:
         if (falls := np.flatnonzero(np.isnan(self.first_failure))).size:
-            raise AnalysisError(f"by {self.method}, F(t) falls in year {falls[0] + 1}; use another method")
+            raise AnalysisError(
+                f"by {self.method}, the probability of failure P_f(t) decreases in year {falls[0] + 1}; use another "
+                "method"
+            )
 
     @property
     def annual_probability(self) -> Array:
@@ -211,7 +214,7 @@ class Lifetime(Tabular):
         if self.method.startswith(("form", "sorm")):
             self._require_rising()
         places, grid = np.asarray(times, dtype=float), np.arange(self.failure.size)
-        if self.change and self.change[0] % 1:  # F has a kink there
+        if self.change and self.change[0] % 1:  # P_f has a kink there
             time, share = self.change
             year = int(time)
             places = places + np.interp(places, [year, time, year + 1], [0, year + share - time, 0])
@@ -250,7 +253,7 @@ class Lifetime(Tabular):
     def time_to_failure(self) -> ot.Distribution:
         """Return the time to failure in years, censored at the horizon.
 
-        Its distribution function is F up to the horizon. Nothing is known beyond, so all survivors are put in the
+        Its distribution function is P_f up to the horizon. Nothing is known beyond, so all survivors are put in the
         following year: its moments, and quantiles beyond the horizon, are lower bounds.
         """
         self._require_rising()
@@ -269,7 +272,13 @@ class Lifetime(Tabular):
 
     def tables(self) -> list[Table]:
         """Return the indices year by year."""
-        columns = [("Year", ".0f"), ("Annual β", ".3f"), ("Cumulative β", ".3f"), ("Average β", ".3f"), ("F(t)", ".3e")]
+        columns = [
+            ("Year", ".0f"),
+            ("Annual β", ".3f"),
+            ("Cumulative β", ".3f"),
+            ("Average β", ".3f"),
+            ("P_f(t)", ".3e"),
+        ]
         values = [self.years, self.annual_beta, self.cumulative_beta, self.average_beta, self.failure_probability]
         if "annual" in self.bands:
             columns += [("Annual β, 95 % from", ".3f"), ("Annual β, 95 % to", ".3f")]

@@ -7,8 +7,8 @@ from typing import Any
 from otwindlife._support.tables import Table
 
 PEOPLE = (
-    "Risk to people is outside the model, which weighs economic loss only. A turbine near people, roads or buildings "
-    "needs a separate assessment."
+    "Risk to people is outside the model, which considers economic loss only. A turbine near people, roads or "
+    "buildings needs a separate assessment."
 )
 
 

@@ -55,7 +55,9 @@ def write_results(folder: Path, results: Mapping[str, Any], document: Document, 
     for name in files:
         path = folder / name
         if path.resolve() in read or (name not in (*earlier, REPORT, RESULTS) and path.exists()):
-            raise InputError(f"{path} is no earlier result, and would be overwritten; choose another folder with --out")
+            raise InputError(
+                f"{path} is not an earlier result, and would be overwritten; choose another folder with --out"
+            )
     write_files(folder, files)
     for name in earlier.keys() - files.keys():  # a table of an earlier run would pass for one of this run
         with suppress(OSError):

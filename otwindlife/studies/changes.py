@@ -108,7 +108,7 @@ def steps(key: str) -> list[str]:
     at = 0
     while at < len(key) or not found:
         if not (step := _STEP.match(key, at)) or len(found) == _DEEPEST:
-            raise InputError("this is no key; write one such as site.i_ref, cases[2].gamma_f or cases[NAME].gamma_f")
+            raise InputError("this is not a key; write one such as site.i_ref, cases[2].gamma_f or cases[NAME].gamma_f")
         found.append(next(filter(None, step.groups())).strip().strip("\"'"))
         at = step.end()
     return found

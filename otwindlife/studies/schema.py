@@ -157,7 +157,7 @@ class Marginal(Section):
     cov: float | None = key(None, "The coefficient of variation, as a fraction. 0 makes a constant.", ge=0)
     std: float | None = key(None, "The standard deviation, in place of cov.", ge=0)
     parameters: list[float] | None = key(None, "OpenTURNS's own parameters, in place of mean and scatter.")
-    bias: float = key(1.0, "A factor that the design equation does not see.", gt=0)
+    bias: float = key(1.0, "A factor on the variable in the limit state, but not in the design equation.", gt=0)
 
     @model_validator(mode="before")
     @classmethod

@@ -39,7 +39,7 @@ class Calibration(Tabular):
     Attributes
     ----------
     factors, fixed : dict
-        The calibrated and the held factors.
+        The calibrated and the fixed factors.
     before, after : list of float
         Each situation's index.
     situations : list of Situation

@@ -208,7 +208,9 @@ def design_target(
     cases = {key: _best(one, profit, cost, factor) for key, one in sizes.items()}
     warnings = tuple(dict.fromkeys(text for one in sizes.values() for text in one.warnings))
     if anchor is not None and abs((cases[name].beta or np.inf) - beta) > 0.1:
-        raise AnalysisError(f"an index of {beta:g} is the optimum of {name} at no safety cost; anchor at a higher one")
+        raise AnalysisError(
+            f"an index of {beta:g} is the optimum of {name} at no safety cost; give the anchor a higher index"
+        )
     return DesignTargets(cost, cases, warnings=warnings, _sizes=sizes, _profit=profit, factor=factor)
 
 
@@ -216,7 +218,9 @@ def _best(sizes: Sizes, profit: _Profit, cost: float, factor: str) -> DesignOpti
     best = sizes.least(lambda z, life: cost * z - profit(life))
     if best.on_bound or not cost:
         end = "smallest" if cost and best.x < 0 else "largest"
-        return DesignOptimum(beta=None, z=None, gamma_f=None, status=f"no optimum: the {end} size searched pays best")
+        return DesignOptimum(
+            beta=None, z=None, gamma_f=None, status=f"no optimum: the {end} size in the search is the most profitable"
+        )
     sizes.trusted(best.x)
     return _optimum(sizes, best.x, factor)
 
@@ -252,7 +256,9 @@ class _Bernoulli:
         if not state.renewed:
             raise InputError('the Bernoulli model needs a load that renews each year; use lifetime = "exact"')
         if getattr(state, "time", None):
-            raise InputError('the Bernoulli model has no deterioration, and g holds the time; use lifetime = "exact"')
+            raise InputError(
+                'the Bernoulli model has no deterioration, and g contains the time; use lifetime = "exact"'
+            )
         first = self.method(state, 1)
         beta = float(np.clip(first.annual_beta[0], -30, 30))
         life = correlated_bernoulli(beta, alpha_vector(state, seed=0).rho if abs(beta) < 8 else 0.0, years)

@@ -32,7 +32,7 @@ class Scenario:
     irr : float
         The internal rate of return without the risk of failure. It sets the cost of the extension.
     fixed_om : float
-        The yearly cost that runs on after a failure.
+        The yearly cost that continues after a failure.
     failure_cost : float
     """
 
@@ -123,8 +123,8 @@ class ExtensionTargets(Tabular):
         columns = [("IRR", ".2%"), ("Fixed O&M", "g"), ("Failure cost", "g"), ("Period", "g"), ("Target β", ".3f")]
         columns += [("Extension cost", ".3f"), ("Utility at the IRR", ".4f"), ("Loss of IRR", ".3%"), ("Status", "")]
         note = (
-            "Money is in annual profits. Utility and loss of IRR are what the risk costs "
-            "the structure as designed; without risk both are 0."
+            "Money is in annual profits. Utility and loss of IRR show the cost of the risk, for the structure as "
+            "designed; without risk both are 0."
         )
         return [Table("Extension targets", columns, rows, note)]
 

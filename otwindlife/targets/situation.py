@@ -116,6 +116,9 @@ def require_factor(state: UserLimitState, name: str) -> None:
     """Refuse a name that is no partial factor of the design equation."""
     if name not in (factors := partial_factors(state)):
         raise InputError(
-            f"{name!r} is no partial factor: a parameter that the design equation uses, and g does not. "
+            (
+                f"{name!r} is not a partial factor. A partial factor is a parameter that is in the design equation and "
+                "not in g. "
+            )
             + checks.suggest(name, factors)
         )

@@ -68,7 +68,7 @@ class Sizes:
         life = self(0.0)
         found = [text for text in life.warnings if text not in self.state.warnings][:1]
         if self.sampled:
-            found = [f"The result rests on {life.method} with fixed random numbers, and carries its sampling error."]
+            found = [f"The result is based on {life.method} with fixed random numbers, and has a sampling error."]
         return list(dict.fromkeys([*found, *self._at_solutions, *self.state.warnings]))
 
     def root(self, function: Callable[[Lifetime], float]) -> float | None:
@@ -97,7 +97,7 @@ class Sizes:
         low, high = life.band_at(year, measure) or (0, 0)
         if not high - low < 0.4:
             raise AnalysisError(
-                f"{life.method} sees too few failures at the solution; raise its samples, or use another method"
+                f"{life.method} finds too few failures at the solution; raise its samples, or use another method"
             )
         if life.bands and isinstance(self.state, UserLimitState):  # its method is chosen anew at each size
             self._at_solutions.extend(life.warnings)

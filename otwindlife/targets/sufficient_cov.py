@@ -105,7 +105,7 @@ def search_cov(situation: Situation, variable: str, target: float, measure: str,
         holding = min((cov for cov in _TRIED if failing[-1] < cov < found), default=(failing[-1] + 99 * found) / 100)
         lowest = scipy.optimize.brentq(bounded, failing[-1], holding, xtol=1e-4) if bounded(holding) <= 0 else found
         notes.append(
-            f"The target holds for a COV of {variable} from {lowest:.3f} to {found:.3f}. A smaller COV fails it, "
-            "as the index does not always rise when the scatter falls."
+            f"The target holds for a COV of {variable} from {lowest:.3f} to {found:.3f}. A smaller COV does not meet "
+            "it, because the index does not always rise when the scatter falls."
         )
     return SufficientCov(found, tuple(notes))

@@ -14,7 +14,7 @@ from otwindlife.validation.second import fatigue, money
 
 CITATION = "Nielsen, Miller-Branovacki & Carriveau (2021): assessment"
 MODEL = (
-    "The surrogate with α(U) = 1, a fixed knee, Rayleigh wind and the lognormal turbulence of Nielsen & Sørensen "
+    "The surrogate with κ(U) = 1, a fixed knee, Rayleigh wind and the lognormal turbulence of Nielsen & Sørensen "
     "(2020). The safety factor is 1.269, for β = 3.3 in year 25. +N is a deterministic life of 25 + N years. Table 1's "
     "profits are in M$, by level of repairs. Not compared: run times, and the costs of section 3.1, which are inputs."
 )
@@ -39,9 +39,9 @@ _TABLE_1 = {
 }
 
 _ALPHA = Reason(
-    "α(U)",
-    "The paper does not print α(U), and ours is 1. That is the likely cause, but it cannot be shown. So the other rows "
-    "use the factor that gives the paper's premise, β = 3.3 in year 25.",
+    "κ(U)",
+    "The paper does not print κ(U), and ours is 1. That is the likely cause, but it cannot be shown. So the other rows "
+    "use the factor that gives the paper's assumption, β = 3.3 in year 25.",
     established=False,
 )
 _NOISE = Reason(
@@ -51,8 +51,8 @@ _NOISE = Reason(
 )
 _OPEN = Reason(
     "unknown",
-    "The cause is not established. The unprinted α(U) and wind shape, and the paper's sampling and smoothing, may each "
-    "play a part: the index falls by less than 0.01 a year here.",
+    "The cause is not established. The unprinted κ(U) and wind shape, and the paper's sampling and smoothing, may "
+    "all contribute: the index falls by less than 0.01 a year here.",
     established=False,
 )
 _PERIOD = Reason("period", "It follows from the years above it: the printed years give the printed profit.")

@@ -11,7 +11,7 @@ from otwindlife.validation.second.money import decision_utility
 
 CITATION = "Nielsen, Dimitrov & Sørensen (2019): decisions"
 MODEL = (
-    "The surrogate with α(U) = 1, since the paper does not print α(U). The preliminary life is observed in whole "
+    "The surrogate with κ(U) = 1, since the paper does not print κ(U). The preliminary life is observed in whole "
     "years, so 24 stands for any life from 24 up to 25."
 )
 

@@ -53,8 +53,9 @@ _BERNOULLI = Reason(
 )
 _INCOME = Reason(
     "income",
-    "These rows are the package's default: equation 9 as printed, with the exact lifetime. The printed values come "
-    "out only if the income earned before a failure, that equation's first term, is left out, as in the rows above.",
+    "These rows are the package's default: equation 9 as printed, with the exact lifetime. The printed values are "
+    "obtained only if the income earned before a failure, that equation's first term, is left out, as in the rows "
+    "above.",
 )
 _ALMOST = Reason("almost", "The printed value is that of Table 4. The paper says only that these optima are near it.")
 _SLIP = Reason("slip", "The sentence contradicts the paper's own section 3.1 and Table 3 (2.40 against 2.30).")

@@ -72,8 +72,8 @@ _YEAR = Reason(
 )
 _SLOPES = Reason(
     "slopes",
-    "With a linear curve the relative life goes with the stress to the power -m, so at lower stresses m = 3 gives the "
-    "shortest life and m = 5 the longest. The statement holds where stresses are higher than designed.",
+    "With a linear curve the relative life is proportional to the stress to the power -m, so at lower stresses m = "
+    "3 gives the shortest life and m = 5 the longest. The statement holds where stresses are higher than designed.",
 )
 _SPECTRUM = Reason(
     "spectrum",

@@ -15,7 +15,7 @@ from otwindlife.validation.second import fatigue, money
 
 CITATION = "Nielsen & Sørensen (2020): target reliability"
 MODEL = (
-    "The surrogate with α(U) = 1, since the paper does not print α(U). The bounds of section 5.1 are those of the "
+    "The surrogate with κ(U) = 1, since the paper does not print κ(U). The bounds of section 5.1 are those of the "
     "5-year period, which governs. H is the failure cost in annual profits, and Δγ the IRR minus the discount rate. "
     "Not compared: section 6's fixed O&M, which needs the cost data of Rubert et al. (2018)."
 )
@@ -32,9 +32,9 @@ _CLASS = Reason(
 )
 _MEAN = Reason(
     "mean",
-    "Section 3.1 calls the detail category the mean strength. The package takes it as the characteristic strength, as "
-    "IEA Wind Task 42 (2022) does, and so do the other rows. This row follows the wording, and misses the printed "
-    "life. Without the paper's α(U), which of the two it used is not established.",
+    "Section 3.1 calls the detail category the mean strength. The package takes it as the characteristic strength, "
+    "as IEA Wind Task 42 (2022) does, and so do the other rows. This row follows the wording, and does not give the "
+    "printed life. Without the paper's κ(U), which of the two it used is not established.",
     established=False,
 )
 _ROUNDED = Reason("rounded", "Ours is just beyond the printed bound, and rounds to it.")

@@ -135,7 +135,7 @@ class WindTable:
         known = self.mean[:, speeds >= min(5, speeds[-1])]
         if not known.any() or not 0.02 <= (typical := float(np.median(known[known > 0]))) <= 0.6:
             found = f"typically {typical:.3g}" if known.any() else "missing"
-            raise InputError(f"the mean turbulence intensity is {found}, which no site has; check its unit")
+            raise InputError(f"the mean turbulence intensity is {found}, which is not realistic; check its unit")
         if np.median(self.deviation[self.mean > 0] / self.mean[self.mean > 0]) > 1:
             raise InputError("the deviation of the turbulence is mostly above its mean; check the columns and units")
         checks.number("cct", self.cct, least=0.5, most=2)
@@ -201,8 +201,9 @@ class WindTable:
         scattered = np.any(self.deviation[:, self.speeds > 5] > 0.4 * self.mean[:, self.speeds > 5])
         if scattered and getattr(climate.turbulence, "model", "") == "lognormal":
             found.append(
-                "In some cells the deviation is over 40 % of the mean turbulence. The tail of a lognormal then holds "
-                "turbulence that no wind has, and it can set the life at a steep SN slope."
+                "In some cells the deviation is over 40 % of the mean turbulence. The tail of the lognormal "
+                "distribution then has unrealistically high turbulence, which can govern the life if the SN slope "
+                "is large."
             )
         if self._without_deviation:
             found.append(f"{self._without_deviation} cells have no deviation, and take the usual share of their mean.")

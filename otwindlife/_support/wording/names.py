@@ -57,7 +57,7 @@ SUBSCRIPT = re.compile(r"_\{(\w+)\}")
 
 _LETTERS = {"gamma": "γ", "psi": "ψ", "phi": "φ", "xi": "ξ", "eta": "η", "alpha": "α", "beta": "β", "delta": "δ"}
 _LETTERS |= {"epsilon": "ε", "mu": "μ", "pi": "π", "rho": "ρ", "sigma": "σ", "tau": "τ", "theta": "θ", "omega": "ω"}
-_LETTERS |= {"Delta": "Δ", "Phi": "Φ"}
+_LETTERS |= {"kappa": "κ", "Delta": "Δ", "Phi": "Φ"}
 _WORDS = {"safety_factor": "safety factor", "fatigue_factor": "fatigue factor", "frp": "FRP"}
 
 
@@ -70,7 +70,7 @@ def symbol(name: str) -> tuple[str, str]:
     (('γ', 'm'), ('X', 'load'), ('wind_then', ''))
     """
     letter, _, index = name.partition("_")
-    if name.endswith("_") or not (letter in _LETTERS or len(letter) == 1):
+    if name.endswith("_") or not (letter in _LETTERS or len(letter) == 1 or letter == "FDF"):
         return name, ""
     return _LETTERS.get(letter, letter), index
 

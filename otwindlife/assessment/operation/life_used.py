@@ -103,13 +103,13 @@ class LifeUsed(Tabular):
         recorded = sum(one.length for one in history.years)
         if (before := setting.age - recorded) > 0.25:
             warnings.append(
-                f"Data are missing altogether for the first {years_text(before)}, before "
-                f"{date_text(history.span[0])[:10]}. They take the mean of the records, and so does the future."
+                f"There are no records for the first {years_text(before)}, before "
+                f"{date_text(history.span[0])[:10]}. The mean of the records is used for that time, and for the future."
             )
         if recorded < 5 and "X_rate" not in parts[governing].state.variables:
             warnings.append(
                 f"The records cover only {years_text(recorded)}, which may have been calmer than the long term. "
-                "The variable X_rate allows for that; long_term in the history adds it."
+                "To include this uncertainty (X_rate), give long_term in the history."
             )
         return cls(
             components={name: ComponentUse.of(part) for name, part in parts.items()},
@@ -182,13 +182,17 @@ class LifeUsed(Tabular):
         headings = [f"Design years: {name}" for name in names] if names[1:] else ["Design years"]
         note = (
             "A design year is the damage of one year in the design's wind, with its 90 % quantile of turbulence. A "
-            "turbine on its design site uses about 0.4 a year. That is no spare life: the safety factors count on it."
+            "turbine on its design site uses only about 0.4 a year, because the real turbulence is mostly lower. "
+            "This does not mean extra life: the safety factors already assume it."
         )
         columns = [("Period", ""), ("Years", ".2f"), ("Coverage", ".1%"), *((one, ".3f") for one in headings)]
         tables = [Table("Life used", columns, rows, note), years_table(self.years)]
         if self.gaps:
             rows = [[gap.start, gap.end, gap.days] for gap in self.gaps]
-            note = "Times of a day or more without any valid record. They are filled, as are shorter gaps."
+            note = (
+                "These are the gaps of a day or more. All gaps, also shorter ones, are filled with the mean of "
+                "their month."
+            )
             tables.append(Table("Gaps in the records", [("From", ""), ("To", ""), ("Days", ".1f")], rows, note))
         if self.dropped:
             tables.append(Table("Records left out", [("Reason", ""), ("Records", ",d")], list(self.dropped.items())))

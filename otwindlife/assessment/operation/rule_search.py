@@ -177,7 +177,9 @@ def search_rules(
     checks.instance("assessment", assessment, Assessment)
     base, action = assessment.future or assessment.site, Rule(power=power, load=load)
     if any(getattr(part.design.loads, "by_hours", False) for part in assessment.components.values()):
-        raise InputError("runs with their hours hold for one climate, so no rule can change them; give wind bins")
+        raise InputError(
+            "runs with stated hours are valid for one climate only, so no rule can change them; give wind bins"
+        )
     if base.energy(_EDGES) is None:
         raise InputError("the energy that a rule costs is unknown; give the records' power, or a power_curve")
     free = assessment.with_future(base)
@@ -291,7 +293,8 @@ def _warnings(assessment: Assessment, base: Climate, best: RuleOption) -> tuple[
     past = [life.annual_beta[: int(assessment.age)] for life in assessment.modes.values()]
     if best.rules and any(np.any(betas < target) for betas in past):
         found.append(
-            f"The annual index was below {target:g} in past years. The best rule restores it only from now on."
+            f"The annual index was below {target:g} in past years. With the best rule, it meets the target only from "
+            "now on."
         )
     if best.rules and best.life is None and assessment.economics is None:
         found.append("The best rule lasts beyond the horizon, so a longer horizon may favour a stricter one.")
@@ -301,7 +304,7 @@ def _warnings(assessment: Assessment, base: Climate, best: RuleOption) -> tuple[
         )
     if best.kind == BY_SECTOR and isinstance(base, RecordedClimate):
         found.append(
-            "The sectors of the best rule were chosen on the same records that judge it, so it gains somewhat less in "
-            "other years. Check that the recorded direction is true to north."
+            "The sectors of the best rule were chosen and evaluated on the same records, so the gain in other years "
+            "will be somewhat smaller. Check that a recorded direction of 0° is north."
         )
     return tuple(found)

@@ -183,7 +183,7 @@ def _reading(path: str | os.PathLike[str]) -> Iterator[None]:
         except InputError:
             raise
         except Exception:  # a damaged archive fails in as many ways as zipfile, zlib and NumPy have errors
-            raise InputError("it is no cycle database, or it is damaged; check the file's name") from None
+            raise InputError("it is not a cycle database, or it is damaged; check the file's name") from None
 
 
 def _format_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> CycleDatabase:

@@ -59,7 +59,9 @@ def read_dels(
     column = table.find(channel)
     heading = table.header[column] if table.header else f"column {channel}"
     if any(table.has(name) and table.find(name) == column for name in COLUMNS):
-        raise InputError(f"{path}: {heading} is a condition, and no load; give the column of equivalent loads")
+        raise InputError(
+            f"{path}: {heading} is a wind or operating condition, not a load; give the column of equivalent loads"
+        )
     with located(path):
         check_slope(heading, slope)
     rows, notes = conditions_of(table)

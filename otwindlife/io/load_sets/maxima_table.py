@@ -105,7 +105,9 @@ def _column(table: Delimited, channel: str | int | None, extreme: str) -> int:
             )
     column = table.find(channel)
     if any(table.has(name) and table.find(name) == column for name in ("duration", *COLUMNS)):
-        raise InputError(f"{table.path}: {table.header[column]} is a condition, and no load; give the loads' column")
+        raise InputError(
+            f"{table.path}: {table.header[column]} is a wind or operating condition, not a load; give the loads' column"
+        )
     words = set(table.names[column].casefold().replace("_", " ").replace(".", " ").split())
     opposite = next(name for name in SIDES if name != extreme)
     if words & set(_HEADINGS[opposite]) and not words & set(_HEADINGS[extreme]):

@@ -227,7 +227,7 @@ def _saved(
         stored, earlier = read_stored(save)
     except InputError:
         raise InputError(
-            f"{save} is no database of this release, and cannot be replaced; save under another name"
+            f"{save} is not a database of this release, and cannot be replaced; save under another name"
         ) from None
     if earlier.get("table") != source["table"] or not any(one in stored for one in wanted):
         raise InputError(f"{save} holds the cycles of another table or channel; save these under another name")
@@ -251,7 +251,7 @@ def _settle_wind(rows: list[Row], files: Sequence[CountedFile], bin_width: float
             doubts.append(f"{row['place']} gives {row['wind_speed']:g} m/s, and its wind channel has {speed:.3g} m/s.")
         if not row.keys() & {"sigma_u", "hours", "per_year"} and not sigma > _STEADY * speed > 0:
             raise InputError(
-                f"{file.path} has a mean wind of {speed:.3g} m/s with a deviation of {sigma:.2g} m/s, which is no "
+                f"{file.path} has a mean wind of {speed:.3g} m/s with a deviation of {sigma:.2g} m/s, which is not "
                 "turbulent wind; check wind_channel, or list the run as an event in a table"
             )
         measured |= not row.keys() >= {"wind_speed", "sigma_u"}

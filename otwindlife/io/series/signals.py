@@ -77,7 +77,7 @@ def _few_levels(column: Column, first: int) -> str:
         remedy = "write the run with more digits, as text or as 64-bit numbers"
         if np.ptp(column.values) > 2 * span:
             least = _LEVELS_AFTER_SPIKE
-            remedy = "a spike in the skipped part took the rest, so start the output after that spike"
+            remedy = "a spike in the skipped part made the resolution coarse, so start the output after that spike"
     else:
         level, remedy = float(last_digit(values).max()), "write it with more digits"
         # Steps and square waves of round numbers are exact. A rounded signal creeps from one level to the next.

@@ -81,7 +81,7 @@ def _unbroken(data: Path, samples: Samples, *, skip: float, time_step: float | N
         step = _step_before_rounding(clock.values[first:])
         if step is not None:
             return Window(first, _tidy(step * steps.size))
-    refuse(repeats, "so it stands still; remove the repeated row, or give time_step if the times are rounded")
+    refuse(repeats, "so the time does not advance; remove the repeated row, or give time_step if the times are rounded")
     refuse(gaps, f"a gap among steps of {usual:.6g} s; split the file there")
     return Window(first, _tidy(kept[-1] - kept[0]))
 

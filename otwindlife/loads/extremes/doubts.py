@@ -40,12 +40,12 @@ def about_fits(chosen: Fitted, fits: Sequence[Fitted]) -> Iterator[str]:
         listed = ", ".join(f"{one.name} {load_text(one.characteristic)}" for one in fits)
         yield (
             f"The fits differ by more than {100 * _AGREEMENT:.0f} % in the 50-year load: {listed}. The interval holds "
-            f"only if the {chosen.name} fit has the right shape. Judge that on the exceedance plot."
+            f"only if the {chosen.name} fit has the right shape. Check that on the exceedance plot."
         )
     elif len(fits) == 1:
         yield "The data are too few for a second kind of fit, so nothing checks the shape of the tail."
     if replaced := [maxima.cells[index].speed for index in chosen.governing_cells if chosen.stand_ins[index]]:
-        yield f"At {_speeds(replaced)} the data are too few for the {chosen.name} fit, so a Gumbel fit stands in."
+        yield f"At {_speeds(replaced)} the data are too few for the {chosen.name} fit, so a Gumbel fit is used."
     for one in fits:
         yield from _about_bounds(one, is_chosen=one is chosen)
     yield from _about_observations(chosen)
@@ -89,7 +89,7 @@ def _about_observations(fit: Fitted) -> Iterator[str]:
     if odd:
         yield (
             f"At {_speeds(odd)} the largest observation is far beyond what the {fit.name} fit expects. Check that run: "
-            "if it is right, the fit's tail is too light."
+            "if it is right, the fit underestimates large loads."
         )
     observed = max(cells[index].maxima.max() for index in np.flatnonzero(used).tolist())
     if fit.characteristic < observed and sum(cell.durations.sum() for cell in cells) < RETURN_PERIOD * PERIODS:
@@ -104,7 +104,9 @@ def about_runs(chosen: Fitted) -> Iterator[str]:
     maxima = chosen.maxima
     yield from maxima.notes
     if pooled := [speed for speed, one in zip(maxima.speeds, maxima.bins, strict=True) if one.pooled]:
-        yield f"At {_speeds(pooled)} the runs differ in shear or density, but are taken as seeds of one another."
+        yield (
+            f"At {_speeds(pooled)} the runs differ in shear or density, but are treated as seeds of the same condition."
+        )
     sign = maxima.cells[0].sign
     other = max(-one.minimum if sign > 0 else one.maximum for cell in maxima.cells for one in cell.extremes)
     if other > maxima.largest:
@@ -128,7 +130,7 @@ def about_climate(chosen: Fitted, climate: Climate) -> Iterator[str]:
         )
     if (outside := (edges[1:] <= climate.cut_in) | (edges[:-1] >= climate.cut_out)).any():
         yield (
-            f"The runs at {_speeds(speeds[outside])} get no time, since they lie outside the operating range of "
+            f"The runs at {_speeds(speeds[outside])} are not used, since they lie outside the operating range of "
             f"{running}. If the turbine runs there, change cut_in or cut_out."
         )
     if speeds.size > 1 and (step := np.diff(speeds).max()) > 3:
@@ -136,7 +138,10 @@ def about_climate(chosen: Fitted, climate: Climate) -> Iterator[str]:
     for name in ("shear", "density"):
         stated = {value for index in chosen.governing_cells if (value := getattr(maxima.cells[index].runs[0], name))}
         if any(abs(value - getattr(climate, name)) > 0.02 for value in stated):
-            yield f"The load holds for the {name} of the runs, {listing(sorted(stated))}. It is not moved to another."
+            yield (
+                f"The load holds for the {name} of the runs, {listing(sorted(stated))}. It is not adjusted to any "
+                "other."
+            )
     if maxima.has_sigma:
         yield from _about_turbulence(chosen, climate)
 
@@ -160,5 +165,5 @@ def _about_turbulence(chosen: Fitted, climate: Climate) -> Iterator[str]:
     if (beyond := chosen.long_term.shares[chosen.year.place > 1.02].sum()) > 0.25:
         yield (
             f"{100 * beyond:.0f} % of the exceedances of the 50-year load come from turbulence above the highest level "
-            "of the runs, where the fits go on as straight lines. Add runs at a higher level."
+            "of the runs, where the fits are extrapolated linearly. Add runs at a higher level."
         )

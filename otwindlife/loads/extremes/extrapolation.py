@@ -49,7 +49,7 @@ class Extrapolation(Tabular):
     fits : dict
         The 50-year value by each fit that the data allow.
     interval : (float, float)
-        The 90 % bootstrap interval of the 50-year value. It does not hold the error of a wrong kind of fit.
+        The 90 % bootstrap interval of the 50-year value. It does not include the error of a wrong kind of fit.
     statistical_cov : float
         The COV of the 50-year value that comes from having few runs. It can take the place of that of ``X_sim``.
     governing : list of float
@@ -315,7 +315,9 @@ def extrapolate(
     if not loads.by_hours:
         checks.instance("climate", climate, Climate)
     elif climate is not None:
-        raise InputError(f"the runs of {loads.name} have their hours, which hold for one climate; give None as climate")
+        raise InputError(
+            f"the runs of {loads.name} have stated hours, which are valid for one climate only; give None as climate"
+        )
     resamples = checks.whole("resamples", resamples, least=50, most=limits.RESAMPLES)
     year = Year.of(loads, climate)
     if distribution is None:

@@ -36,8 +36,8 @@ def coverage_of(
             warnings += [*_speed_warnings(state, climate, missing), *_air_warnings(state, outside)]
         elif (idle := _missing(state, climate)) > 1e-3:
             warnings.append(
-                f"The idling runs cover only {_span(state)}. The turbine stands for {100 * idle:.3g} % of the year at "
-                "other speeds, and that damage is left out."
+                f"The idling runs cover only {_span(state)}. The turbine is stopped for {100 * idle:.3g} % of the "
+                "year at other speeds, and that damage is left out."
             )
     extrapolated = 0.0
     for side, words, more in ((-1, "below the lowest", "less"), (1, "above the highest", "more")):
@@ -80,17 +80,17 @@ def _speed_warnings(state: BinnedState, climate: Climate, missing: float) -> Ite
         )
     if (idle := (grid.edges[1:] <= climate.cut_in) | (grid.edges[:-1] >= climate.cut_out)).any():
         yield (
-            f"The production runs at {listing(f'{speed:g}' for speed in grid.speeds[idle])} m/s get "
-            "no time, since they "
-            f"lie outside the operating range of {running}. Change cut_in or cut_out, or give them the state idling."
+            f"The production runs at {listing(f'{speed:g}' for speed in grid.speeds[idle])} m/s are not used, since "
+            f"they lie outside the operating range of {running}. Change cut_in or cut_out, or give them the state "
+            "idling."
         )
     steps = np.diff(grid.speeds)
     if steps.size and steps.max() > 3:
         gap = grid.speeds[steps.argmax() :][:2]
         chance = climate.time_in(PRODUCTION, gap + np.array([1, -1]))[0]
         yield (
-            f"There are no runs between {gap[0]:g} and {gap[1]:g} m/s. The neighbouring bins stand in for a "
-            f"probability of {chance:.3g}; add runs in steps of 2 m/s or less."
+            f"There are no runs between {gap[0]:g} and {gap[1]:g} m/s. The neighbouring bins are used for those "
+            f"speeds, which have a probability of {chance:.3g}; add runs in steps of 2 m/s or less."
         )
     if lone := [f"{speed:g}" for speed, one in state.bins.items() if len(one.levels) == 1]:
         yield (
@@ -125,13 +125,14 @@ def _air_warnings(state: BinnedState, outside: dict[str, float]) -> Iterator[str
         yield f"At {borrowed} m/s the effects of shear and density are those of the nearest speed with varied runs."
     if pooled := speeds([one.pooled for one in state.bins.values()]):
         yield (
-            f"At {pooled} m/s the runs differ in shear or density, but are taken as seeds of one another. To use that "
-            "difference, vary one at a time or on a full grid, at the turbulence levels of the other runs."
+            f"At {pooled} m/s the runs differ in shear or density, but are treated as seeds of the same condition. "
+            "To use that difference, vary one at a time or on a full grid, at the turbulence levels of the other "
+            "runs."
         )
     if unpaired := speeds([one.unpaired for one in state.bins.values()]):
         yield (
             f"At {unpaired} m/s a run with another shear or density has no base run with the same seed. The scatter "
-            "between seeds then passes as their effect. Give the column seed."
+            "between seeds is then mistaken for an effect of shear or density. Give the column seed."
         )
 
 
@@ -144,7 +145,10 @@ def _count_warnings(state: CountedState) -> Iterator[str]:
         )
     hours = sum(run.hours or 0 for run in state.runs)
     if state.name == PRODUCTION:
-        yield "The runs have their hours, so they hold for one climate. No wind, wake or availability changes them."
+        yield (
+            "The runs have stated hours, so they are valid for one climate only. No wind, wake or availability "
+            "changes them."
+        )
     if state.name == PRODUCTION and hours < 0.5 * HOURS_PER_YEAR:
         yield f"The production runs have {hours:,.6g} hours a year in all. Check that hours is not a share of the time."
 

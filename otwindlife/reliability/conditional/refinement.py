@@ -95,7 +95,7 @@ def conditional_lifetime(space: StandardSpace, years: int, seed: int, progress: 
         raise NoQuadrature(f"its error stays at {errors.max():.2f}")
     if failed[-1] == 0:
         if any(np.linalg.norm(region.centre) < 7 for region in integral.regions):
-            raise NoQuadrature("the failure region is too narrow for it")
+            raise NoQuadrature("the failure region is too narrow for this method")
         warnings.append("No failure was found: the index is above 8, or the failure region is too small to find.")
     if not thorough:
         warnings.append("The budget allowed no search for a second failure region; the indices may be too high.")
@@ -176,7 +176,8 @@ def _undefined(integral: Integral, sample: Sample, cells: int, estimate: _Estima
     if ((chances > 1e-7) & (chances > 0.03 * failures)).any():
         raise AnalysisError(
             f"g is NaN with a probability of about {min(chances.sum(), 1):.1g}, which is not small beside that of "
-            "failure. Look for a root or a logarithm of a negative number, also at t = 0, and guard it with max()"
+            "failure. Look for a root or a logarithm of a negative number, also at t = 0, and keep its argument "
+            "positive with max()"
         )
     if not ((chances > 1e-3 * failures) & (chances > 1e-3 * _RARE)).any():
         return []

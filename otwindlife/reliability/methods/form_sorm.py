@@ -68,7 +68,7 @@ def search(problem: Surface, enough: int | None = None) -> list[DesignPoint]:
         if not found:
             raise
     if not found:
-        raise MethodFailed(f"no start led to a design point; g may have a corner, or no root ({failures[0]})")
+        raise MethodFailed(f"no starting point led to a design point; g may have a corner, or no root ({failures[0]})")
     return sorted(found, key=lambda point: abs(point.beta))
 
 
@@ -146,7 +146,7 @@ def _paraboloid(centre: Array, gradient: Array, hessian: Array) -> ot.Function:
 
 def _estimate(name: str, beta: float, native: object, problem: Surface, points: list[DesignPoint]) -> Estimate:
     found = betas(points)
-    message = f"it sees only the nearest of {len(found)} design points" if len(found) > 1 else ""
+    message = f"it uses only the nearest of {len(found)} design points" if len(found) > 1 else ""
     alpha = problem.named(points[0].alpha)
     return Estimate(name, beta, float(ndtr(-beta)), message=message, native=native, alpha=alpha, design_betas=found)
 

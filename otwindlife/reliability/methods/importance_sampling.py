@@ -61,7 +61,7 @@ def importance(problem: Surface, precision: float, report: simulation.Report) ->
         problem, precision, report, proposal.distribution(), proposal.weights, 1e-5 * rough
     )
     if tally.variation > 0.2 or tally.largest > 0.1 * tally.total:
-        raise MethodFailed("its weights are degenerate: a few points carry the estimate; use subset simulation")
+        raise MethodFailed("the estimate depends on only a few points with large weights; use subset simulation")
     # The scouts are spread as the probability is. Where they far outweigh every point drawn, none was drawn.
     missed = float(np.mean(proposal.weights(scouts) > 3 * tally.largest))
     if missed > max(0.03, tally.variation):

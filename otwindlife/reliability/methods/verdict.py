@@ -71,7 +71,10 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
         if sound:
             return "No verdict: the simulations contradict one another. Raise the budget; check that g is repeatable."
         if all(name.startswith(("form", "sorm", "system-form")) for name in rows):
-            return "No verdict: FORM and SORM cannot confirm themselves. Add a simulation, such as 'importance'."
+            return (
+                "No verdict: FORM and SORM are approximations, and a simulation must confirm them. Add a "
+                "simulation, such as 'importance'."
+            )
         if "active-learning" in rows and rows["active-learning"].status == "skipped":
             return "No verdict: there are too many variables for active learning. Give 5,000 calls or more."
         if "active-learning" in rows:
@@ -85,7 +88,11 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
         agreeing += [row.method for row in rows.values() if not row.interval and _near(row, best)]
         support = f"It agrees with {', '.join(agreeing)}" if agreeing else "No other method confirms it"
         return f"The verdict is from {best.method}, which puts β between {low:.2f} and {high:.2f}. {support}."
-    claim = "has no sampling error" if exact else f"is the most precise sound simulation (COV {_variation(best):.2g})"
+    claim = (
+        "has no sampling error"
+        if exact
+        else f"is the most precise of the valid simulations (COV {_variation(best):.2g})"
+    )
     support = f"It is confirmed by {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
     return f"The verdict is from {best.method}, which {claim}. {support}."
 
@@ -95,7 +102,11 @@ def _warning(row: Estimate, best: Estimate | None, rows: dict[str, Estimate], ex
     if row.status == "failed":
         return f"{name} failed: {row.message}."
     if row is best:
-        return f"{name} carries the verdict short of the precision: {row.message}." if row.status == "imprecise" else ""
+        return (
+            f"{name} gives the verdict, but did not reach the requested precision: {row.message}."
+            if row.status == "imprecise"
+            else ""
+        )
     if row.beta is None and row.interval:
         clash = f" That contradicts {best.method}." if best and _differ(row, best) else ""
         return f"{name} gives only a bound: {row.message}, too few for so rare an event.{clash}"
@@ -110,7 +121,7 @@ def _warning(row: Estimate, best: Estimate | None, rows: dict[str, Estimate], ex
         return f"{found}, beyond its error: it probably missed a region of failure, or saw too few failures."
     if name == "active-learning" and row.beta_interval and _variation(row) > _VAGUE:
         low, high = row.beta_interval
-        return f"{name} is not sure: it puts β between {low:.2f} and {high:.2f}, from {row.message}."
+        return f"{name} is imprecise: it puts β between {low:.2f} and {high:.2f}, from {row.message}."
     if row.interval and _variation(row) > _VAGUE:
         return f"{name} saw too few failures to be relied on: {row.message}."
     if best is None and not row.interval:
@@ -126,7 +137,7 @@ def _cause(row: Estimate, best: Estimate, rows: dict[str, Estimate]) -> str:
         return f"it missed a nearer design point, at a distance of {nearest:.2f}"
     if len(found) > 1 and row.method != "system-form":
         listed = ", ".join(f"{beta:.2f}" for beta in found[:4]) + (", ..." if len(found) > 4 else "")
-        return f"there are several design points (β = {listed}), and it sees only one"
+        return f"there are several design points (β = {listed}), and it uses only one"
     second = [other for name, other in rows.items() if name.startswith("sorm") and other.beta is not None]
     if any(not _differ(other, best, _APPROXIMATE) for other in second):
         return "the curvature of the limit state is too strong for it"

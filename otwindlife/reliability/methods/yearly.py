@@ -27,7 +27,10 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
     if state.renewed and state.structure() is None:
         # Failure in any of many years has a design point for each of them, and FORM would see one.
         if getattr(state, "time", None):
-            raise AnalysisError(f"{method} cannot join years that both renew and deteriorate; use a simulation method")
+            raise AnalysisError(
+                f"{method} cannot combine the years of a limit state that has both renewed variables and "
+                "deterioration; use a simulation method"
+            )
         first, form = (_number(_estimate(state, state.event(1), name, budget=budget), 1) for name in (method, "form"))
         rho = 1 - sum((form.alpha or {})[name] ** 2 for name in state.renewed)
         warnings.append(f"By {method}, years after the first come from the correlated Bernoulli model.")
@@ -41,11 +44,12 @@ def approximated(state: LimitState, years: int, method: str, budget: int | None,
     life = Lifetime(np.append(start, ndtr(-betas)), np.append(1 - start, ndtr(betas)), method)
     if several := [year for year, row in enumerate(rows, 1) if len(row.design_betas) > 1]:
         warnings.append(
-            f"{method} sees one of several design points in {len(several)} years, from year {several[0]} on."
+            f"{method} uses only one of several design points in {len(several)} years, from year {several[0]} on."
         )
     if (falls := np.flatnonzero(np.isnan(life.first_failure))).size:
         warnings.append(
-            f"By {method}, F(t) falls in year {falls[0] + 1}, where the design point jumps: there is no annual index."
+            f"By {method}, the probability of failure P_f(t) decreases in year {falls[0] + 1}, where the design "
+            "point jumps: there is no annual index."
         )
     with suppress(NoQuadrature), np.errstate(invalid="ignore"):
         exact = Lifetime(*integrate(state, np.arange(years + 1.0))).annual_beta
@@ -68,7 +72,7 @@ def sampled(
 ) -> Lifetime:
     """Return the lifetime from importance, subset or directional sampling.
 
-    The difference of two noisy values of F is mostly noise, so each year's first failure is estimated by itself.
+    The difference of two noisy values of P_f is mostly noise, so each year's first failure is estimated by itself.
     """
     start, warnings = state.initial_failure, []
     seeds = np.random.SeedSequence(seed).generate_state(years).tolist()
@@ -87,7 +91,9 @@ def sampled(
         if start:  # the first year's estimate includes the failures at time 0
             steps[0] = steps[0] - start if steps[0] - start > 3 * errors[0] else 0.0
         if start and not steps[0]:
-            warnings.append(f"{method} cannot tell year 1 from the failures at time 0; it has only a lower bound.")
+            warnings.append(
+                f"{method} cannot separate the failures in year 1 from those at time 0; year 1 has only a lower bound."
+            )
     else:
         steps, errors = np.transpose([first_failure(year) for year in _counted(years, method, progress)])
         totals = np.sqrt(np.cumsum(errors**2))
@@ -106,13 +112,13 @@ def sampled(
 def _along_directions(
     state: LimitState, years: int, run: Callable[[ot.ThresholdEvent, int], Estimate], progress: Progress | None
 ) -> tuple[Array, Array, Array]:
-    """Return each year's probability, its error, and the error of F.
+    """Return each year's probability, its error, and the error of P_f.
 
     A ray would step over one year's thin shell of failures, so the years are differences along the same rays.
     """
     if state.renewed and state.structure() is None:
         raise AnalysisError(
-            "directional sampling cannot follow variables that renew each year; use subset or importance"
+            "directional sampling cannot handle variables that are renewed each year; use subset or importance"
         )
     rays = [np.array(run(state.event(year), year).runs) for year in _counted(years, "directional", progress)]
     differences = [rays[0]] + [now[: len(before)] - before[: len(now)] for before, now in pairwise(rays)]

@@ -63,7 +63,7 @@ class CrackFit(Tabular):
     def warnings(self) -> tuple[str, ...]:
         """A warning if the fit is poor."""
         text = (
-            f"The crack model misses the fatigue model's annual index by up to {self.misfit:.2f}; "
+            f"The crack model's annual index differs from the fatigue model's by up to {self.misfit:.2f}; "
             "check its slope and depths."
         )
         return (*self.fatigue.warnings, text) if self.misfit > 0.1 else self.fatigue.warnings

@@ -158,6 +158,6 @@ def _contradictions(measurements: Sequence[Measurement]) -> list[str]:
         return []
     return [
         f"The measured ratios {worst[0].ratio:.3g} and {worst[1].ratio:.3g} are {distance(worst):.1f} standard "
-        "deviations apart, so they cannot both be right. The result is their average, and it is too confident. "
-        "Check both, or raise their cov."
+        "deviations apart, so they cannot both be right. The result is their average, and its uncertainty is too "
+        "small. Check both, or raise their cov."
     ]

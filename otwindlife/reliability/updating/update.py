@@ -141,7 +141,7 @@ class Updated(Lifetime):
     ----------
     prior : Lifetime
     standard_error : ndarray
-        Of F(t), for years 1 to the horizon.
+        Of P_f(t), for years 1 to the horizon.
     effective_samples : float
     evidence : float
         The probability of the outcomes, given survival to the last inspection. A measured depth makes it a density.
@@ -258,9 +258,7 @@ def update(
         )
     evidence = float(masses.sum() / cracks.prior.survival[last])
     if evidence < 1e-4:
-        warnings.append(
-            "What the inspections found is very unlikely under the crack model, so the model itself is in doubt."
-        )
+        warnings.append("What the inspections found is very unlikely under the crack model, so the model may be wrong.")
     return Updated(
         life.failure,
         life.survival,

@@ -18,7 +18,7 @@ def design_chapter(design: FatigueDesign, winds: dict[str, Climate], counted: di
     tables, text, counted = [*design.tables(), climates], [], counted or {}
     if counted.get("alpha_misfit") is not None:
         figures.append(
-            Figure("α(U), fitted to the counted cycles.", partial(plots.alpha, counted["alpha"], counted["unit"]))
+            Figure("κ(U), fitted to the counted cycles.", partial(plots.alpha, counted["alpha"], counted["unit"]))
         )
     if (scatter := counted.get("seed_scatter")) is not None:
         used = (
@@ -26,13 +26,15 @@ def design_chapter(design: FatigueDesign, winds: dict[str, Climate], counted: di
             if "X_stat" in (design.variables or {})
             else "seed_uncertainty = true includes it."
         )
-        text.append(f"The scatter between seeds leaves the lifetime equivalent load a COV of {scatter:.3f}. {used}")
+        text.append(
+            f"Because of the scatter between seeds, the lifetime equivalent load has a COV of {scatter:.3f}. {used}"
+        )
     if errors := counted.get("interpolation_error"):
         rows = [[name.capitalize(), one["count"], one["rms"], one["largest"]] for name, one in errors.items()]
         columns = [("Left out", ""), ("Cases", "d"), ("Typical error", ".1%"), ("Largest error", "+.1%")]
         note = (
             "Each inner level was left out in turn, and its equivalent load was predicted from its two neighbours. "
-            "That gap is twice the real one, so the real errors are smaller."
+            "Those neighbours are twice as far apart as the levels in the study, so the study's errors are smaller."
         )
         tables.append(Table("How well the runs interpolate", columns, rows, note))
     return Chapter("Design and loads", text, figures, tables, folded=True)

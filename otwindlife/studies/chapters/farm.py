@@ -55,7 +55,10 @@ def chapters(result: FarmAssessment, currency: str = "") -> list[Chapter]:
         lowest = partial(draw_lifetimes, dict(lives[:4]), targets=() if several else result.targets)
         caption = "The annual index of the turbines with the least life."
         if several:
-            caption += " It is that of all components together, so it is lower than the indices that meet the targets."
+            caption += (
+                " This is the index of all components together. The targets apply to each component alone, whose "
+                "index is higher."
+            )
         figures.append(Figure(caption, lowest))
     *of_farm, ranking = result.tables()
     chapters = [Chapter("Life of each turbine", [], figures, [ranking]), *_damage(result)]

@@ -19,17 +19,22 @@ _FILLING = (
 
 def history_chapter(used: LifeUsed) -> Chapter:
     """Return the life that one turbine has used."""
-    figures = [Figure("The damage used against time, and on to the first target.", used.plot)]
+    figures = [Figure("The damage against the age. The dashed line is the forecast.", used.plot)]
     # A few days at either end would show as a whole calm or stormy year.
     if len(shown := [at for at, one in enumerate(used.years) if one.length > 0.25]) > 1:
         rates = {
             name: [used.design_years(name)[at] / used.years[at].length for at in shown] for name in used.components
         }
         draw = partial(plots.yearly_use, [used.years[at].year for at in shown], rates)
-        figures.append(Figure("The damage of each calendar year, against the design.", draw))
+        figures.append(Figure("The damage of each calendar year, compared with the design.", draw))
     if used.power_curve:
         figures.append(Figure("The power curve of the records.", partial(plots.power_curve, used.power_curve)))
-    text = [f"The records reach from {used.start} to {used.end}, at an age of {years_text(used.age)}. {_FILLING}"]
+    text = [
+        (
+            f"The records run from {used.start} to {used.end}, when the turbine was {years_text(used.age)} old. "
+            f"{_FILLING}"
+        )
+    ]
     return Chapter("Life used so far", text, figures, used.tables())
 
 
@@ -49,7 +54,7 @@ def farm_tables(farm: FarmAssessment) -> list[Table]:
         rows.append([name, used.total(), used.coverage, filled, left_out, used.availability, starts, stops])
     note = (
         "Since commissioning, of each turbine's governing component. A turbine on its design site uses about 0.4 "
-        "design years a year. That is no spare life: the safety factors count on it."
+        "design years a year. This does not mean extra life: the safety factors already assume it."
     )
     by_year = {
         name: dict(zip((one.year for one in used.years), used.design_years(), strict=True))
@@ -81,7 +86,9 @@ def farm_history_chapters(farm: FarmAssessment) -> list[Chapter]:
         tables.append(Table("Gaps in the records", [("Turbine", ""), ("From", ""), ("To", ""), ("Days", ".1f")], gaps))
     if dropped:
         tables.append(Table("Records left out", [("Turbine", ""), ("Reason", ""), ("Records", ",d")], dropped))
-    figure = Figure("The damage used by the turbines with the least life, and on to the first target.", draw)
+    figure = Figure(
+        "The damage against the age, for the turbines with the least life. Dashed lines are forecasts.", draw
+    )
     return [Chapter("Life used so far", [_FILLING], [figure], tables)]
 
 
@@ -102,6 +109,8 @@ def search_sentence(search: RuleSearch, economics: EconomicsKeys | None) -> str:
 
 def search_chapter(search: RuleSearch) -> Chapter:
     """Return the rules that were tried."""
-    text = ["The other chapters hold without these rules. To adopt one, list it under rules in [future]."]
+    text = [
+        "The results in the other chapters do not include these rules. To use one, list it under rules in [future]."
+    ]
     figure = Figure("The years gained at the first target, against the energy lost.", search.plot)
     return Chapter("Rules for the future", text, [figure], search.tables())

@@ -144,7 +144,7 @@ def _inspections(found: LifeFindings) -> list[Chapter]:
             tables += part.crack.tables()
     text = (
         "The lives and profits above use what the inspections found. "
-        "The sensitivities and cross-checks describe the model before them."
+        "The sensitivities and cross-checks do not use the inspections."
     )
     return [Chapter("Inspections", [text], figures, tables)]
 

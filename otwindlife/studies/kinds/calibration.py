@@ -29,8 +29,8 @@ _EXTREME = ("gamma_f", "gamma_m", "gamma_n")
 _SPLITS = ("all", "load_case", "material")
 _COVS = [0.05, 0.08, 0.1, 0.125, 0.15, 0.175, 0.2, 0.25]
 _CRITERION = (
-    "Each situation is sized to the limit. The factors minimise the weighted squares of the indices' distance from the "
-    "target."
+    "Each situation is sized to just meet its design equation. The factors minimise the weighted squares of the "
+    "indices' distance from the target."
 )
 
 
@@ -78,9 +78,10 @@ class Calibration(TowerKeys, Study):
         None, "The one factor: gamma_f, gamma_m or gamma_n; safety_factor or fatigue_factor; or one of the model."
     )
     factors: Factors = key(
-        dict, 'Several in its place: a list, or each with what it is split by, as in { gamma_f = "load_case" }.'
+        dict,
+        'In place of factor: a list of factors, or a table that says how each is split, as in { gamma_f = "load_case" }.',
     )
-    fixed: dict[str, float] = key(dict, "Factors to hold, by load case, material or name: { steel = 1.2 }.")
+    fixed: dict[str, float] = key(dict, "Factors that stay fixed, by load case, material or name: { steel = 1.2 }.")
     bounds: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = key(
         dict, "The lowest and highest value of factors: { gamma_g = [1.0, 1.35] }."
     )
@@ -138,7 +139,7 @@ class Calibration(TowerKeys, Study):
 
     RESULTS: ClassVar[dict[str, str]] = {
         "factor": "The calibrated factor; null if there are several.",
-        "factors, fixed": "The calibrated and the held factors, by name.",
+        "factors, fixed": "The calibrated and the fixed factors, by name.",
         "cases[].name, cases[].weight, cases[].factors_before": "Each situation.",
         "cases[].beta_before, cases[].beta": "Its index on the chosen measure, before and after.",
         "cases[].sufficient_cov": "The COV up to which its present factors are enough, or null.",

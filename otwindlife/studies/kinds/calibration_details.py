@@ -137,7 +137,7 @@ class Details:
         )
         columns = [(factor_label(parameter), "g"), *((f"β, {name}", ".3f") for name in lines)]
         table = Table(f"Index against {factor_label(parameter)}", columns, list(zip(values, *shared, strict=True)))
-        caption = "Each situation with the calibrated factors, sized anew at each value of the parameter."
+        caption = "Each situation with the calibrated factors, sized again at each value of the parameter."
         return Chapter(table.title, figures=[Figure(caption, draw, wide=True)], tables=[table])
 
     def _against_cov(self) -> Chapter:

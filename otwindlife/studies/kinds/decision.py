@@ -26,13 +26,13 @@ from otwindlife.studies.study import Context, Outcome, Study
 _ASSUMPTIONS = (
     "The decisions come in the order of Nielsen, Dimitrov & Sørensen (2019). The life is verified if either analysis "
     "reaches the requirement, and an extension needs the inspection. A verified life has no risk of failure.",
-    "The SN curve is straight. The preliminary life shares the design's model error, and is seen in whole years, "
+    "The SN curve is straight. The preliminary life shares the design's model error, and is given in whole years, "
     "rounded down. The detailed analysis has an error of its own.",
 )
 _FOURTH_STEP = (
-    "The fourth step's plan enters at its expected cost, failures included, for the detailed life rounded down. Its "
-    "years assume that nothing is found. Its load uncertainty is that of probabilistic.variables, by default a COV of "
-    "0.175, and not detailed.cov."
+    "The fourth step's plan is included at its expected cost, failures included, for the detailed life rounded "
+    "down. Its years assume that nothing is found. Its load uncertainty is that of probabilistic.variables, by "
+    "default a COV of 0.175, and not detailed.cov."
 )
 _MAP_CAPTIONS = {
     "inspect_from": "The lowest preliminary life at which to inspect.",
@@ -209,8 +209,8 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
     ]
     text = (
         "Each cost and the benefit run from half to 2.5 times their values; a map on which nothing changes is left "
-        "out. Grey: never inspect. Dots: make no preliminary analysis. The detailed analysis is shown for the best "
-        "preliminary life that falls short."
+        "out. Grey: never inspect. Dots: make no preliminary analysis. The detailed analysis is shown for the "
+        "longest preliminary life that is below the requirement."
     )
     return [
         Chapter("Result", figures=figures, tables=policy.tables()),
@@ -230,5 +230,5 @@ def _probabilities(policy: Policy) -> Chapter:
         money, plans = money_format(problem.mean_benefit), problem.plans
         columns = [("Detailed life, years", "d"), ("Inspect after year", ""), ("Expected cost", money)]
         rows = [[life, ", ".join(map(str, plan.years)) or "none", plan.expected_cost] for life, plan in plans.items()]
-        tables.append(Table("Plans of the fourth step", columns, rows, "For a shorter life, no plan holds the target."))
+        tables.append(Table("Plans of the fourth step", columns, rows, "For a shorter life, no plan meets the target."))
     return Chapter("Probabilities", figures=[figure], tables=tables)

@@ -38,7 +38,7 @@ class DesignTarget(Study):
     )
     income_before_failure: bool = key(True, "True is the paper's equation 9; false gives its Table 4.")
     cases: list[AnyCase] = key([], "The design situations.")
-    model: Model | None = key(None, "A limit state of your own, in place of the load cases. Its g must hold z.")
+    model: Model | None = key(None, "A limit state of your own, in place of the load cases. Its g must contain z.")
     variables: dict[str, ModelVariable] = key(dict, "The variables of the model.")
     factor: str | None = key(None, "The partial factor of the model whose optimum to give; gamma_f if it has that.")
 
@@ -66,7 +66,7 @@ class DesignTarget(Study):
         """Run the study."""
         cases = read_cases(self.cases, self.model, self.variables, context, self.seed)
         if self.model and not all(getattr(state, "design", None) for state in cases.states.values()):
-            raise InputError("model.g must hold the size z, whose optimum this study finds")
+            raise InputError("model.g must contain the size z, whose optimum this study finds")
         options = self.model_dump(
             include={"years", "discount_rate", "failure_cost", "safety_cost", "lifetime", "income_before_failure"}
         )

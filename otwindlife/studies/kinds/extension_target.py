@@ -28,7 +28,7 @@ class ScenarioKeys(Section):
         ge=-0.5,
         le=0.99,
     )
-    fixed_om: float = key(1.0, "The yearly cost that runs on after a failure.", ge=0)
+    fixed_om: float = key(1.0, "The yearly cost that continues after a failure.", ge=0)
     failure_cost: float = key(10.0, "The cost of a failure.", ge=0)
 
 
@@ -44,7 +44,7 @@ class ExtensionTarget(TowerKeys, Study):
         "scenarios[].irr, scenarios[].fixed_om, scenarios[].failure_cost": "The scenario.",
         "scenarios[].beta, scenarios[].status": "The target; null unless status is ok.",
         "scenarios[].extension_cost": "The cost that gives its IRR.",
-        "scenarios[].utility, scenarios[].irr_reduction": "What the risk costs the structure as designed.",
+        "scenarios[].utility, scenarios[].irr_reduction": "The cost of the risk, for the structure as designed.",
     }
 
     def run(self, context: Context) -> Outcome:
@@ -136,7 +136,7 @@ def _chapters(result: ExtensionTargets, varied: dict[str, ExtensionTargets]) -> 
         Chapter("Result", [rates], [Figure("Each scenario's target.", result.plot, wide=True)], result.tables()),
         Chapter("Targets against the costs", around, against_costs("beta") + margins, folded=True),
         Chapter(
-            "What the risk costs the structure as designed",
+            "The cost of the risk, for the structure as designed",
             around,
             against_costs("utility") + against_costs("irr_reduction"),
             folded=True,

@@ -21,12 +21,11 @@ from otwindlife.wind.recorded.history import OperatingHistory
 
 _WAKES = (
     "Wakes follow Frandsen's model, quoted second-hand. "
-    "They add turbulence and leave the mean speed as it is, and they "
-    "stay when a neighbour retires."
+    "They add turbulence and leave the mean speed as it is, and they remain after a neighbour is shut down."
 )
-_NO_WAKES = "No wakes are added, so each turbine's wind must hold them already."
+_NO_WAKES = "No wakes are added, so each turbine's wind must already include them."
 _SURVIVAL = (
-    "The farm's risk takes it as known that every turbine has survived so far, which says something about the shared "
+    "The farm's risk assumes that every turbine has survived so far, and uses this as evidence on the shared "
     "variables. If a turbine of this farm has failed in fatigue, that risk is too low."
 )
 
@@ -47,12 +46,12 @@ class FarmKeys(Section):
     """The layout."""
 
     turbines: str | None = key(None, "A table with the columns of [[turbines]], in place of them.")
-    decimal: Decimal | None = key(None, "That table's decimal mark, where its numbers leave it open.")
+    decimal: Decimal | None = key(None, "That table's decimal mark, if it is ambiguous.")
     columns: dict[str, Column] | None = key(
         None, 'Other headings of that table, such as { name = "Anlage", latitude = "Breite", longitude = "Länge" }.'
     )
     rotor_diameter: float | None = key(None, "In metres. It is needed, unless site.conditions gives it.", ge=1, le=1000)
-    wakes: bool = key(True, "false adds no wakes, for wind that holds them already. None are added to a history.")
+    wakes: bool = key(True, "false adds no wakes, for wind that already includes them. None are added to a history.")
     shared: list[Annotated[str, OneOf(NAMES)]] | None = key(
         None, "The variables that have one value for all turbines; by default all but log_k."
     )
@@ -106,7 +105,9 @@ class Farm(AssessmentKeys, Study):
         parts = self.parts(context, [one.name for one in turbines])
         first = parts.first
         if isinstance(first.wind.ambient, GivenByHours):
-            raise InputError("runs with their hours hold for one climate, and each turbine has its own; give wind bins")
+            raise InputError(
+                "runs with stated hours are valid for one climate only, and each turbine has its own; give wind bins"
+            )
         for one in self.components:
             one.no_effect("replacement_cost", "part", reason="in a farm; study one turbine for its replacements")
         turbines, wakes = self._with_own_wind(turbines, first.wind), self._adds_wakes(first.wind)
@@ -167,7 +168,7 @@ class Farm(AssessmentKeys, Study):
 
     def _adds_wakes(self, wind: SiteWind) -> bool:
         if wind.histories and self.farm.given("wakes") and self.farm.wakes:
-            raise InputError("farm.wakes: the records of a history hold the wakes already; remove it")
+            raise InputError("farm.wakes: the records of a history already include the wakes; remove it")
         if wind.histories or not self.farm.wakes:
             self.site.no_effect("thrust", reason="without wakes")
             return False

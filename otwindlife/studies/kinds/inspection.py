@@ -34,7 +34,9 @@ class InspectionStudy(TowerKeys, Study):
     """A crack as stated in [crack], or calibrated to the fatigue model that [design] and the other tables describe."""
 
     horizon: Whole = key(60, "The last year to compute.", ge=3, le=limits.YEARS)
-    targets: list[Target] = key([3.3, 3.1], "Annual indices; the first leads the report.", min_length=1, max_length=10)
+    targets: list[Target] = key(
+        [3.3, 3.1], "Target annual indices. The report's verdict uses the first.", min_length=1, max_length=10
+    )
     samples: Whole = key(SAMPLES, "Sampled cracks.", ge=1024, le=limits.CRACKS)
     crack: Crack = key(Crack, "The crack.")
     inspections: list[InspectionKeys] = key([], "What was found so far.")
@@ -106,7 +108,7 @@ class InspectionStudy(TowerKeys, Study):
         if life is not None and life < age:
             warnings.append(f"The structure is {age:g} years old, so its index has fallen below {target:g} already.")
         if self.site.given("age") and last > age:
-            warnings.append(f"The inspection of year {last} is after site.age. It is taken as done all the same.")
+            warnings.append(f"The inspection of year {last} is after site.age. It is still treated as done.")
         if self.plan is None:
             return warnings
         if self.plan.start is not None and self.plan.start < last:
@@ -132,7 +134,7 @@ class InspectionStudy(TowerKeys, Study):
 
     def _chapters(self, life: Updated, table: Table, plan: InspectionPlan | None, crack: Chapter) -> list[Chapter]:
         annual = "The annual index, with the 95 % band of the updating."
-        cumulative = "The cumulative index. Once updated, it assumes survival to the last inspection, and no further."
+        cumulative = "The cumulative index. The updated index assumes survival only until the last inspection."
         figures = [
             Figure(annual, partial(life.plot, targets=self.targets)),
             Figure(cumulative, partial(life.plot, measure="cumulative")),
@@ -148,9 +150,9 @@ class InspectionStudy(TowerKeys, Study):
 def _plan_in_words(plan: InspectionPlan) -> str:
     if not plan.years and plan.feasible:
         span = f"from year {plan.lifetime.start + 1} to {plan.holds_until}"
-        return f"No further inspection is needed to hold {plan.target:g} {span}."
+        return f"No further inspection is needed to keep the index at or above {plan.target:g} {span}."
     if not plan.years:
-        return f"No plan of inspections holds {plan.target:g} in year {plan.holds_until + 1}."
+        return f"No plan of inspections keeps the index at or above {plan.target:g} in year {plan.holds_until + 1}."
     years = ", ".join(map(str, plan.years[:8]))
     if len(plan.years) > 8:
         years += " and more"

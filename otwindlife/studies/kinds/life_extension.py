@@ -29,7 +29,7 @@ from otwindlife.wind.turbulence import edges_of
 from otwindlife.wind.wakes import is_waked
 
 _INDEPENDENT = (
-    "Each extreme case is independent of the others and of fatigue, which errs on the safe side. Fatigue damage does "
+    "Each extreme case is independent of the others and of fatigue, which is on the safe side. Fatigue damage does "
     "not lower the strength against extreme loads. The deterministic life is that of fatigue alone."
 )
 
@@ -40,8 +40,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
     check_year: Whole | None = key(
         None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
     )
-    cases: list[Case] = key([], "Extreme cases, as further ways to fail. The years survived count as proof.")
-    campaign: CampaignKeys | None = key(None, "Asks what a load campaign would be worth.")
+    cases: list[Case] = key([], "Extreme cases, as further ways to fail. The years survived are used as evidence.")
+    campaign: CampaignKeys | None = key(None, "Computes the value of a campaign of load measurements.")
 
     RESULTS: ClassVar[dict[str, str]] = (
         tower_keys.RESULTS

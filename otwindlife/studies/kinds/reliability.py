@@ -73,7 +73,10 @@ class Reliability(ComparingStudy):
             )
         warnings = [*built.warnings, *life.warnings]
         if life.annual_beta[0] < -0.01:
-            warnings.append("Most structures fail in year 1. Check that g is positive when the structure is safe.")
+            warnings.append(
+                "The probability of failure in year 1 is above 50 %. Check that g is positive when the structure is "
+                "safe."
+            )
         alpha, values = None, None
         try:
             values = design_values(state, int(life.governing_year("annual")))
@@ -192,7 +195,7 @@ class Reliability(ComparingStudy):
             draw = partial(plots.index_against, lines, factor_label(name), "annual", self.targets)
             columns = [(factor_label(name), "g"), ("z", ".4g"), ("Worst annual β", ".3f"), ("Cumulative β", ".3f")]
             table = Table(f"Index against {factor_label(name)}", columns, list(zip(*curve.values(), strict=True)))
-            caption = "The structure is sized anew at each value." if self.model.design else "The worst annual index."
+            caption = "The structure is sized again at each value." if self.model.design else "The worst annual index."
             chapters.append(Chapter(table.title, figures=[Figure(caption, draw, wide=True)], tables=[table]))
         chapters += found.comparison.chapters("Cross-check", life, self.targets)
         return [*chapters, Chapter("Year by year", tables=life.tables(), folded=True)]

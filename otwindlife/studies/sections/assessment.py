@@ -60,7 +60,9 @@ class AssessmentKeys(TowerKeys):
     """The keys of an assessment, of one turbine or of a farm."""
 
     horizon: Whole = key(60, "The last year to compute, from commissioning.", ge=1, le=limits.YEARS)
-    targets: list[Target] = key([3.3, 3.1], "Annual indices; the first leads the report.", min_length=1, max_length=10)
+    targets: list[Target] = key(
+        [3.3, 3.1], "Target annual indices. The report's verdict uses the first.", min_length=1, max_length=10
+    )
     future: Future | None = key(None, "What changes from the present age on.")
     economics: EconomicsKeys | None = key(None, "Without it, the study gives lives and no profits.")
     components: list[ComponentKeys] = key([], "Components in series; by default one.", max_length=limits.COMPONENTS)
@@ -99,7 +101,7 @@ class AssessmentKeys(TowerKeys):
                 wind = next((tower.wind for tower in towers.values()), None)
                 towers[name] = one.tower(context, self.future, wind, self.targets[0], turbines)
         if len({isinstance(one.design.climate, GivenByHours) for one in towers.values()}) > 1:
-            raise InputError("some components have runs with their hours, and some do not; assess them in two studies")
+            raise InputError("some components have runs with stated hours, and some do not; assess them in two studies")
         assumptions = list(dict.fromkeys(text for tower in towers.values() for text in tower.assumptions))
         inputs = next(iter(towers.values())).inputs
         components = {name: self._component(name, tower, listed.get(name, [])) for name, tower in towers.items()}

@@ -11,7 +11,7 @@ from otwindlife.studies.schema import REQUIRED, Numbers, Section, key
 
 ASSUMPTIONS = (
     "Money is discounted continuously from the start of the extension, which the structure is known to have reached. A "
-    "failure comes in the middle of its year; income and variable O&M stop there, and fixed O&M runs on.",
+    "failure comes in the middle of its year; income and variable O&M stop there, and fixed O&M continues.",
     "The annual energy is as stated: availability, curtailment and wakes change the loads only.",
 )
 

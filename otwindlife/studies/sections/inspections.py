@@ -17,7 +17,7 @@ from otwindlife.studies.schema import REQUIRED, Marginal, OneOf, Section, Target
 
 ASSUMPTIONS = (
     "One crack grows by the Paris law, with no threshold and no time to initiate. The inspections look at that crack, "
-    "err independently of each other, and are followed by no repair unless they are planned.",
+    "have independent errors, and are followed by no repair unless they are planned.",
     "The default initial depth (JCSS) and the eddy-current curves (DNV-RP-C210) are quoted second-hand.",
 )
 
@@ -54,8 +54,8 @@ class InspectionKeys(Section):
     """What one inspection found."""
 
     year: Whole = key(REQUIRED, "It was made at the end of this year of operation.", ge=1, le=limits.YEARS)
-    detected: bool | None = key(None, "Whether it found a crack. A measured depth says so by itself.")
-    pod: Pod | None = key(None, "Its detection curve. A measured depth can do without.")
+    detected: bool | None = key(None, "Whether it found a crack. It is not needed with a measured depth.")
+    pod: Pod | None = key(None, "Its detection curve. It is optional with a measured depth.")
     depth: float | None = key(None, "The measured depth, mm.", gt=0)
     depth_std: float | None = key(None, "The standard deviation of its error, mm.", gt=0)
 

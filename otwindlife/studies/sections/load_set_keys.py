@@ -64,7 +64,7 @@ class ChannelKeys(LoadKeys):
     )
     points: Whole = key(12, "The number of points round that section.", ge=4, le=limits.POINTS)
     directional: bool = key(False, "Let the site's rose spread the damage over the points, as on a tower.")
-    fit_alpha: bool = key(False, "Use the surrogate, with α(U) fitted to the cycles of production.")
+    fit_alpha: bool = key(False, "Use the surrogate, with κ(U) fitted to the cycles of production.")
     seed_uncertainty: bool = key(False, "Add the scatter between seeds as the variable X_stat.")
 
     @abstractmethod
@@ -105,7 +105,7 @@ class StoredLoads(ChannelKeys):
     """A saved cycle database."""
 
     file: str = key(REQUIRED, "The saved file.")
-    holds_for: HoldsFor = key("design", "For runs that have their hours: the climate that they hold for.")
+    holds_for: HoldsFor = key("design", "For runs with stated hours: the climate for which those hours are valid.")
 
     def load_set(self, context: Context) -> LoadSet:
         path = context.file(self.file)
@@ -120,12 +120,12 @@ class RunLoads(ChannelKeys):
     )
     files: str | None = key(None, "In its place, a pattern such as runs/*.outb. All these runs are production.")
     wind_channel: Column | None = key(None, "The channel that gives each run its speed and σu, where no table does.")
-    holds_for: HoldsFor = key("design", "For runs that have their hours: the climate that they hold for.")
-    skip: float = key(0.0, "Seconds of start-up transient to drop.", ge=0)
+    holds_for: HoldsFor = key("design", "For runs with stated hours: the climate for which those hours are valid.")
+    skip: float = key(0.0, "Seconds to leave out at the start of each run.", ge=0)
     unit: str | None = key(None, "The loads' unit, where the files give none.")
     time: Column | None = key(None, "The column of times in delimited text, if its heading does not show it.")
     time_step: float | None = key(None, "Seconds between samples, for files without times.", gt=0)
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
     bin_width: float | None = key(None, "Pools measured records in wind bins of this width, m/s.")
     save: str | None = key(None, "A database file that keeps the counts, so that counting happens once.")
 

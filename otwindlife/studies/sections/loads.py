@@ -22,9 +22,9 @@ from otwindlife.wind.climate import Climate
 
 
 class SurrogateLoads(LoadKeys):
-    """Weibull load ranges whose standard deviation is α(U)·σu."""
+    """Weibull load ranges whose standard deviation is κ(U)·σu."""
 
-    alpha: Pairs | None = key(None, "[[speed, value], ...]; by default α(U) = 1.", max_length=limits.ENTRIES)
+    alpha: Pairs | None = key(None, "[[speed, value], ...]; by default κ(U) = 1.", max_length=limits.ENTRIES)
     shape: float = key(0.8, "The Weibull shape of the ranges.", ge=0.4, le=5)
     cycles_per_year: float = key(1e7, "Cycles in a year.", gt=0, le=1e12)
 
@@ -35,7 +35,7 @@ class SurrogateLoads(LoadKeys):
 class TowerExample(LoadKeys):
     """The built-in tower base of the NREL 5 MW turbine, in production."""
 
-    fit_alpha: bool = key(False, "Use the surrogate, with α(U) fitted to the cycles.")
+    fit_alpha: bool = key(False, "Use the surrogate, with κ(U) fitted to the cycles.")
 
     def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
         return fatigue.corrected(nrel5mw())
@@ -46,7 +46,7 @@ class TableLoads(LoadKeys):
 
     file: str = key(REQUIRED, "The table.")
     unit: str | None = key(None, "The loads' unit, where the table gives none.")
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
 
     def cycle_table(self, context: Context, rows: str | None = None) -> CycleTable:
         """Read the table."""
@@ -103,7 +103,7 @@ class EquivalentLoads(TableLoads):
 
     channel: Column | None = key(None, "The column of the loads. Give it here or in each component.")
     frequency: float = key(1.0, "Their equivalent cycles per second. It matters only with a [section].", gt=0)
-    holds_for: HoldsFor = key("design", "For rows that have their hours: the climate that they hold for.")
+    holds_for: HoldsFor = key("design", "For rows with stated hours: the climate for which those hours are valid.")
 
     def announce(self, context: Context) -> None:
         context.wanted.setdefault(("dels", self.file), {})[self.channel] = None

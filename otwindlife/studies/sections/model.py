@@ -112,10 +112,12 @@ class Built:
 class Model(Section):
     """A limit state as a formula."""
 
-    g: str = key(REQUIRED, "The margin: failure is g ≤ 0. It holds variables, parameters, the size z and the time t.")
+    g: str = key(REQUIRED, "The margin: failure is g ≤ 0. It may use variables, parameters, the size z and the time t.")
     design: str | None = key(None, "The design equation, whose root is z. Variables stand for characteristic values.")
     parameters: dict[str, float] = key(dict, "Named numbers, such as partial factors.", max_length=limits.ENTRIES)
-    renewed: list[str] = key([], "The variables that are drawn anew each year. The others keep their values for life.")
+    renewed: list[str] = key(
+        [], "The variables that take a new value each year. The others keep their values for life."
+    )
     correlations: list[Correlation] = key([], 'Such as [{ between = ["R", "X"], rho = 0.3 }].')
     turkstra: dict[str, Accompanying] = key(dict, "The yearly loads to combine by Turkstra's rule.", max_length=10)
 
@@ -183,13 +185,14 @@ class Model(Section):
         found = []
         if not state.changes_with_time:
             found.append(
-                "No variable is renewed and g does not hold t, so failure can come only in year 1. If a load is an "
+                "No variable is renewed and g does not contain t, so failure can come only in year 1. If a load is an "
                 "annual maximum, name it in model.renewed."
             )
         elif not state.renewed and (maxima := [name for name, level in state.basis.quantiles.items() if level == 0.98]):
             found.append(
                 f"{maxima[0]} keeps one value for life, and its characteristic value of 0.98 suggests an annual "
-                "maximum. If it is one, name it in model.renewed. Otherwise the later years are far too safe."
+                "maximum. If it is one, name it in model.renewed. Otherwise the indices of the later years are far "
+                "too high."
             )
         for name in state.basis.quantiles:
             if self.design and name not in state.basis.inputs:
@@ -205,12 +208,14 @@ class Model(Section):
             found.append(f"The size z is the root of {self.design}, with each variable at its characteristic value.")
         for name, variable in variables.items():
             if variable.bias != 1:
-                found.append(f"{name} has a bias of {variable.bias:g}, which the design equation does not see.")
+                found.append(f"{name} has a bias of {variable.bias:g}, which is not used in the design equation.")
         quantiles = [f"{name}, {100 * one.quantile:g} %" for name, one in variables.items() if one.quantile]
         if quantiles:
             found.append(f"Characteristic values are means, except for these quantiles: {'; '.join(quantiles)}.")
         if renewed := ", ".join(dict.fromkeys([*self.renewed, *self.turkstra, *_annual(variables)])):
-            found.append(f"Drawn anew each year: {renewed}. All other variables keep their values for life.")
+            found.append(
+                f"These take a new value each year: {renewed}. All other variables keep their values for life."
+            )
         if any(one.load for one in variables.values()):
             found.append(report.EXTRAPOLATED)
         if any(one.events_per_year for one in variables.values()):

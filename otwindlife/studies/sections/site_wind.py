@@ -38,7 +38,9 @@ class FutureChanges:
         later = self.later
         wind = later.inherit(dict(self.known) or self.site.record(include=set(Wind.model_fields)))
         if isinstance(climate, RecordedClimate):
-            later.refuse([*_WEIBULL_KEYS, *LINE_KEYS, "availability"], "beside a history, whose mean year goes on")
+            later.refuse(
+                [*_WEIBULL_KEYS, *LINE_KEYS, "availability"], "with a history, whose mean year is used for the future"
+            )
             if later.given("cut_in", "cut_out"):
                 self._note_wider_range(climate)
         elif self.site.given("conditions") and not self.site.given(*SPEED_KEYS):
@@ -181,7 +183,7 @@ class SiteWind:
             if climate is not None and (running := climate.time_in(PRODUCTION, np.array([0.0, 100.0]))[0]) < 0.25:
                 found.append(
                     f"The turbine {when} for only {running:.0%} of the time. Check availability, stops, cut_in and "
-                    "cut_out." + ("" if self.histories else " The annual energy does not follow them.")
+                    "cut_out." + ("" if self.histories else " The annual energy is not adjusted for this.")
                 )
         return found
 

@@ -51,7 +51,8 @@ class Tower:
             "The assessment is absolute: stresses come from the stated cross-section."
             if self.absolute
             else (
-                "The assessment is relative: the detail is taken to have been sized to the limit in its design climate."
+                "The assessment is relative: the detail is taken to have been sized to just meet its design "
+                "requirement in its design climate."
             ),
             f"Fatigue follows Miner's rule at one detail of each component. These operating states do damage: "
             f"{', '.join(self.states)}. Other states, and corrosion, are left out.",

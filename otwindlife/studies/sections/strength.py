@@ -25,7 +25,7 @@ class Fatigue(Section):
     environment: Annotated[str, OneOf(ENVIRONMENTS)] = key("air", "For a DNV curve.")
     log_a: float | None = key(None, "Your own curve: log10 K of the first branch, for MPa, in place of detail.", gt=0)
     slope: float | None = key(
-        None, "Of the first branch, 3; or of a linear curve, 4 unless it is straight already.", ge=1, le=25
+        None, "The slope of the first branch; by default 3. A curve that is made linear has 4 by default.", ge=1, le=25
     )
     second_slope: float = key(5.0, "Beyond the knee.", ge=1, le=25)
     knee_cycles: float = key(5e6, "Cycles at the knee.", ge=1e3, le=1e12)
@@ -35,9 +35,11 @@ class Fatigue(Section):
     )
 
     thickness: float | None = key(None, "Of the plate, mm. It counts only with thickness_exponent.", ge=1, le=1000)
-    thickness_exponent: float | None = key(None, "Stress counts (thickness / 25 mm) to this power.", ge=0, le=1)
+    thickness_exponent: float | None = key(
+        None, "The stress is multiplied by (thickness / 25 mm) to this power.", ge=0, le=1
+    )
     ultimate_load: float | None = key(
-        None, "Asks for Goodman's mean-stress correction. In the unit of the loads.", gt=0
+        None, "The ultimate load for Goodman's mean-stress correction, in the unit of the loads.", gt=0
     )
 
     EXCLUSIVE = (("detail", "log_a"),)
@@ -116,7 +118,7 @@ class CrossSection(Section):
 
     modulus: float | None = key(None, "The section modulus, for a moment.", gt=0)
     area: float | None = key(None, "The area, for a force.", gt=0)
-    unit: str | None = key(None, "Of the modulus or the area; m^3 or m^2.")
+    unit: str | None = key(None, "The unit of the modulus or the area; by default m^3 or m^2.")
     scf: float = key(1.0, "The stress concentration factor.", ge=0.1, le=100)
     youngs_modulus: float = key(210e3, "In MPa, for a strain.", ge=1e3, le=1e6)
 

@@ -122,9 +122,7 @@ class TowerKeys(Section):
         if wind.histories:
             design = self._with_long_term(design, wind, warnings)
             if not basis.has_wind:
-                warnings.append(
-                    "[design] gives no wind, so the design years count against a wind like the recorded one."
-                )
+                warnings.append("[design] gives no wind, so the design wind is assumed to be like the recorded wind.")
         self._note_idle_tables(basis, by_hours)
         inputs: dict[str, Any] = {
             "design": basis.record() | {"safety_factor": design.safety_factor, "fatigue_factor": design.fatigue_factor},
@@ -161,7 +159,7 @@ class TowerKeys(Section):
                 if isinstance(loads, CycleDatabase) and loads.without_hours():
                     return False
                 raise InputError(
-                    f"{name}.{stated[0]} cannot change runs that have their hours, since they hold for one climate. "
+                    f"{name}.{stated[0]} cannot change runs with stated hours, which are valid for one climate only. "
                     'Remove it, or give the hours on the site, with loads.holds_for = "site" and a [section]'
                 )
         return True
@@ -242,8 +240,8 @@ class TowerKeys(Section):
             cov = max(long_term_cov(design, copy(history), scatter) for history in wind.histories)
         if scatter is None and len(wind.histories[0].years) < 5:
             warnings.append(
-                "X_rate comes from the scatter of fewer than five years, which is itself uncertain. If a longer wind "
-                "record is at hand, give the COV of one year's damage as long_term."
+                "The uncertainty of a short history (X_rate) is estimated from fewer than five years, so it is "
+                "imprecise. If you have a longer wind record, give the COV of one year's damage as long_term."
             )
         rate = fatigue_variables({"X_rate": Variable(cov=cov)})["X_rate"]
         return replace(design, variables=Variables({**variables, "X_rate": rate}))
@@ -262,7 +260,7 @@ class TowerKeys(Section):
         if by_hours:
             for table in (self.design, self.site):
                 table.no_effect(
-                    *Site.WIND, "iec_class", "turbulence", "deterministic", reason="on runs that have their hours"
+                    *Site.WIND, "iec_class", "turbulence", "deterministic", reason="on runs with stated hours"
                 )
         if self.site.peek("turbulence") != "lognormal":
             self.site.no_effect("mean_offset", reason='unless turbulence = "lognormal"')
@@ -272,7 +270,9 @@ class TowerKeys(Section):
             sizes = ["thickness", "thickness_exponent", "log_a"]
             if not isinstance(self.fatigue.peek("detail"), str):
                 sizes.append("detail")
-            self.fatigue.no_effect(*sizes, reason="on the lives without a [section]: the size follows the strength")
+            self.fatigue.no_effect(
+                *sizes, reason="on the lives without a [section]: the size is adjusted to the strength"
+            )
 
 
 def _share_uses(result: TowerKeys, sources: list[Section]) -> None:

@@ -120,8 +120,13 @@ class Design(Wind):
     safety_factor: _factor(10) = key(  # type: ignore[valid-type]
         None, "γf·γm·γn on the load ranges; by default the edition's. A calibrated one just gives the first target."
     )
-    fatigue_factor: _factor(1000) = key(1.0, "A factor on the damage, as offshore codes have it.")  # type: ignore[valid-type]
-    annual_beta: float | None = key(None, "Size by this annual index in the last design year instead.", ge=0.5, le=8)
+    fatigue_factor: _factor(1000) = key(1.0, "The design fatigue factor DFF of offshore codes, on the damage.")  # type: ignore[valid-type]
+    annual_beta: float | None = key(
+        None,
+        "In place of the safety factor: the annual index in the last design year that sets the size.",
+        ge=0.5,
+        le=8,
+    )
     turbulence: Annotated[str, OneOf((*MODELS, "unknown"))] = key(
         "quantile", "The designer's model. If unknown: the full distribution for edition 4, else the quantile."
     )
@@ -175,7 +180,7 @@ class Design(Wind):
         if self.edition == 4 and self.iec_class and not self.given("turbulence", "annual_beta"):
             found.append(
                 "The design is taken to have used the 90 % quantile of turbulence. Edition 4 also allows the full "
-                "distribution, which about halves the life: if you do not know which, "
+                "distribution, which gives about half the life. If you do not know which, "
                 'set design.turbulence = "unknown".'
             )
         if self.edition <= 2 and self.i_ref is not None:
@@ -201,8 +206,8 @@ class Records(Section):
     intensity: Column | None = key(None, "Column of the turbulence intensity, in place of std.")
     direction: Column | None = key(None, "Column of the direction, for the wind rose.")
     time: Column | None = key(None, "Column of the time; by default the first one with dates.")
-    day_first: bool | None = key(None, "The order of day and month, where the dates leave it open.")
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    day_first: bool | None = key(None, "The order of day and month, if it is ambiguous.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
     speeds: Annotated[str, OneOf(("weibull", "measured"))] = key("weibull", "The Weibull fit, or the histogram.")
 
     @model_validator(mode="before")
@@ -259,7 +264,7 @@ class Future(Operation):
     turbulence_factor: float = key(1.0, "A factor on the ambient σu.", gt=0, le=5)
     rules: list[RuleKeys] = key([], "Stops and curtailments by speed and sector.", max_length=100)
     search: Annotated[SearchKeys | None, BeforeValidator(lambda given: None if given is False else given)] = key(
-        None, "Search for the most profitable further rules that hold the first target."
+        None, "Search for the most profitable further rules that meet the first target."
     )
     power_curve: Pairs | None = key(
         None, "[[speed, power], ...] for the energy that rules cost, without a history.", max_length=limits.ENTRIES
@@ -293,7 +298,7 @@ class Site(Operation):
             self.refuse(
                 ["availability", "stops", "cut_in", "cut_out"], "beside history, which says when the turbine ran"
             )
-            self.refuse(["neighbours"], "beside history, whose records hold the wakes")
+            self.refuse(["neighbours"], "beside history, whose records include the wakes")
             if self.history.given("density", "pressure"):
                 self.refuse(["density"], "beside the density of the history")
             if self.history.given("direction"):

@@ -250,7 +250,7 @@ def measure_site(records: WindRecords, *, sectors: int = 12) -> MeasuredSite:
     i_ref = float((running @ turbulence.quantile**_SLOPE / (running @ (0.75 * SPEEDS + 5.6) ** _SLOPE)) ** (1 / _SLOPE))
     if not 0.03 <= i_ref <= 0.6:
         raise InputError(
-            f"the records give an I_ref of {i_ref:.3g}, which no site has; check that the deviation is in m/s, "
+            f"the records give an I_ref of {i_ref:.3g}, which is not realistic; check that the deviation is in m/s, "
             "and that an intensity is not given as a deviation"
         )
     rose = None

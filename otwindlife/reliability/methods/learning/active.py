@@ -213,7 +213,7 @@ def _conclude(known: Knowledge, recent: deque[_Pool], precision: float, generato
         slack = math.exp(min(3 * earlier.sampling, 1))
         low, high = min(low, earlier.share() * slack), max(high, earlier.share() / slack)
     if not low > 0:
-        raise MethodFailed("the process cannot follow g with so few points; raise calls")
+        raise MethodFailed("the surrogate model cannot fit g with so few points; raise calls")
     sampling = 1.96 * pool.sampling
     below, above = (abs(math.log(bound / mean)) + sampling for bound in (low, high))
     interval = (mean * math.exp(-below), min(mean * math.exp(above), 1.0))

@@ -77,7 +77,7 @@ class Surface(Problem):
             return False
         self.roughness = np.maximum(self.roughness, _COARSE)
         self._gradients.clear()
-        self.model.notes["rough"] = "g is coarsely rounded, or changes in steps, so FORM and SORM are rough as well."
+        self.model.notes["rough"] = "g is coarsely rounded, or changes in steps, so FORM and SORM are imprecise."
         return True
 
     @property

@@ -30,7 +30,7 @@ def _span(values: Iterable[float | None]) -> str:
 
 
 def _decision(results: Results) -> Iterator[KeyFigure]:
-    detail = "the steps after it are in the policy" if results["first_step"] != "stop" else ""
+    detail = "the policy gives the later steps" if results["first_step"] != "stop" else ""
     yield KeyFigure("First step", _FIRST_STEPS[results["first_step"]], detail)
     detail = "in the unit of the costs"
     if results["inputs"]["risk_tolerance"] is not None:

@@ -34,7 +34,7 @@ def deterministic_in_words(left: float) -> str:
     return (
         f"The deterministic check gives {years_text(left)} more."
         if left >= 0.05
-        else "The deterministic life is used up."
+        else "The deterministic life has ended."
     )
 
 

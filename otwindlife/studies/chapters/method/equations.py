@@ -127,7 +127,7 @@ def _crack(record: Record) -> Iterator[Equation]:
 def _indices(record: Record) -> Equation:
     text = (
         "P_{f}(t) is the probability of failure within t years of commissioning, and Φ is the standard normal "
-        "distribution. β is the annual index: it is that of failing in year t, after surviving the years before."
+        "distribution. β is the annual index: it is the index of a failure in year t, after surviving the years before."
     )
     if "targets" in record.used and record.kind != "extreme":
         text += " The probabilistic life ends when β first drops below the target. It is linear between the years."
@@ -200,7 +200,7 @@ def _design_target(record: Record) -> Iterator[Equation]:
 
 def _calibration(record: Record) -> Iterator[Equation]:
     text = (
-        "The calibrated factors make W least, within their bounds. They take the place of the present ones in the "
+        "The calibrated factors minimise W, within their bounds. They take the place of the present ones in the "
         "design equation, which gives each situation j its size. w_{j} is its weight, and β_{j} its "
         f"{record.used['measure']} index" + (" in its worst year." if record.used["measure"] == "annual" else ".")
     )
@@ -224,15 +224,15 @@ def _decision(record: Record) -> Iterator[Equation]:
         "This gave the size z, for the design life T. K and m are those of the straight SN curve. D is taken over a "
         "year with the 90 % quantile of turbulence, which has n_{i} cycles with the load range L_{i}."
     )
-    formulas = ("F_pre * T * (X_pre / z)^m * (D_design / K) == 1", "D == Sum_over(i, n_i * L_i^m)")
+    formulas = ("FDF_pre * T * (X_pre / z)^m * (D_design / K) == 1", "D == Sum_over(i, n_i * L_i^m)")
     yield Equation("Design equation", formulas, text)
-    text = "The preliminary analysis has the design's factor F_{pre} and its model error X_{pre}, so both cancel."
+    text = "The preliminary analysis has the design's factor FDF_{pre} and its model error X_{pre}, so both cancel."
     yield Equation("Preliminary life", ("T_pre == T * (D_design / D_site)",), text)
     text = (
-        "F is an analysis's fatigue design factor, and X its model error, which is lognormal with a mean of 1. The "
+        "FDF is an analysis's fatigue design factor, and X its model error, which is lognormal with a mean of 1. The "
         f"life is verified if either life reaches {record.used['required_life']:g} years."
     )
-    yield Equation("Detailed life", ("T_det == T_pre * (F_pre / F_det) * (X_pre / X_det)^m",), text)
+    yield Equation("Detailed life", ("T_det == T_pre * (FDF_pre / FDF_det) * (X_pre / X_det)^m",), text)
     text = "The policy is found backwards from the last step. Each choice takes the option with the largest value V. "
     text += "The outcome x is the benefit, less the refurbishment and the costs of the steps that were taken."
     if tolerance := at(record.used, "risk_tolerance"):

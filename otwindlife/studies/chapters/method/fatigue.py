@@ -51,7 +51,7 @@ def _factored(part: Part) -> tuple[str, str]:
     """Return the fatigue factor for a formula and for its text, if there is one."""
     if part.used["design"]["fatigue_factor"] == 1:
         return "", ""
-    return "F_d * ", " F_{d} is the fatigue factor, on the damage."
+    return "DFF * ", " DFF is the design fatigue factor, on the damage."
 
 
 def _design_equation(part: Part) -> Equation:
@@ -134,7 +134,7 @@ def _corrections(part: Part) -> Iterator[Equation]:
         yield Equation("Mean stress", ("L_i == R_i / (1 - abs(M_i) / L_u)",), text)
     if curve.get("thickness_exponent") is not None and curve["thickness"] > 25:
         formula = f"S == ({curve['thickness']:g} / 25)^{curve['thickness_exponent']:g} * (x * L_i / z)"
-        yield Equation("Thickness", (formula,), "The plate is thicker than 25 mm, so the stress counts more.")
+        yield Equation("Thickness", (formula,), "The plate is thicker than 25 mm, so the stress is increased.")
     if channel.get("channels"):
         wind = "The wind rose spreads the damage." if channel["directional"] else "All wind comes from one direction."
         text = (
@@ -153,9 +153,9 @@ def loads(part: Part) -> Equation:
             alpha = "is fitted to the counted cycles" if keys.get("fit_alpha") else "is the study's table"
         text = (
             "The ranges are not counted, but follow a Weibull distribution with this standard deviation. U is the "
-            f"mean wind speed, and σ_{{u}} is its standard deviation. α(U) {alpha}."
+            f"mean wind speed, and σ_{{u}} is its standard deviation. κ(U) {alpha}."
         )
-        return Equation(title, ("sigma_L == alpha(U) * sigma_u",), text)
+        return Equation(title, ("sigma_L == kappa(U) * sigma_u",), text)
     if part.by_hours:
         return Equation(title, (), "Each run counts for the hours a year that are stated with it.")
     if keys["model"] == "markov":
@@ -169,7 +169,7 @@ def loads(part: Part) -> Equation:
     )
     text = (
         f"{source}. Each bin of wind speed counts for its share of the time. Between the levels of turbulence, the "
-        "logarithm of the damage is linear in that of σ_{u}. Beyond the last level, that power law goes on."
+        "logarithm of the damage is linear in that of σ_{u}. Beyond the last level, that line is extrapolated."
     )
     return Equation(title, (), text)
 

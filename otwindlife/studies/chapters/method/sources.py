@@ -84,7 +84,7 @@ _FATIGUE = [
     Value("variables.X_stat", "Statistical error X_stat", Source("The scatter between the seeds of the runs")),
     Value("variables.X_rate", "Short history X_rate", Source("The scatter of the damage between years")),
     Value("design.safety_factor", "Safety factor γ", _of_edition),
-    Value("design.fatigue_factor", "Fatigue factor F_d", _OURS),
+    Value("design.fatigue_factor", "Design fatigue factor DFF", _OURS),
     Value("fatigue.detail", "Detail category, MPa, or curve", _IEA),
     Value(
         "fatigue.log_a",
@@ -150,7 +150,10 @@ _OF_KIND = {
     "decision": [
         Value("slope", "Slope m of the SN curve", _DECISIONS),
         *(Value(f"{step}.cov", f"COV of the {step} model error", _DECISIONS) for step in ("preliminary", "detailed")),
-        *(Value(f"{step}.fdf", f"Design factor F, {step}", _DECISIONS) for step in ("preliminary", "detailed")),
+        *(
+            Value(f"{step}.fdf", f"Fatigue design factor FDF, {step}", _DECISIONS)
+            for step in ("preliminary", "detailed")
+        ),
     ],
 }
 _SCENARIO = [
@@ -267,7 +270,7 @@ def _conventions(record: Record) -> Iterator[_Row]:
         yield _Row("Target index β", f"{target:g}", STUDY if "targets" in record.stated else _INDEX_SOURCES[target])
     loads = [part.used["loads"] for part in record.details]
     if any(one["model"] == "surrogate" and not one.get("alpha") for one in loads):
-        yield _Row("Load per unit of turbulence α(U)", "1", _OURS)
+        yield _Row("Load per unit of turbulence κ(U)", "1", _OURS)
     if any(one["model"] == "nrel5mw-turbine" for one in loads):
         source = Source("DTU's design load basis", second_hand=True)
         yield _Row("Load cases of the built-in runs", "production, idling, starts and stops", source)

@@ -25,7 +25,7 @@ class Gauges(Section):
     cov: float = key(REQUIRED, "The COV of the measurement's own error, as a fraction.", ge=1e-3, le=1)
     component: str | None = key(None, "The component, if there are several.")
     variable: Annotated[str, OneOf(("load", "X_wind"))] = key(
-        "load", "The whole load uncertainty; or X_wind alone, if the gauges do not see the stress concentration."
+        "load", "The whole load uncertainty; or X_wind alone, if the gauges do not measure the stress concentration."
     )
 
 
@@ -47,7 +47,7 @@ class MeasurementKeys(Gauges):
     slope: float | None = key(None, "The slope of those equivalent ranges. A file needs it.", ge=1, le=25)
     frequency: float = key(1.0, "Their equivalent cycles per second.", gt=0)
     unit: str | None = key(None, "Their unit, where the table gives none.")
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
 
     EXCLUSIVE = (("ratio", "file"),)
 
@@ -59,7 +59,7 @@ class MeasurementKeys(Gauges):
                 raise InputError("give the ratio of measured to modelled load, or a file of measured loads")
             Measurement(self.ratio, self.cov)
         elif self.slope is None:
-            raise InputError("give the slope at which the file's equivalent loads were worked out")
+            raise InputError("give the slope at which the file's equivalent loads were computed")
         return self
 
     def measurement(self, context: Context, tower: Tower) -> Measurement:

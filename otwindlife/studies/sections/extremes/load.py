@@ -41,7 +41,7 @@ def as_variable_load(load: Extrapolation) -> ot.Distribution:
     if load.distribution.computeQuantile(0.5)[0] <= 0:
         sign = "negative" if load.maxima.extreme == "maximum" else "positive"
         raise InputError(
-            f"load: the annual {load.maxima.extreme} of {load.maxima.name} is {sign}, so it is no load in that "
+            f"load: the annual {load.maxima.extreme} of {load.maxima.name} is {sign}, so there is no load in that "
             "direction; change extreme, or use it in a [model] of your own"
         )
     return load.distribution
@@ -95,7 +95,7 @@ class Load(Section):
     unit: str | None = _as_in(RunLoads, "unit")
     time: Column | None = key(None, "The column of times in delimited text, if its heading does not show it.")
     time_step: float | None = _as_in(RunLoads, "time_step")
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
     bin_width: float | None = _as_in(RunLoads, "bin_width")
     save: str | None = _as_in(RunLoads, "save")
 
@@ -123,7 +123,7 @@ class Load(Section):
         if self.channels and len({checks.fold(str(one)) for one in self.channels}) == 1:
             raise InputError(f"both channels are {self.channels[0]!r}; give the two components of the resultant")
         if self.channels and self.extreme == "minimum":
-            raise InputError("a resultant is never negative, so its minimum is no extreme load; remove extreme")
+            raise InputError("a resultant is never negative, so its minimum is not an extreme load; remove extreme")
         if len(self.given("i15", "a")) == 1:
             raise InputError("i15 and a belong together; give both")
         self.model = source
@@ -164,7 +164,7 @@ class Load(Section):
 
     def _climate(self, maxima: Maxima) -> tuple[Maxima, Climate | None]:
         if maxima.by_hours:
-            self.refuse(_WIND, "on runs that have their hours")
+            self.refuse(_WIND, "on runs with stated hours")
             return maxima, None
         wind = Design(**self._stated(*(name for name in _WIND if name not in (*_OPERATION, "turbulence")))).filled()
         if self.given(*SPEED_KEYS) and (self.given(*LINE_KEYS) or not maxima.has_sigma):

@@ -44,7 +44,7 @@ def load_chapters(loads: Mapping[str, Extrapolation]) -> list[Chapter]:
         text = [
             f"The 50-year load is {load_text(load.characteristic)} {load.maxima.unit or ''}".rstrip()
             + f" by the {load.fit} fit, with a 90 % interval from {load_text(low)} to {load_text(high)}. "
-            "That interval shows the error from having few runs. It does not hold the error of a wrong kind of fit: "
+            "That interval shows the error from having few runs. It does not include the error of a wrong kind of fit: "
             "for that, compare the fits."
         ]
         if load.climate is not None:

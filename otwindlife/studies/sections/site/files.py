@@ -45,7 +45,7 @@ class ConditionsKeys(Section):
     turbine: Name | None = key(None, "Whose wind to take, in a study of one turbine. It may be a mast.")
     cct: bool = key(True, "Whether the exchange format's turbulence is multiplied by its CcT.")
     columns: dict[str, Column] | None = key(None, 'Other headings of a plain table, such as { ti_mean = "TI" }.')
-    decimal: Decimal | None = key(None, "A plain table's decimal mark, where its numbers leave it open.")
+    decimal: Decimal | None = key(None, "A plain table's decimal mark, if it is ambiguous.")
 
     @model_validator(mode="before")
     @classmethod
@@ -94,7 +94,7 @@ class HistoryKeys(Section):
     std: Column | None = key(None, "Column of its standard deviation; std unless intensity is given.")
     intensity: Column | None = key(None, "Column of the turbulence intensity, in place of std.")
     power: Column | None = key(None, "Column of the power; power unless status is given. The turbine runs above 0.")
-    status: Column | None = key(None, "Column of a status, which goes before the power.")
+    status: Column | None = key(None, "Column of a status. It takes priority over the power.")
     running: Names | None = key(None, "The values of the status that mean running. * stands for any text.")
     stopped: Names | None = key(None, "The values that mean standing or idling.")
     direction: Column | None = key(None, "Column of the wind direction.")
@@ -109,10 +109,10 @@ class HistoryKeys(Section):
     anemometer: Anemometer | None = key(None, "Corrects the nacelle anemometer.")
     long_term: LongTerm = key(
         False,
-        "Add the variable X_rate for the doubt that few years leave: true, or the COV of one year's damage.",
+        "Add the variable X_rate for the uncertainty of a short history: true, or the COV of one year's damage.",
     )
-    day_first: bool | None = key(None, "The order of day and month, where the dates leave it open.")
-    decimal: Decimal | None = key(None, "The decimal mark, where the numbers leave it open.")
+    day_first: bool | None = key(None, "The order of day and month, if it is ambiguous.")
+    decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
 
     @model_validator(mode="before")
     @classmethod
@@ -168,7 +168,7 @@ class HistoryKeys(Section):
         if lacking := [stand_ins.get(name, name) for name, source in sources.items() if source not in spelt]:
             raise InputError(
                 f"there are no records of {checks.listing(lacking)}; the records are of {checks.listing(found)}. "
-                f'Correct the name, or let another turbine stand in: stand_ins = {{ "{lacking[0]}" = "..." }}'
+                f'Correct the name, or use the records of another turbine: stand_ins = {{ "{lacking[0]}" = "..." }}'
             )
         if others := [name for folded, name in spelt.items() if folded not in sources.values()]:
             context.warnings.append(

@@ -32,7 +32,7 @@ class RuleKeys(_Action):
 
 
 class SearchKeys(_Action):
-    """The search for the most profitable rules that hold the first target. A bare true will do."""
+    """The search for the most profitable rules that meet the first target. Write true for the defaults."""
 
     sectors: Whole = key(12, "The sectors that may each have a rule; 1 for none.", ge=1, le=36)
 
