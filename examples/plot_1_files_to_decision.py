@@ -77,7 +77,7 @@ print(result)
 result.plot().set_title("Reliability of the tower")
 
 # %%
-# The index comes from quadrature. Simulating a million lives gives a second opinion.
+# The index comes from quadrature. A simulation of a million lives checks it.
 simulated = otw.lifetime(result.state, years=60, method="monte-carlo", samples=10**6, seed=1)
 simulated.plot(result.lifetime.plot(), targets=(3.3,))
 

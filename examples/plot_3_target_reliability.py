@@ -44,9 +44,9 @@ yearly.set(xlabel="IRR", ylabel="Cost per year of extension")
 total.legend()
 
 # %%
-# What the risk of failure takes (Figure 3)
-# -----------------------------------------
-# One cost at a time leaves the base case, which is dotted.
+# The cost of the risk of failure (Figure 3)
+# ------------------------------------------
+# One cost varies at a time. The base case is dotted.
 base = {"irr": 0.05, "fixed_om": 1, "failure_cost": 10}
 margins = np.array([0.002, 0.005, 0.01, 0.02, 0.04, 0.07, 0.1])
 sweeps = {"irr": 0.03 + margins, "fixed_om": [0, 1, 2, 4, 7, 10], "failure_cost": [0, 5, 10, 25, 50, 100]}

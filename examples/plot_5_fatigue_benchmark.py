@@ -57,7 +57,7 @@ axes[1].legend()
 # Relative assessments with other curves (Figures 3 and 4)
 # --------------------------------------------------------
 # One factor on all stresses changes the life. Every curve is sized for 25 years, so all meet there. Whether a curve
-# is conservative depends on the loads: do not carry this picture over to another turbine.
+# is conservative depends on the loads: do not use this picture for another turbine.
 cutoff = otw.SNCurve.detail(shape="bilinear-cutoff")
 
 

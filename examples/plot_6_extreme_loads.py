@@ -48,7 +48,7 @@ figure.legend(title="Solid: exact\nDashed: Bernoulli", loc="outside right center
 # %%
 # Optimal targets (Figures 4 to 6)
 # --------------------------------
-# The dotted line is the safety cost at which 3.3 is optimal for DLC 6.1. The paper's values come out only with
+# The dotted line is the safety cost at which 3.3 is optimal for DLC 6.1. The paper's values are obtained only with
 # ``income_before_failure=False``, which drops a term of its equation 9. Leave that option and ``lifetime`` out for
 # your own work.
 cases = {name: steel[name] for name in ("DLC1.1", "DLC6.1", "DLC6.1T", "gravity")}

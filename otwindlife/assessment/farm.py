@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.parallel import run_all
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife._support.wording.names import variable_list
 from otwindlife.assessment import plots
 from otwindlife.assessment.common_cause import FarmRisk, farm_risk
 from otwindlife.assessment.component import Component, Components, named_components, sorted_out
@@ -28,6 +29,7 @@ from otwindlife.economics.appraisal import target_name
 from otwindlife.economics.cash_flow import Economics, Schedule
 from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
 from otwindlife.limit_states.variables import Variables
+from otwindlife.loads.breakdown import Breakdown
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.updating.inspections import Inspection
 from otwindlife.reliability.updating.measurements import Measurement, measured_variables
@@ -52,6 +54,8 @@ class FarmAssessment(Tabular):
     risk : FarmRisk or None
         The number of failures in the farm, and the distribution of its profit.
     warnings : tuple of str
+    breakdown : dict
+        By component, the shares of the damage by state, wind speed and sector, in the turbine with the least life.
 
     See Also
     --------
@@ -72,6 +76,7 @@ class FarmAssessment(Tabular):
     strategies: list[Strategy]
     risk: FarmRisk | None
     warnings: tuple[str, ...]
+    breakdown: Mapping[str, Breakdown] = field(default_factory=dict, kw_only=True)
 
     @property
     def complete(self) -> bool:
@@ -131,8 +136,8 @@ class FarmAssessment(Tabular):
                 rows += [[name, format(value, money)] for name, value in sums.items()]
             short = sum((one.years_left or 0) < risk.period - 1e-9 for one in self.turbines)
             note = (
-                f"If all turbines run for {years_text(risk.period)} more, which takes {short} of them below "
-                f"{self.targets[0]:g}. Shared: {', '.join(risk.shared) or 'nothing'}. "
+                f"All turbines run for {years_text(risk.period)} more. In that time, the index is below "
+                f"{self.targets[0]:g} for {short or 'none'} of them. Shared variables: {variable_list(risk.shared)}. "
                 "These figures also use the survival and the inspections of the other turbines. So they differ from "
                 "the sums over single turbines, and are usually lower."
             )
@@ -340,7 +345,9 @@ def assess_farm(
     results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", _failed) for one in chunk]
     results = [replace(one, turbine=given) for one, given in zip(results, turbines, strict=True)]
     warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20] + doubts
-    warnings += _turbine_warnings(replace(job, economics=None), tasks, results, general=_general(components, site))
+    ends = _ends(replace(job, economics=None), tasks, results)
+    warnings += _turbine_warnings(results, ends, general=_general(components, site))
+    breakdown = {name: part.breakdown for end in ends[:1] for name, part in end.assessment.components.items()}
     plans, risk = [], None
     if any(one.error for one in results):
         warnings.append("The farm's totals are left out, because a turbine has no result.")
@@ -360,7 +367,7 @@ def assess_farm(
             "since they are very "
             "small, or the turbines have little scatter of their own."
         )
-    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)), breakdown=breakdown)
 
 
 def _general(components: dict[str, Component], site: Climate | None) -> set[str]:
@@ -369,13 +376,27 @@ def _general(components: dict[str, Component], site: Climate | None) -> set[str]
     return {text for one in components.values() for text in one.design.warnings_on(usual)}
 
 
-def _turbine_warnings(
-    job: _Job, tasks: Sequence[_Task], results: Sequence[TurbineResult], general: set[str]
-) -> list[str]:
-    """Return the warnings on every turbine's cracks and records, and all those of the turbines at both ends.
+class _End(NamedTuple):
+    """The whole assessment of the turbine with the "least" or the "most" life."""
 
-    The rest take about as long as an assessment, so they are not worked out for each turbine.
-    """
+    which: str
+    name: str
+    assessment: Assessment
+
+
+def _ends(job: _Job, tasks: Sequence[_Task], results: Sequence[TurbineResult]) -> list[_End]:
+    """Assess the turbines at both ends again. Their details take about as long as an assessment of each turbine."""
+    assessed = [index for index, one in enumerate(results) if not one.error]
+    if not assessed:
+        return []
+    worst = min(assessed, key=lambda index: _rank(results[index]))
+    best = max(assessed, key=lambda index: results[index].deterministic_life or 0)
+    chosen = [(worst, "least")] if best == worst else [(worst, "least"), (best, "most")]
+    return [_End(which, tasks[index].turbine.name, job.assessment(tasks[index])) for index, which in chosen]
+
+
+def _turbine_warnings(results: Sequence[TurbineResult], ends: Sequence[_End], general: set[str]) -> list[str]:
+    """Return the warnings on every turbine's cracks and records, and all those of the turbines at both ends."""
     found = []
     if cracked := [one.turbine.name for one in results if one.cracked]:
         found.append(
@@ -384,15 +405,9 @@ def _turbine_warnings(
         )
     of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
     found += _by_turbine(of_records)
-    assessed = [index for index, one in enumerate(results) if not one.error]
-    if not assessed:
-        return found
-    worst = min(assessed, key=lambda index: _rank(results[index]))
-    best = max(assessed, key=lambda index: results[index].deterministic_life or 0)
     known: set[str] = set()
-    for index, end in [(worst, "least")] if best == worst else [(worst, "least"), (best, "most")]:
-        name = tasks[index].turbine.name
-        own = [text for text in job.assessment(tasks[index]).warnings if text not in of_records.get(name, ())]
+    for end, name, assessment in ends:
+        own = [text for text in assessment.warnings if text not in of_records.get(name, ())]
         for text in (text for text in own if _kind(text) not in known):
             found.append(text if text in general else f"For the turbine with the {end} life ({name}): {text}")
         known |= set(map(_kind, own))

@@ -207,9 +207,10 @@ class Appraisal(Tabular):
                 *((f"Profit: {level}", money) for level in levels),
             ],
             rows,
-            "Profit by level of refurbishment. The risk-informed row takes the best period and includes the risk of "
-            "failure. The other rows leave that risk out, and use the longest period that their assessment allows. "
-            "No period is longer than the longest one listed, and a period of 0 means no extension.",
+            "Each profit column is for the level of refurbishment in its heading. The risk-informed row takes the "
+            "best period and includes the risk of failure. The other rows leave that risk out, and use the longest "
+            "period that their assessment allows. No period is longer than the longest one listed, and a period of "
+            "0 means no extension.",
         )
         rows = []
         for level, chosen in zip(levels, best, strict=True):

@@ -179,7 +179,7 @@ class ExtremeLimitState(LimitState):
             The typhoon factor on γf: see `typhoon_factor`.
         variables : dict, optional
             By name: an OpenTURNS marginal, a constant, or a dict of `Variable` fields. R and F may be in any unit,
-            because the design equation sees their characteristic values. It does not see a ``bias``, nor the mean
+            because the design equation uses their characteristic values. It does not use a ``bias``, nor the mean
             of a model uncertainty.
         events_per_year : float, optional
             The rate of the events that bring the load, such as faults. F is then the load of one event. The structure

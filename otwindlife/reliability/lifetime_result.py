@@ -277,7 +277,7 @@ class Lifetime(Tabular):
             ("Annual β", ".3f"),
             ("Cumulative β", ".3f"),
             ("Average β", ".3f"),
-            ("P_f(t)", ".3e"),
+            ("F(t)", ".3e"),
         ]
         values = [self.years, self.annual_beta, self.cumulative_beta, self.average_beta, self.failure_probability]
         if "annual" in self.bands:

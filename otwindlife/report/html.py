@@ -14,7 +14,18 @@ from otwindlife.report.mathml import mathml
 from otwindlife.report.pictures import picture
 from otwindlife.report.sketch.scale import Scale
 
-_KEYED = ("Variable", "Input", "Case", "Situation", "Mode", "Method", "Parameter")  # the columns that hold keys
+_KEYED = (
+    "Variable",
+    "Input",
+    "Case",
+    "Situation",
+    "Mode",
+    "Method",
+    "Parameter",
+    "Quantity",
+)  # these columns hold keys
+# CSV files and data frames keep the headings on the left, since scripts read them.
+_HEADINGS = {"F(t)": "P_{f}(t)", "Profit: none": "Profit, no refurbishment"}
 
 
 def render(document: Document) -> str:
@@ -22,6 +33,7 @@ def render(document: Document) -> str:
     loader = jinja2.PackageLoader("otwindlife.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["subscripts"] = _subscripts
+    environment.filters["heading"] = _heading
     environment.globals.update(
         image=partial(_image, names=document.names),
         cells=partial(_cells, names=document.names),
@@ -39,6 +51,11 @@ def _image(figure: Figure, names: Mapping[str, str]) -> Markup:
 
 def _subscripts(text: str) -> Markup:
     return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(text))))
+
+
+def _heading(text: str) -> Markup:
+    """Return a column's heading, which never breaks inside "β ≥ 3.3"."""
+    return _subscripts(_HEADINGS.get(text, text)).replace(" ≥ ", "\N{NO-BREAK SPACE}≥\N{NO-BREAK SPACE}")
 
 
 def _cells(table: Table, names: Mapping[str, str]) -> list[list[str]]:

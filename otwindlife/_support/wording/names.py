@@ -1,6 +1,7 @@
 """The names of variables, methods, factors and load cases, as a reader knows them. ``X_{load}`` has a subscript."""
 
 import re
+from collections.abc import Iterable
 
 FATIGUE_VARIABLES = {
     "miner": "Miner's sum Δ",
@@ -70,7 +71,7 @@ def symbol(name: str) -> tuple[str, str]:
     (('γ', 'm'), ('X', 'load'), ('wind_then', ''))
     """
     letter, _, index = name.partition("_")
-    if name.endswith("_") or not (letter in _LETTERS or len(letter) == 1 or letter == "FDF"):
+    if name.endswith("_") or not (letter in _LETTERS or len(letter) == 1 or letter in ("COV", "FDF")):
         return name, ""
     return _LETTERS.get(letter, letter), index
 
@@ -78,6 +79,11 @@ def symbol(name: str) -> tuple[str, str]:
 def in_one_line(label: str) -> str:
     """Return a label for plain text, which has no subscripts."""
     return SUBSCRIPT.sub(r"_\1", label)
+
+
+def variable_list(keys: Iterable[str]) -> str:
+    """Return fatigue variables in words, as plain text."""
+    return ", ".join(in_one_line(FATIGUE_VARIABLES.get(key, key)) for key in keys) or "none"
 
 
 def factor_label(name: str) -> str:

@@ -48,8 +48,8 @@ class LifeUsed(Tabular):
     """The life that a turbine has used. `assess` gives it as ``history`` when its site is an `OperatingHistory`.
 
     A design year is the damage of one year in the design's wind. Measured turbulence is mostly below the design's 90 %
-    quantile, so a turbine on its design site uses about 0.4 a year. That is no spare life: the safety factors count
-    on it.
+    quantile, so a turbine on its design site uses about 0.4 a year. This does not mean extra life: the safety factors
+    already assume it.
 
     Attributes
     ----------

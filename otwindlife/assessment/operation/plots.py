@@ -67,10 +67,10 @@ def power_curve(curve: Sequence[tuple[float, float]], ax: Axes | None = None) ->
 def years_against_energy(groups: Mapping[str, Array], best: tuple[float, float] | None, ax: Axes | None = None) -> Axes:
     """Draw each kind of rule's (share of the energy lost, years gained), and ring the best rule."""
     ax = plot_style.axes(ax, "Energy lost, %", "Years gained")
+    if best is not None:  # first, so that the lines lie on top of the ring
+        ax.plot(100 * best[0], best[1], "o", markersize=12, markerfacecolor="white", color="0.1", label="Best")
     for index, (name, points) in enumerate(groups.items()):
         lost, gained = points[np.argsort(points[:, 0])].T
         ax.plot(100 * lost, gained, marker="o", markersize=3.5, label=name, **plot_style.line(index))
-    if best is not None:
-        ax.plot(100 * best[0], best[1], "o", markersize=12, fillstyle="none", color="black", label="Best")
     plot_style.legend(ax, beside=True)
     return ax

@@ -116,7 +116,7 @@ class RuleSearch(Tabular):
             ]
             for one in options
         ]
-        note = "Each period ends before the target is reached."
+        note = "The period is the years of further operation. It ends before the index drops below the target."
         if paid:
             note += " The profit includes the risk of failure, at the first level of refurbishment."
         return Table(title, [*columns, ("Rules", "")], rows, note)

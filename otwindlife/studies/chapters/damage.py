@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import partial
 
 from otwindlife._support.tables import Table
-from otwindlife.assessment.turbine import Assessment
 from otwindlife.loads import plots
+from otwindlife.loads.breakdown import Breakdown
 from otwindlife.report.document import Chapter, Figure
 
 
-def damage_chapter(result: Assessment) -> list[Chapter]:
+def damage_chapter(breakdowns: Mapping[str, Breakdown], governing: str) -> list[Chapter]:
     """Return the shares of the damage by wind speed, state and sector, if the loads can tell them."""
-    parts = {name: part.breakdown for name, part in result.components.items() if part.breakdown.state}
+    parts = {name: one for name, one in breakdowns.items() if one.state}
     if not parts:
         return []
     figures = []
@@ -19,17 +19,17 @@ def damage_chapter(result: Assessment) -> list[Chapter]:
         figures.append(Figure("Damage by wind speed.", partial(plots.shares, by_speed, "Mean wind speed, m/s")))
     if by_sector := {name: one.sector for name, one in parts.items() if one.sector}:
         figures.append(Figure("Damage by sector.", partial(plots.shares, by_sector, "Wind from, degrees")))
-    of_states, table = by_state({name: one.state for name, one in parts.items()})
+    of_states, table = _by_state({name: one.state for name, one in parts.items()})
     figures, tables = figures + of_states, [table]
     for title, heading, shares in (("wind speed", "Speed, m/s", by_speed), ("sector", "From, degrees", by_sector)):
         if labels := sorted({label for one in shares.values() for label in one}):
             rows = [[label, *(one.get(label, 0.0) for one in shares.values())] for label in labels]
             tables.append(Table(f"Damage by {title}", [(heading, "g"), *((name, ".1%") for name in shares)], rows))
-    text = "The shares are at each component's SN slope, on the site so far, with the 90 % quantile of turbulence."
-    return [Chapter("Where the damage comes from", [*_in_words(result), text], figures, tables)]
+    text = "The shares use each component's SN slope, the site's wind so far, and the 90 % quantile of turbulence."
+    return [Chapter("Where the damage comes from", [*_in_words(breakdowns, governing), text], figures, tables)]
 
 
-def by_state(shares: Mapping[str, Mapping[str, float]]) -> tuple[list[Figure], Table]:
+def _by_state(shares: Mapping[str, Mapping[str, float]]) -> tuple[list[Figure], Table]:
     """Return each component's damage by operating state. There is no figure if one state does nearly all of it."""
     states = list(dict.fromkeys(state for one in shares.values() for state in one))
     rows = [[name, *(one.get(state, 0.0) for state in states)] for name, one in shares.items()]
@@ -39,10 +39,10 @@ def by_state(shares: Mapping[str, Mapping[str, float]]) -> tuple[list[Figure], T
     return [Figure("Damage by operating state.", partial(plots.stacked_shares, shares))], table
 
 
-def _in_words(result: Assessment) -> list[str]:
+def _in_words(breakdowns: Mapping[str, Breakdown], governing: str) -> list[str]:
     """Return the largest shares of the governing component."""
-    shares, found = result.components[result.governing].breakdown, []
-    lead = [f"The {result.governing} governs in fatigue."] if len(result.components) > 1 else []
+    shares, found = breakdowns[governing], []
+    lead = [f"The {governing} governs in fatigue."] if len(breakdowns) > 1 else []
     if len(shares.state) > 1:
         state = max(shares.state, key=shares.state.__getitem__)
         found.append(f"{100 * shares.state[state]:.1f} % of its damage comes from {state}.")

@@ -1,5 +1,6 @@
 """A farm study in words, tables and figures."""
 
+from dataclasses import replace
 from functools import partial
 
 from otwindlife._support.tables import Table, years_text
@@ -7,12 +8,14 @@ from otwindlife.assessment import plots
 from otwindlife.assessment.farm import FarmAssessment
 from otwindlife.reliability.lifetime_result import draw_lifetimes
 from otwindlife.report.document import Chapter, Figure
-from otwindlife.studies.chapters.damage import by_state
-from otwindlife.studies.chapters.first_page.lives import deterministic_in_words
+from otwindlife.studies.chapters.damage import damage_chapter
+from otwindlife.studies.chapters.first_page.lives import WITH_RULES, deterministic_in_words
 from otwindlife.studies.sections.economics import EconomicsKeys
 
 
-def headline(result: FarmAssessment, target: float, horizon: int, economics: EconomicsKeys | None) -> str:
+def headline(
+    result: FarmAssessment, target: float, horizon: int, economics: EconomicsKeys | None, *, has_rules: bool
+) -> str:
     """Return the answer in words."""
     count, worst = len(result.turbines), result.ranked[0]
     if worst.error:
@@ -21,14 +24,15 @@ def headline(result: FarmAssessment, target: float, horizon: int, economics: Eco
             "so the farm has no answer; the others are listed."
         )
     tied = sum(one.years_left == worst.years_left for one in result.turbines) - 1
-    who = f"{worst.turbine.name} and {tied} more limit" if tied else f"{worst.turbine.name} limits"
+    name = f"Turbine {worst.turbine.name}" if worst.turbine.name[0].isdigit() else worst.turbine.name
+    who = f"{name} and {tied} more limit" if tied else f"{name} limits"
     left = f"{years_text(worst.years_left or 0)} left at an annual reliability index of {target:g}"
     text = f"{who} the farm, with {left}"
     if all(one.probabilistic_life[0] is None for one in result.turbines):
         text = f"Every turbine stays at or above an annual reliability index of {target:g} up to year {horizon}"
     elif worst.probabilistic_life[0] is None:
         text = f"Every turbine has at least {left}"
-    sentences = [f"{text}."]
+    sentences = [f"{text}.", WITH_RULES] if has_rules else [f"{text}."]
     if any(one.cracked for one in result.turbines):
         sentences.append("A crack was found, so the deterministic life does not hold for every turbine.")
     else:
@@ -77,12 +81,15 @@ def chapters(result: FarmAssessment, currency: str = "") -> list[Chapter]:
 
 
 def _damage(result: FarmAssessment) -> list[Chapter]:
-    """Return the damage by operating state, of the turbine with the least life."""
-    worst = result.ranked[0]
-    shares = {name: part["damage_share"] for name, part in worst.components.items() if len(part["damage_share"]) > 1}
-    if not shares:
+    """Return where the damage comes from, in the turbine with the least life."""
+    worst = next((one for one in result.ranked if not one.error), None)
+    if worst is None or worst.governing is None:
         return []
-    which = f"These are the shares in {worst.turbine.name}, the turbine with the least life."
-    text = "A life-extension study of one turbine also gives its damage by wind speed and by sector."
-    figures, table = by_state(shares)
-    return [Chapter("Where the damage comes from", [which, text], figures, [table])]
+    which = f"These shares are for turbine {worst.turbine.name}, which has the least life."
+    return [replace(one, text=[which, *one.text]) for one in damage_chapter(result.breakdown, worst.governing)]
+
+
+def design_chapters(chapters: list[Chapter]) -> list[Chapter]:
+    """Return the chapters on the components, and say in the folded ones whose wind they show."""
+    text = "The site's wind is shown without added wakes. If each turbine has its own file, it is the first turbine's."
+    return [replace(one, text=[*one.text, text]) if one.folded else one for one in chapters]

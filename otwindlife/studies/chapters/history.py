@@ -97,11 +97,10 @@ def search_sentence(search: RuleSearch, economics: EconomicsKeys | None) -> str:
     best, free = search.best, search.options[0]
     if not best.rules:
         return "No further stop or curtailment " + ("pays." if economics else "gives more energy in the end.")
-    rules = (
-        f"rule is to {best.text}: it" if len(best.rules) == 1 else f"set of rules has {len(best.rules)} sectors, and"
-    )
+    rules = f"rule is to {best.text}: it" if len(best.rules) == 1 else f"set has {len(best.rules)} rules: it"
     gain = f"{'at least ' if best.life is None else ''}{years_text(best.years_gained)}"
-    text = f"The best {rules} gains {gain} for {best.lost_energy:.1%} of the energy"
+    text = f"Further stops or curtailment help. The best {rules} adds {gain}"
+    text += f" and loses {best.lost_energy:.1%} of the energy"
     if economics is None:
         return text + "."
     return f"{text}. That earns {economics.money((best.profit or 0) - (free.profit or 0))} more."
@@ -112,5 +111,5 @@ def search_chapter(search: RuleSearch) -> Chapter:
     text = [
         "The results in the other chapters do not include these rules. To use one, list it under rules in [future]."
     ]
-    figure = Figure("The years gained at the first target, against the energy lost.", search.plot)
+    figure = Figure(f"The years of life gained at β ≥ {search.target:g}, against the energy lost.", search.plot)
     return Chapter("Rules for the future", text, [figure], search.tables())

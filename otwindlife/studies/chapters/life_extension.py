@@ -3,13 +3,13 @@
 from functools import partial
 
 from otwindlife._support.tables import Table, years_text
-from otwindlife._support.wording.names import FATIGUE_VARIABLES, case_label, in_one_line
+from otwindlife._support.wording.names import FATIGUE_VARIABLES, case_label
 from otwindlife.assessment import plots
 from otwindlife.assessment.replacement import Replacement, replacement_table
 from otwindlife.assessment.turbine import Assessment
 from otwindlife.report.document import Chapter, Figure
 from otwindlife.studies.chapters.damage import damage_chapter
-from otwindlife.studies.chapters.first_page.lives import best_option, deterministic_in_words
+from otwindlife.studies.chapters.first_page.lives import WITH_RULES, best_option, deterministic_in_words
 from otwindlife.studies.chapters.sensitivity import sensitivity_figures
 from otwindlife.studies.life_findings import LifeFindings
 from otwindlife.studies.sections.economics import EconomicsKeys
@@ -17,10 +17,14 @@ from otwindlife.studies.sections.evidence.measurements import measurement_table
 from otwindlife.studies.sections.inspections import inspection_table
 
 
-def headline(result: Assessment, choices: list[Replacement], economics: EconomicsKeys | None) -> str:
+def headline(
+    result: Assessment, choices: list[Replacement], economics: EconomicsKeys | None, *, has_rules: bool
+) -> str:
     """Return the verdict. The key figures hold the rest of the numbers."""
     life, age = result.probabilistic_life[0], result.age
     verified, sentences = life is None or life >= age + 0.05, [_verdict(result)]
+    if has_rules:
+        sentences.append(WITH_RULES)
     if len(result.modes) > 1 and life is not None:
         mode = result.governing_mode
         sentences.append(f"The {'extreme case ' + case_label(mode) if mode in result.extremes else mode} governs.")
@@ -81,7 +85,7 @@ def chapters(found: LifeFindings, currency: str = "") -> list[Chapter]:
     """Return the chapters of the report."""
     result, of_parts = found.result, found.parts.chapters()
     later = [
-        *damage_chapter(result),
+        *damage_chapter({name: part.breakdown for name, part in result.components.items()}, result.governing),
         *(chapter for chapter in of_parts if not chapter.folded),
         *_money(found, currency),
         *_worth_measuring(found),
@@ -124,7 +128,7 @@ def _worth_measuring(found: LifeFindings) -> list[Chapter]:
         within = years_text(found.comparison.years)
         text.append(
             f"For the {found.result.governing}, the uncertainty most worth reducing is: "
-            f"{in_one_line(FATIGUE_VARIABLES.get(name, name))}. If a measurement halved its scatter and confirmed its "
+            f"{FATIGUE_VARIABLES.get(name, name)}. If a measurement halved its scatter and confirmed its "
             f"mean, the index of failure within {within} would change by {effect.gain_if_halved:+.2f}."
         )
         figures.append(Figure(f"The α-vector of failure within {within}. A longer bar matters more.", alpha.plot))

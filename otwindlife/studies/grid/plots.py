@@ -60,9 +60,10 @@ def against(
         ax.set_xlim(-0.5, len(x) - 0.5)
     else:
         plot_style.plain_axis(ax, "x")
+        ax.locator_params(axis="x", nbins=4 if np.abs(places).max() < 1e6 else 3)  # long numbers need the room
     plot_style.plain_axis(ax)
     if ax.get_legend_handles_labels()[1]:
-        plot_style.legend(ax, beside=True)
+        plot_style.legend(ax, beside=named)  # slanted names take the room below
     if legend := ax.get_legend():
         legend.set_title(plot_style.literal(title))
         legend.get_title().set_fontsize("small")

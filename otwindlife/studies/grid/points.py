@@ -13,8 +13,9 @@ from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.interrupts import reraise_interrupt
 from otwindlife._support.parallel import run_all
 from otwindlife.studies.changes import stated
+from otwindlife.studies.chapters.first_page.scope import not_assessed
 from otwindlife.studies.grid.headlines import Headline, headlines
-from otwindlife.studies.run import StudyFile
+from otwindlife.studies.run import StudyFile, _record
 from otwindlife.studies.study import Context, Result
 
 _TASKS = 64  # each carries a copy of what is known, which may be large
@@ -32,6 +33,7 @@ class Point:
     results: Sequence[Headline] = ()
     warnings: Sequence[str] = ()
     assumptions: Sequence[str] = ()
+    not_assessed: Sequence[str] = ()
     inputs: dict[str, Any] | None = None
     hashes: dict[Path, str] = field(default_factory=dict)
 
@@ -64,6 +66,7 @@ def _run(file: StudyFile, changes: dict[str, Any], context: Context) -> Point:
             results=headlines(result) if result.complete else (),  # a part must not pass for the whole
             warnings=result.warnings,
             assumptions=[text for text in result._outcome.assumptions if text not in stated(changes)],
+            not_assessed=not_assessed(_record(result)),
             inputs=result.inputs,
             hashes=context.hashes,
         )

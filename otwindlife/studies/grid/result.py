@@ -17,7 +17,7 @@ from otwindlife._support.errors import InputError
 from otwindlife._support.plain import plain
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, show
-from otwindlife.report.document import Chapter, Document, Figure
+from otwindlife.report.document import PEOPLE, Chapter, Document, Figure, Overview
 from otwindlife.report.files import write_results
 from otwindlife.studies.changes import recorded, stated, written
 from otwindlife.studies.grid import plots
@@ -279,7 +279,7 @@ class GridResult(Tabular):
         lines = dict(zip(labels, np.where(np.isfinite(numbers), numbers, np.nan), strict=True))
         beyond = dict(zip(labels, np.where(numbers == np.inf, horizons, np.nan), strict=True))
         x = [self._shown(key, value) for value in self.varied[key]]
-        ylabel = textwrap.fill(self._columns[name].heading, 40)
+        ylabel = textwrap.fill(self._columns[name].heading, 32)
         return plots.against(x, lines, plots.key_label(key), ylabel, ax, beyond=beyond, title=title)
 
     @property
@@ -305,7 +305,7 @@ class GridResult(Tabular):
         if len(figures) > _MOST_FIGURES:
             text.append(f"These are the first {_MOST_FIGURES} of {len(figures)} plots. The table has all results.")
         if len(self.varied) > 1:
-            text.append("Where lines coincide, only the last one shows.")
+            text.append("Where lines lie on top of each other, only the last one is visible.")
         if not self.complete:
             text.append("The plots leave out the points that failed.")
         chapters = [Chapter("Results", text, figures[:_MOST_FIGURES], self.tables())]
@@ -320,8 +320,11 @@ class GridResult(Tabular):
             Table("Input files", [("File", ""), ("SHA-256", "")], list(self["input_files"].items()), shown=10),
         ]
         assumptions = list(dict.fromkeys(text for point in self._points for text in point.assumptions))
-        chapters.append(Chapter("Assumptions", [*stated(self.changes), *assumptions], (), tables))
+        chapters.append(Chapter("Assumptions", [*stated(self.changes), *assumptions]))
+        chapters.append(Chapter("All inputs", tables=tables, folded=True))
         footer = ", ".join(f"{name} {version}" for name, version in VERSIONS.items()) + "."
         title = f"Parameter study: {dict(common).get('title', self.path.stem)}"
-        document = Document(title, self.headline, self.warnings, chapters, footer)
+        left_out = dict.fromkeys(text for point in self._points for text in point.not_assessed if text != PEOPLE)
+        overview = Overview(not_assessed=[*left_out, PEOPLE])
+        document = Document(title, self.headline, self.warnings, chapters, footer, overview=overview)
         return write_results(Path(folder), self.results, document, self._hashes)

@@ -79,7 +79,7 @@ class Calibration(TowerKeys, Study):
     )
     factors: Factors = key(
         dict,
-        'In place of factor: a list of factors, or a table that says how each is split, as in { gamma_f = "load_case" }.',
+        'In place of factor: a list, or a table that says how each is split, as in { gamma_f = "load_case" }.',
     )
     fixed: dict[str, float] = key(dict, "Factors that stay fixed, by load case, material or name: { steel = 1.2 }.")
     bounds: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = key(

@@ -143,10 +143,14 @@ class Farm(AssessmentKeys, Study):
         currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
-            headline=shown.headline(result, self.targets[0], self.horizon, self.economics),
+            headline=shown.headline(result, self.targets[0], self.horizon, self.economics, has_rules=self.has_rules),
             summary=result.tables() + farm_tables(result)[:1],
             results=lambda: result.as_dict() | first.results(),
-            chapters=lambda: shown.chapters(result, currency) + farm_history_chapters(result) + parts.chapters(),
+            chapters=lambda: (
+                shown.chapters(result, currency)
+                + farm_history_chapters(result)
+                + shown.design_chapters(parts.chapters())
+            ),
             assumptions=[*parts.assumptions, _WAKES if wakes else _NO_WAKES, _SURVIVAL],
             warnings=[*warnings, *result.warnings, *parts.warnings],
             inputs=parts.inputs,

@@ -130,7 +130,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
-            headline=shown.headline(result, details.replacements, self.economics)
+            headline=shown.headline(result, details.replacements, self.economics, has_rules=self.has_rules)
             + (f" {search_sentence(search, self.economics)}" if search else ""),
             summary=lambda: (
                 shown.summary(details)

@@ -124,6 +124,11 @@ class AssessmentKeys(TowerKeys):
             inputs = inputs | {"crack": None}
         return Parts(towers, components, assumptions, inputs)
 
+    @property
+    def has_rules(self) -> bool:
+        """Whether the future has stated stops or curtailments."""
+        return bool(self.future and self.future.rules)
+
     def age_warnings(self, parts: Parts) -> list[str]:
         """Return a warning if a history ends at an age that is not stated."""
         if not parts.first.wind.histories or self.site.given("age"):

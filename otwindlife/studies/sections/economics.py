@@ -12,7 +12,8 @@ from otwindlife.studies.schema import REQUIRED, Numbers, Section, key
 ASSUMPTIONS = (
     "Money is discounted continuously from the start of the extension, which the structure is known to have reached. A "
     "failure comes in the middle of its year; income and variable O&M stop there, and fixed O&M continues.",
-    "The annual energy is as stated: availability, curtailment and wakes change the loads only.",
+    "The annual energy is as stated, minus the energy that any rules for the future lose. Availability, wakes and "
+    "other stops change only the loads. With a history, all new stops count as rules.",
 )
 
 Period = Annotated[float, Field(gt=0, le=limits.YEARS)]

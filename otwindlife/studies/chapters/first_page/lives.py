@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # every kind of study comes here, and most need none of these
 
 Results = Mapping[str, Any]
 
+WITH_RULES = "This assumes that the study's rules for stops or curtailment are followed from now on."
 _MOST_BARS = 8
 _TWO_LIVES = (
     "The deterministic life uses the design's safety factors. The probabilistic life ends when the annual "

@@ -24,6 +24,8 @@ def not_assessed(record: Record) -> list[str]:
         found.append("Fatigue, corrosion, and load cases other than those listed.")
     elif record.kind in ("calibration", "extension-target", "decision"):
         found.append("Extreme loads and corrosion.")
+    if any(case.used.get("load") for case in record.load_cases):
+        found.append("For an extrapolated load: conditions that its runs do not cover, such as faults and storms.")
     if record.kind == "calibration" and not record.load_cases:
         found.append("Design situations other than those listed.")
     return [*found, PEOPLE]
@@ -43,5 +45,7 @@ def _of_assessment(record: Record) -> Iterator[str]:
         yield "The present condition: no inspection result is used."
     if not (record.has_wakes or record.has_history):
         yield "Wakes, unless the site's turbulence includes them."
+    if record.has_history:
+        yield "The true wind and operation at times without records: the mean of the records is used."
     if not used.get("economics"):
         yield "Whether an extension pays."

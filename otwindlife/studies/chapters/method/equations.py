@@ -27,6 +27,7 @@ def equations(record: Record) -> list[Equation]:
         found += _merged(record.details, lambda part: fatigue.equations(part, record))
     if record.has_wakes:
         found.append(fatigue.wakes(record))
+    found += fatigue.rules(record)
     found += _merged(record.load_cases, _extreme)
     if record.used.get("model"):
         found += _formula(record)
@@ -59,6 +60,8 @@ def _extreme(part: Part) -> Iterator[Equation]:
     )
     yield Equation("Limit state under extreme load", (formula,), text)
     load = "its mean" if case["load_case"] == "gravity" else "its 98 % quantile"
+    if case.get("events_per_year"):
+        load = load.replace("its", "the") + " of the load of one event"
     text = (
         "This gives the size z. γ_{m} is the material factor, γ_{n} the consequence factor, and γ_{f} the load factor. "
         f"R_{{k}} is the 5 % quantile of the strength. The characteristic load is {load}."
@@ -71,15 +74,22 @@ def _extreme(part: Part) -> Iterator[Equation]:
 
 def _annual_maximum(keys: Keys, name: str) -> Iterator[Equation]:
     """Yield how a load from runs, or from rare events, becomes an annual maximum."""
-    if keys.get("load"):
+    if load := keys.get("load"):
+        fit = f"the {load['distribution']} fit" if at(load, "distribution") else "the fit"
         text = (
-            "G_{i} is the fitted distribution of the ten-minute maximum in wind bin i, and p_{i} is the probability of "
-            "that bin. A year has 52,560 periods of ten minutes."
+            f"G_{{i}} is the distribution of the ten-minute maximum in wind bin i, from {fit} to the runs. p_{{i}} is "
+            "the share of the year in which the turbine runs in that bin. A year has 52,560 periods of ten minutes. "
+            "The 50-year load is the 98 % quantile."
         )
+        if variable := at(load, "uncertainty_as"):
+            text += f" Its statistical COV is used as the COV of {variable}."
         formula = "P_year(x) == (1 - Sum_over(i, p_i * (1 - G_i(x))))^52560"
         yield Equation(f"Distribution of the annual maximum {name}", (formula,), text)
     if rate := keys.get("events_per_year"):
-        text = "G is the distribution of the load of one event. The characteristic value is taken from G."
+        text = (
+            f"There are {rate:g} events a year. G is the distribution of the load of one event. The characteristic "
+            "value is taken from G."
+        )
         formula = f"P_year(x) == exp(-{rate:g} * (1 - G(x)))"
         yield Equation(f"Distribution of the annual maximum {name}", (formula,), text)
 
@@ -151,6 +161,13 @@ def _assessment(record: Record) -> Iterator[Equation]:
             "and their strengths are independent."
         )
         yield Equation("The whole turbine", ("T_life == min(T_j)",), text)
+    if record.kind == "farm":
+        text = (
+            "The shared variables have one value for all turbines. Given those values, the turbines fail "
+            "independently. The distribution of the number of failures is averaged over the shared variables, given "
+            "that all turbines have survived so far."
+        )
+        yield Equation("Failures in the farm", (), text)
     if record.used.get("economics"):
         formula = (
             "V == Integral(0, T_e, ((B - C_var) * (1 - Q(t)) - C_fix) * e^(-r * t), t)"

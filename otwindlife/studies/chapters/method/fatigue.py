@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from otwindlife.report.document import Equation
-from otwindlife.studies.chapters.method.record import Part, Record, at
+from otwindlife.studies.chapters.method.record import Keys, Part, Record, at
+from otwindlife.wind.rules import Rule
 
 _TURBULENCE = {
     "weibull": (
@@ -28,6 +29,8 @@ def equations(part: Part, record: Record) -> Iterator[Equation]:
     yield from _corrections(part)
     yield loads(part)
     yield _turbulence(part, record)
+    if "X_rate" in part.used["variables"] and at(part.used, "site.history.long_term"):
+        yield from _short_history(part, record)
 
 
 def _changes_with_time(record: Record) -> bool:
@@ -88,6 +91,8 @@ def _deterministic_life(part: Part, record: Record) -> Equation:
     if not part.by_hours:
         full = part.used["site"]["deterministic"] == "full"
         text += f" Here the damage takes the {'full distribution' if full else '90 % quantile'} of turbulence."
+        if record.has_history and not full:
+            text += " That is the quantile of the records in each bin of 1 m/s."
     return Equation("Deterministic life", (f"{factor}{damage} == 1",), text)
 
 
@@ -177,17 +182,11 @@ def loads(part: Part) -> Equation:
 def _turbulence(part: Part, record: Record) -> Equation:
     site, title = part.used["site"], "Turbulence on the site"
     if record.has_history:
-        return Equation(
-            title,
-            (),
-            (
-                "Each record does the damage of its own speed U, turbulence σ_{u} and state. The gaps of "
-                "a month take the mean of its records. Years without records, and the future, take the mean of the "
-                "recorded years, month by month."
-            ),
-        )
+        return _recorded_turbulence(site["history"], title)
     if part.by_hours:
         return Equation(title, (), "It is that of the runs.")
+    if site.get("conditions"):
+        return _tabulated_turbulence(site, title)
     if part.wind_from_file:
         return Equation(title, (), "The distribution of σ_{u} at each wind speed comes from the site's file.")
     if site.get("i_ref"):
@@ -204,6 +203,74 @@ def _turbulence(part: Part, record: Record) -> Equation:
     if not site.get("i_ref"):
         text += " I_{ref} is σ_{90} / (0.75 U + 5.6) at each speed."
     return Equation(title, (f"sigma_90 == {line}", formula.format(mean_offset=site["mean_offset"])), text)
+
+
+def _recorded_turbulence(history: Keys, title: str) -> Equation:
+    text = (
+        "Each record does the damage of its own speed U, turbulence σ_{u} and state. The gaps of a month take the mean "
+        "of its records. Years without records take the mean of the recorded years, month by month. So does the "
+        "future, with any changes that the study gives for it."
+    )
+    if not (line := history.get("anemometer")):
+        return Equation(title, (), text)
+    sign, factor = "-" if line["offset"] < 0 else "+", line["std_factor"] or line["slope"]
+    formulas = (
+        f"U == {line['slope']:g} * U_recorded {sign} {abs(line['offset']):g}",
+        f"sigma_u == {factor:g} * sigma_recorded",
+    )
+    return Equation(title, formulas, f"The recorded wind, in m/s, is first corrected to the free wind. {text}")
+
+
+def _tabulated_turbulence(site: Keys, title: str) -> Equation:
+    text = (
+        "The site's file gives the mean and the standard deviation of σ_{u} for each wind speed, and for each sector "
+        "if it has sectors. σ_{90} is the 90 % quantile. The limit state takes "
+    )
+    shape = {"weibull": "Weibull", "lognormal": "lognormal"}.get(site["turbulence"])
+    text += f"a {shape} distribution with that mean and deviation." if shape else "this quantile."
+    if site["conditions"]["cct"]:
+        text += " If the file has a turbulence correction CcT, σ_{u} is multiplied by it."
+    return Equation(title, ("sigma_90 == E[sigma_u] + 1.28 * Std[sigma_u]",), text)
+
+
+def _short_history(part: Part, record: Record) -> Iterator[Equation]:
+    """Yield where the COV of X_rate comes from, unless the study states that variable."""
+    if any(at(keys, "variables.X_rate") is not None for keys in part.stated):
+        return
+    scatter = at(part.used, "site.history.long_term")
+    source = "from the recorded years" if scatter is True else f"stated as {scatter:g}"
+    text = (
+        "The recorded years may differ from the long term. The factor X_{rate} on the loads includes this. It is "
+        f"lognormal, with a mean of 1. COV_{{year}} is the COV of one year's damage, {source}. Y is the number of "
+        "years with valid records, and m_{e} is the effective slope of the SN curve for these loads."
+    )
+    if record.kind == "farm":
+        text += " All turbines take the largest result."
+    yield Equation("Short history", ("ln(1 + COV_rate^2) == ln(1 + COV_year^2 / Y) / m_e^2",), text)
+
+
+def rules(record: Record) -> Iterator[Equation]:
+    """Yield the stops and curtailments of the future, and the search for more."""
+    if listed := at(record.used, "future.rules"):
+        stated = [Rule(**{name: value for name, value in one.items() if value is not None}) for one in listed]
+        named = "; ".join(f"{rule} (load ranges times {rule.load:g})" if rule.load else str(rule) for rule in stated)
+        text = f"From the present age on, the turbine follows these rules: {named}. Stopped time counts as idling. "
+        text += (
+            "The starts and stops that the rules add are counted from the records. They do damage only if the loads "
+            "include them."
+            if record.has_history
+            else "The starts and stops that the rules add are not counted."
+        )
+        yield Equation("Rules for the future", (), text)
+    if search := at(record.used, "future.search"):
+        aim = "the largest profit" if record.used.get("economics") else "the most energy"
+        by_sector = f", and for a range of speeds in each of {search['sectors']} sectors if the wind has directions"
+        text = (
+            f"Rules are tried for all wind above each whole speed{by_sector if search['sectors'] > 1 else ''}. Each "
+            f"candidate is assessed in full. The best one gives {aim} before β drops below the first target. It is "
+            "the best of those that were tried, and other rules may be better."
+        )
+        yield Equation("Search for rules", (), text)
 
 
 def wakes(record: Record) -> Equation:

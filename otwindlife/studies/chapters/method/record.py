@@ -123,6 +123,8 @@ class Record:
             found |= names.EXTREME_VARIABLES
         if self.has_crack:
             found |= names.CRACK_VARIABLES
+        labels = (*names.FATIGUE_VARIABLES.values(), *names.EXTREME_VARIABLES.values())
+        found |= {names.in_one_line(label): label for label in labels}  # as the table of sources has them
         found |= {name: names.factor_label(name) for name in at(self.used, "model.parameters") or ()}
         # A name that the user gave wins over a key that is spelt the same.
         own = [*(part.name for part in self.details), *(one["name"] for one in self.used.get("turbines") or [])]

@@ -82,7 +82,7 @@ _WIND = [
 _FATIGUE = [
     *_variables(names.FATIGUE_VARIABLES, _IEA, but=("X_stat", "X_rate")),
     Value("variables.X_stat", "Statistical error X_stat", Source("The scatter between the seeds of the runs")),
-    Value("variables.X_rate", "Short history X_rate", Source("The scatter of the damage between years")),
+    Value("variables.X_rate", "Short history X_rate", Source("Computed; see Short history above")),
     Value("design.safety_factor", "Safety factor γ", _of_edition),
     Value("design.fatigue_factor", "Design fatigue factor DFF", _OURS),
     Value("fatigue.detail", "Detail category, MPa, or curve", _IEA),
@@ -247,6 +247,8 @@ def _source(value: Value, part: Part) -> Source:
 
 
 def _text(value: Value, used: Any) -> str:
+    if value.path == "farm.shared":
+        return names.variable_list(used)
     if isinstance(used, list):
         return ", ".join(_text(value, entry) for entry in used)
     if not isinstance(used, Mapping):
@@ -260,7 +262,7 @@ def _text(value: Value, used: Any) -> str:
         for name in ("mean", scatter)
         if used.get(name) is not None
     ]
-    text = ", ".join(filter(None, [used.get("distribution"), *figures]))
+    text = ", ".join(filter(None, [used.get("distribution"), *figures])).replace("AnnualMaximum", "Annual maximum")
     return f"{text}, above the characteristic value" if value.path.endswith("log_k") else text
 
 
