@@ -179,7 +179,7 @@ class ExtremeLimitState(LimitState):
             The typhoon factor on γf: see `typhoon_factor`.
         variables : dict, optional
             By name: an OpenTURNS marginal, a constant, or a dict of `Variable` fields. R and F may be in any unit,
-            because the design equation sees their characteristic values. It does not see a ``bias``, nor the mean
+            because the design equation uses their characteristic values. It does not use a ``bias``, nor the mean
             of a model uncertainty.
         events_per_year : float, optional
             The rate of the events that bring the load, such as faults. F is then the load of one event. The structure
@@ -204,7 +204,10 @@ class ExtremeLimitState(LimitState):
                         raise InputError("std needs a mean here; give cov, or both mean and std")
                     defaults[name], value = Variable(mean=1 / value).over(defaults[name]), 1.0
                 elif stated and stated.mean is not None:
-                    warnings.append(f"The mean of {name} is no bias: the design equation sees it. For that, give bias.")
+                    warnings.append(
+                        f"The mean of {name} also changes the design equation, so it does not act as a bias. To "
+                        "change the limit state only, give bias."
+                    )
                 characteristic.append(value)
         consequence = GAMMA_N[checks.whole("component_class", component_class, most=3)]
         state = cls(
