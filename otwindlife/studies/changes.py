@@ -154,6 +154,8 @@ class Editor:
                     if rest[0] == "*" or rest[0].isdecimal() or any(map(_is_list, annotations)):
                         raise InputError(f"the file has no list {_name(place)}; add it there, or give the whole list")
                     holder[slot] = {}
+                if len(inner) == 1 and not any(map(_is_list, annotations)):
+                    holder[slot] = inner[0].in_full(holder[slot])
                 self._descend(holder[slot], rest, place, inner, key, value)
                 continue
             if earlier := next((name for one, name in self._done.items() if one[: len(place)] == place), None):

@@ -115,7 +115,13 @@ class Section(Tracked):
     @model_validator(mode="before")
     @classmethod
     def _spell(cls, given: Any) -> Any:
+        given = cls.in_full(given)
         return spelt(given, cls.model_fields) if isinstance(given, dict) else given
+
+    @classmethod
+    def in_full(cls, given: Any) -> Any:
+        """Return the table that a short form, such as a file's name alone, stands for."""
+        return given
 
     @model_validator(mode="after")
     def _said_once(self) -> Self:

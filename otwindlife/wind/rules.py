@@ -99,9 +99,9 @@ class Limits(NamedTuple):
 
 
 def limits_of(rules: Sequence[Rule], speed: Array, direction: Array | float | None) -> Limits:
-    """Return what the rules do in each condition. Where several hold, the one with the least power counts."""
+    """Return what the rules do in each condition. The least power counts, and among equals the highest load."""
     found = Limits(np.ones(speed.size), np.ones(speed.size))
-    for rule in sorted(rules, key=lambda one: -one.power):
+    for rule in sorted(rules, key=lambda one: (-one.power, one.load or 1.0)):
         holds = rule.holds(speed, direction)
         found.power[holds], found.load[holds] = rule.power, rule.load or 1.0
     return found

@@ -14,6 +14,7 @@ from otwindlife.wind.conditions import DENSITY, SHEAR, SpeedGrid, check_density,
 from otwindlife.wind.rose import RoseBySpeed, WindRose, sector_edges, sector_of
 from otwindlife.wind.turbulence import MODELS, lognormal_nodes, mixture, weibull_nodes
 
+_LEAST_SCATTER = 0.02  # the deviation of the turbulence over its mean
 _QUANTILE = 1.28  # deviations above the mean, as IEC 61400-1 has it
 
 
@@ -136,11 +137,28 @@ class WindTable:
         if not known.any() or not 0.02 <= (typical := float(np.median(known[known > 0]))) <= 0.6:
             found = f"typically {typical:.3g}" if known.any() else "missing"
             raise InputError(f"the mean turbulence intensity is {found}, which is not realistic; check its unit")
-        if np.median(self.deviation[self.mean > 0] / self.mean[self.mean > 0]) > 1:
-            raise InputError("the deviation of the turbulence is mostly above its mean; check the columns and units")
+        self._check_cells()
         checks.number("cct", self.cct, least=0.5, most=2)
         check_shear(SHEAR if self.shear is None else self.shear)
         check_density(DENSITY if self.density is None else self.density)
+
+    def _check_cells(self) -> None:
+        scatter = float(np.median(self.deviation[self.mean > 0] / self.mean[self.mean > 0]))
+        if scatter > 1:
+            raise InputError("the deviation of the turbulence is mostly above its mean; check the columns and units")
+        if 0 < scatter < _LEAST_SCATTER:
+            raise InputError(
+                f"the deviation of the turbulence is typically {100 * scatter:.2g} % of its mean, and real sites have "
+                "10 to 40 %; give both in the same unit"
+            )
+        for name, values in (("mean", self.mean), ("deviation", self.deviation)):
+            # Far above any real σu. A code for a missing value, such as 99.9, would set the life.
+            for sector, place in np.argwhere(values * self.speeds > 3 + 0.4 * self.speeds)[:1]:
+                raise InputError(
+                    f"the {name} of the turbulence intensity is {100 * values[sector, place]:.4g} % at "
+                    f"{self.speeds[place]:g} m/s, in wind from {360 * sector / len(values):g}°. No wind has that; "
+                    "correct the cell, or leave it empty"
+                )
 
     def _with_usual_deviation(self, deviation: Array) -> Array:
         """Fill the cells that have a mean alone, as one with a single record has."""
@@ -214,6 +232,18 @@ class WindTable:
             found.append(
                 f"For {100 * share:.2g} % of the year the turbine runs in wind for which the table has no turbulence. "
                 "It is taken from the other sectors, or from the nearest speed."
+            )
+        steady = (self.mean > 0) & (self.deviation < _LEAST_SCATTER * self.mean)
+        in_bins = np.average(steady, axis=0, weights=None if self.frequency is None else self.frequency + 1e-300)
+        if (share := running[1:-1] @ in_bins) > 0.01:
+            found.append(
+                f"For {100 * share:.0f} % of the year the table's turbulence has no deviation. Its mean then counts as "
+                "the 90 % quantile. That is right only if the table holds quantiles; otherwise the lives are too long."
+            )
+        if self.frequency is not None and self._edges[0] > 1.5:
+            found.append(
+                f"The table starts at {self._edges[0]:g} m/s, and its frequencies are scaled to a whole year. That "
+                "gives too much damage. Add rows for the lower speeds."
             )
         if self.frequency is not None and self._edges[-1] < climate.cut_out - 1:
             found.append(

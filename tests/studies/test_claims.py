@@ -175,3 +175,23 @@ def test_a_part_is_the_same_in_any_letter_case(study):
     before, after = (choice["life"] for choice in result["replacements"])
     assert after > before + 20
     assert warned(result, "components[3].part has no effect")
+
+
+def test_a_lower_cut_out_at_full_income_gets_a_warning(study):
+    money = (
+        "[economics]\ndiscount_rate = 0.04\nannual_energy = 7000\npower_price = 50\nom_cost = 25\nfailure_cost = 2e6"
+    )
+    assert warned(study(f"{LIFE}future = {{ cut_out = 14 }}\n{money}"), "future.cut_out changes the loads, but not")
+
+
+def test_a_cross_check_says_which_event_it_is_about(study):
+    (table,) = (one for one in study(f'{LIFE}methods = ["form"]').tables() if one.title == "Cross-check")
+    assert "at any time in 25 years" in table.note
+
+
+def test_loads_of_events_that_meet_in_one_formula_get_a_warning(study):
+    loads = "".join(
+        f'variables.{name} = {{ distribution = "Gumbel", mean = 1, cov = 0.1, events_per_year = 0.5 }}\n'
+        for name in "QS"
+    )
+    assert warned(study(f'kind = "reliability"\nyears = 1\nmodel.g = "3 - Q - S"\n{loads}'), "at the same moment")

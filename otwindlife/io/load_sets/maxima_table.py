@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from otwindlife._support import checks
+from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError, located
 from otwindlife._support.units import convert, settle
 from otwindlife.io.load_sets.conditions_table import COLUMNS, conditions_of
@@ -17,6 +18,7 @@ from otwindlife.loads.extremes.maxima import PERIOD, SIDES, UNKNOWN_SIGMA, Maxim
 from otwindlife.wind.conditions import PRODUCTION
 
 _HEADINGS = {"maximum": ("maximum", "max", "maxima"), "minimum": ("minimum", "min", "minima")}
+_NO_VALUE = (0, 999, 999.9, 9999, 99999, 999999)  # with either sign
 _LABELS = ("file", "run")  # columns that only name a row
 
 
@@ -82,6 +84,8 @@ def read_maxima(
     runs = []
     for row, load in production:
         with located(row["place"]):
+            if abs(load) in _NO_VALUE and _stands_alone(load, loads):
+                raise InputError(f"the load is {load:g}, which looks like a run that failed; remove that row")
             runs.append(tabled_run(load, **row))
     name = Path(path).name
     if len(production) < len(rows):
@@ -93,6 +97,12 @@ def read_maxima(
         found = settle(table.units[column], unit) or None
     title = name if channel is None else f"{table.names[column] or channel} from {name}"
     return Maxima(runs, extreme=extreme, unit=found, name=title, has_sigma=has_sigma, notes=notes)
+
+
+def _stands_alone(load: float, loads: Array) -> bool:
+    """Return whether a value lies farther outside all the others than their standard deviation."""
+    others = loads[loads != load]
+    return others.size > 2 and max(others.min() - load, load - others.max()) > others.std()
 
 
 def _column(table: Delimited, channel: str | int | None, extreme: str) -> int:

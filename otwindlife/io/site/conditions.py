@@ -153,6 +153,8 @@ def _exchanged(places: dict[str, exchange.Place], cct: bool) -> SiteConditions:
             whole = float(np.nansum(place.frequency))
             if min(abs(whole - 1), abs(whole / 100 - 1)) > 0.02:
                 raise InputError(f"its frequencies add up to {whole:.4g}; give all of them, so that they make 100 %")
+            if not np.nansum(place.deviation):
+                raise InputError(f"its {exchange.DEVIATION} is 0 or empty in every cell; give it")
             scale = 0.01 if _per_cent(place.mean, place.speeds) else 1.0
             tables[name] = WindTable(
                 speeds=place.speeds,
@@ -207,7 +209,11 @@ def _plain(path: str | os.PathLike[str], columns: Mapping[str, str | int], decim
     names, codes = table.labels(named["turbine"]) if "turbine" in named else ([""], np.zeros(speed.size, dtype=int))
     if "turbine" in named and "" in names:
         raise InputError(f"{path}, line {table.lines[np.argmax(codes == names.index(''))]}: give the turbine's name")
-    tables = {}
+    # The values tell the scale of the mean. The headings tell whether the deviation has another.
+    mean_unit, deviation_unit = (table.units[table.find(named[f"{kind}_{part}"])].strip() for part in ("mean", "std"))
+    if mean_unit and deviation_unit and (mean_unit == "%") != (deviation_unit == "%"):
+        values[1] = values[1] * (100 if mean_unit == "%" else 0.01)
+    tables, warnings = {}, []
     for code, name in enumerate(names):
         with located(f"{path}, turbine {name}" if name else path):
             rows = codes == code
@@ -219,10 +225,28 @@ def _plain(path: str | os.PathLike[str], columns: Mapping[str, str | int], decim
                 raise InputError("the speeds are not evenly spaced; give a row for every bin, with a frequency of 0")
             scale = 1 / np.maximum(speeds, 0.5) if kind == "sigma" else 0.01 if _per_cent(mean, speeds) else 1.0
             time = frequency[0] if frequency else None
+            if time is not None:
+                warnings += _check_frequencies(time, table.units[table.find(named["frequency"])])
             tables[name] = WindTable(speeds=speeds, mean=scale * mean, deviation=scale * deviation, frequency=time)
-    unused = table.unused()
-    warning = f"The columns {', '.join(unused)} of the wind table are not used. It takes: {', '.join(_HEADINGS)}."
-    return SiteConditions(tables, [], warnings=(warning,) if unused else ())
+    if unused := table.unused():
+        warnings.append(
+            f"The columns {', '.join(unused)} of the wind table are not used. It takes: {', '.join(_HEADINGS)}."
+        )
+    return SiteConditions(tables, [], warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _check_frequencies(frequency: Array, unit: str) -> list[str]:
+    """Refuse frequencies that are scaled within each sector, and warn of shares that do not make a whole."""
+    by_sector, total = np.nansum(frequency, axis=1), float(np.nansum(frequency))
+    if by_sector.size > 1 and any(np.allclose(by_sector, whole, rtol=0.02) for whole in (1, 100, 1000)):
+        raise InputError(
+            "the frequencies add up to a whole in each sector, so they do not say how often the wind comes from it; "
+            "multiply them by each sector's share of the time"
+        )
+    are_shares = unit.strip() == "%" or (total < 1.5 and not unit)
+    if are_shares and min(abs(total - 1), abs(total / 100 - 1)) > 0.02:
+        return [f"The frequencies of the wind table add up to {total:.4g}{unit}. They are scaled to a whole year."]
+    return []
 
 
 def _check_unit(table: Delimited, column: str | int, allowed: str) -> None:

@@ -65,6 +65,15 @@ def _summary(name: str, cells: dict[Any, Any]) -> dict[str, float]:
     return found
 
 
+def _joined(name: str, others: dict[str, float], layout: dict[str, float]) -> dict[str, float]:
+    """Return what the layout and the other parts say of a turbine. They may differ in their rounding only."""
+    if "cct" in others and abs(layout.get("cct", others["cct"]) - others["cct"]) > 0.01:
+        raise InputError(
+            f"{name} has a CcT of {layout['cct']:g} in {LAYOUT!r}, and of {others['cct']:g} in 'CcT'; correct one"
+        )
+    return others | layout
+
+
 def _entry(table: Any, name: str, needed: bool = True) -> Any:
     found = [value for key, value in table.items() if _key(key) == _key(name)] if isinstance(table, dict) else []
     if needed and (not found or found[0] is None):
@@ -122,7 +131,7 @@ def _json_place(data: dict[str, Any], name: str, width: float, is_turbine: bool)
     sectors = _entry(_entry(data, "Meta Data"), "Number of wind direction sectors", False)
     others = {"Annual Mean Wind Shear": _entry(own("Shear", False), "Shear all directions", False)}
     others["CcT"] = _entry(own("CcT", False), "CcT", False)
-    summary = _summary(name, others) | _summary(name, own(LAYOUT, is_turbine))
+    summary = _joined(name, _summary(name, others), _summary(name, own(LAYOUT, is_turbine)))
     frequency = table(FREQUENCY)
     speeds: Any = width * np.arange(frequency.shape[1])
     return Place(speeds, frequency, table(MEAN), table(DEVIATION), summary, is_turbine)
@@ -154,7 +163,7 @@ def read_workbook(path: str | os.PathLike[str]) -> dict[str, Place]:
             others = {"Annual Mean Wind Shear": _labelled(sheets.get("Shear", []), "all", name)}
             others["CcT"] = _labelled(sheets.get("CcT", []), "cct", name)
             frequency, mean, deviation = (tables[name] for _, tables in grids.values())
-            summary = _summary(name, others) | layout.get(name, {})
+            summary = _joined(name, _summary(name, others), layout.get(name, {}))
             found[name] = Place(speeds, frequency, mean, deviation, summary, is_turbine=name in layout)
         return found
 

@@ -8,10 +8,12 @@ from otwindlife._support.checks import listing
 from otwindlife.loads.extremes.fits import Parameters
 from otwindlife.loads.extremes.fitted import Fitted
 from otwindlife.loads.extremes.long_term import PERIODS, RETURN_PERIOD
+from otwindlife.loads.extremes.maxima import Cell
 from otwindlife.wind.climate import Climate
 from otwindlife.wind.conditions import SpeedGrid
 
 ENOUGH_MAXIMA = 15
+_FEW, _FAR_BELOW = 5, 7  # runs in a cell; standard deviations of the other runs
 _AGREEMENT = 0.10
 
 
@@ -103,6 +105,7 @@ def about_runs(chosen: Fitted) -> Iterator[str]:
     """Yield the doubts about which runs, and which side of the channel, were taken."""
     maxima = chosen.maxima
     yield from maxima.notes
+    yield from _about_single_runs(maxima.cells)
     if pooled := [speed for speed, one in zip(maxima.speeds, maxima.bins, strict=True) if one.pooled]:
         yield (
             f"At {_speeds(pooled)} the runs differ in shear or density, but are treated as seeds of the same condition."
@@ -114,6 +117,23 @@ def about_runs(chosen: Fitted) -> Iterator[str]:
         yield (
             f"The channel reaches {load_text(-sign * other)} on its other side, which is larger in size than the "
             f'{maxima.plural}. Check extreme = "{opposite}" too.'
+        )
+
+
+def _about_single_runs(cells: Sequence[Cell]) -> Iterator[str]:
+    """A fit reads the scatter of a cell, so one very low run raises the 50-year load. Copies narrow its interval."""
+    for cell in (cell for cell in cells if cell.maxima.size > _FEW):
+        lowest, *others = np.sort(cell.maxima)
+        if np.mean(others) - lowest > _FAR_BELOW * np.std(others, ddof=1) > 0:
+            place = cell.runs[int(cell.maxima.argmin())].place or "One run"
+            yield (
+                f"{place} has an extreme of {load_text(lowest)}, far below the others at {cell.label}. It widens the "
+                "fit, and so raises the 50-year load. Remove it if that run failed."
+            )
+    if copied := [cell.speed for cell in cells if np.unique(cell.maxima).size <= cell.maxima.size / 2]:
+        yield (
+            f"At {_speeds(copied)} at least half of the runs repeat the extreme of another run. Copies count as new "
+            "seeds, so the interval is too narrow. Remove them, or give the loads with more digits."
         )
 
 

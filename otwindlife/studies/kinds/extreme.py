@@ -121,7 +121,7 @@ class Extreme(ComparingStudy):
         summary = [self._table(found), *cases.tables()]
         for case in found:
             if case.comparison.check:
-                summary.append(replace(case.comparison.check.tables()[0], title=f"Cross-check: {case.label}"))
+                summary.append(replace(case.comparison.tables()[0], title=f"Cross-check: {case.label}"))
         return Outcome(
             analysis=found,
             headline=self._headline(found),

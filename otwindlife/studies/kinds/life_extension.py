@@ -126,7 +126,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign, search
         )
         self._note_idle_keys(result, tower)
-        check, fit = details.comparison.check, result.components[result.governing].crack
+        fit = result.components[result.governing].crack
         currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
@@ -136,7 +136,7 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
                 shown.summary(details)
                 + (search.tables()[:1] if search else [])
                 + cases.tables()
-                + (check.tables() if check else [])
+                + details.comparison.tables()
             ),
             results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
             chapters=lambda: [*shown.chapters(details, currency), *cases.chapters()],

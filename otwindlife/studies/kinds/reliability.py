@@ -105,7 +105,7 @@ class Reliability(ComparingStudy):
             self._headline(life),
             summary=[
                 *self._tables(found),
-                *(compared.check.tables()[:1] if compared.check else []),
+                *compared.tables()[:1],
                 *load_tables(built.loads),
             ],
             results=lambda: self._results(found) | built.results(),

@@ -117,6 +117,12 @@ class AssessmentKeys(TowerKeys):
             inputs = dict.fromkeys(inputs) | {"site": inputs["site"], "components": rows}
         if self.economics:
             assumptions += economics_keys.ASSUMPTIONS
+            stated = self.future.given("cut_in", "cut_out", "stops", "availability") if self.future else []
+            if stated and not next(iter(towers.values())).wind.histories:
+                context.warnings.append(
+                    f"future.{stated[0]} changes the loads, but not the income. Check that economics.annual_energy "
+                    "is the energy of the future."
+                )
         if self.inspections:
             assumptions += inspection_keys.ASSUMPTIONS
         else:

@@ -1,12 +1,12 @@
 """The keys that ask for other methods beside quadrature, and their part of a report."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any
 
 from otwindlife._support import limits
 from otwindlife._support.errors import AnalysisError
-from otwindlife._support.tables import years_text
+from otwindlife._support.tables import Table, years_text
 from otwindlife.limit_states.base import LimitState
 from otwindlife.reliability.alpha_vector import AlphaVector
 from otwindlife.reliability.lifetime import lifetime
@@ -49,13 +49,21 @@ class Comparison:
             found |= {"methods": methods, "crosscheck": verdict | {"years": self.years}}
         return found
 
+    def tables(self) -> list[Table]:
+        """Return the cross-check, with the event that it is about."""
+        if self.check is None:
+            return []
+        first, *others = self.check.tables()
+        event = "in year 1" if self.years == 1 else f"at any time in {self.years} years, so β is no annual index"
+        return [replace(first, note=f"The event is failure {event}. {first.note}"), *others]
+
     def chapters(self, title: str, reference: Lifetime, targets: list[float]) -> list[Chapter]:
         """Return the report's chapter, if any method was asked for."""
         figures, tables, text = [], [], []
         if self.check is not None:
             text.append(f"The index of failure within {years_text(self.years)}, by each method.")
             figures.append(Figure("Each method's index, with its 95 % interval.", self.check.plot))
-            tables += self.check.tables()
+            tables += self.tables()
         if self.alphas:
             first, *others = self.alphas.values()
             draw = partial(first.plot, beside=tuple(others))

@@ -175,7 +175,7 @@ class Model(Section):
         for name, quantile in quantiles.items():
             used[name]["characteristic"] = quantile
         warnings = [f"{name}: {text}" for name, load in loads.items() for text in load.warnings]
-        return Built(state, used, [*self._warnings(state), *warnings], loads)
+        return Built(state, used, [*self._warnings(state), *_coinciding(state, variables), *warnings], loads)
 
     def spelt(self, given: Mapping[str, Any], table: str) -> dict[str, Any]:
         """Return a table by parameter, with its keys checked."""
@@ -233,6 +233,17 @@ class Model(Section):
 def _annual(variables: Mapping[str, ModelVariable]) -> list[str]:
     """Return the variables that are annual maxima by the way they are stated."""
     return [name for name, one in variables.items() if one.given("load", "events_per_year")]
+
+
+def _coinciding(state: UserLimitState, variables: Mapping[str, ModelVariable]) -> list[str]:
+    """Return a warning if the load of an event meets another yearly load in g."""
+    events = [name for name, one in variables.items() if one.given("events_per_year")]
+    if not events or len(state.renewed) < 2:
+        return []
+    return [
+        f"g takes the annual maxima of {checks.listing(state.renewed)} at the same moment, although {events[0]} comes "
+        "only with an event. If the loads add up, that is very cautious. Check each in a case of its own."
+    ]
 
 
 def _statistical(

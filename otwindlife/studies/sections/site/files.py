@@ -47,9 +47,8 @@ class ConditionsKeys(Section):
     columns: dict[str, Column] | None = key(None, 'Other headings of a plain table, such as { ti_mean = "TI" }.')
     decimal: Decimal | None = key(None, "A plain table's decimal mark, if it is ambiguous.")
 
-    @model_validator(mode="before")
     @classmethod
-    def _bare(cls, given: Any) -> Any:
+    def in_full(cls, given: Any) -> Any:
         return {"file": given} if isinstance(given, str) else given
 
     def read(self, context: Context) -> SiteConditions:
@@ -68,9 +67,8 @@ class Anemometer(Section):
     offset: float = key(0.0, "In m/s.", ge=-3, le=3)
     std_factor: float | None = key(None, "The factor on the recorded deviation; by default the slope.", ge=0.3, le=3)
 
-    @model_validator(mode="before")
     @classmethod
-    def _bare(cls, given: Any) -> Any:
+    def in_full(cls, given: Any) -> Any:
         if isinstance(given, list):
             return dict(zip(("slope", "offset"), checks.pair("the line", given), strict=True))
         return given
@@ -114,9 +112,8 @@ class HistoryKeys(Section):
     day_first: bool | None = key(None, "The order of day and month, if it is ambiguous.")
     decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
 
-    @model_validator(mode="before")
     @classmethod
-    def _bare(cls, given: Any) -> Any:
+    def in_full(cls, given: Any) -> Any:
         if isinstance(given, dict) and "file" in given and "files" not in given:
             return {"files" if name == "file" else name: value for name, value in given.items()}
         return {"files": given} if isinstance(given, str | list) else given
