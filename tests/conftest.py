@@ -15,10 +15,17 @@ matplotlib.use("Agg")
 
 @pytest.fixture
 def shared():
+    """For third-party files only, which may not be copied here."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "data").is_dir():
         pytest.skip("the folder of shared data is not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def own_runs():
+    """Three of this project's OpenFAST runs of the NREL 5 MW turbine: seeds of one wind."""
+    return Path(__file__).parent / "stored" / "runs" / "runs.csv"
 
 
 @pytest.fixture(scope="session")

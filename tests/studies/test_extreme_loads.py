@@ -117,10 +117,10 @@ def test_a_resultant_is_formed_at_each_time(study, tmp_path):
     assert found["characteristic"] == pytest.approx(by_hand.characteristic, rel=1e-3)
 
 
-def test_the_blade_root_runs_from_its_files(study, shared):
-    table = (shared / "data/nrel5mw-turbine/runs.csv").as_posix()
-    result = study(f'{EXTREME}load = {{ table = "{table}", channel = "RootMyb1", iec_class = "IIB" }}')
-    stored = otw.extrapolate(otw.nrel5mw_turbine()["RootMyb1"], otw.Climate.weibull(8.5, 0.14))
+def test_the_blade_root_runs_from_its_files(study, own_runs):
+    result = study(f'{EXTREME}load = {{ table = "{own_runs.as_posix()}", channel = "RootMyb1", iec_class = "IIB" }}')
+    runs = [run for run in otw.nrel5mw_turbine()["RootMyb1"].runs if (run.wind_speed, run.sigma_u) == (12, 1.898)]
+    stored = otw.extrapolate(otw.CycleDatabase(runs), otw.Climate.weibull(8.5, 0.14))
     assert result["cases"][0]["beta"] == pytest.approx(beta({"F": stored.distribution}), abs=1e-3)
     assert any("only 3 maxima" in text and "too few seeds" in text for text in result.warnings)
 

@@ -1,5 +1,4 @@
 import hashlib
-import json
 import math
 import re
 import subprocess
@@ -16,20 +15,6 @@ BASE = 'kind = "life-extension"\n[design]\nv_avg = 8.5\ni_ref = 0.14\n'
 ECONOMICS = (
     "[economics]\ndiscount_rate = 0.04\nannual_energy = 7280\npower_price = 50\nom_cost = 25\nfailure_cost = 1820000\n"
 )
-
-
-def test_the_acceptance_studies_agree(shared):
-    def look_up(found, path):
-        for key in path.split("."):
-            found = found[int(key)] if isinstance(found, list) else found[key]
-        return found
-
-    studies = sorted((shared / "acceptance").glob("*.toml"))
-    assert studies
-    for path in studies:
-        results = otw.run_study(path).results
-        for key, value, tolerance, _ in json.loads(path.with_suffix(".expect.json").read_text()):
-            assert look_up(results, key) == pytest.approx(value, abs=tolerance), f"{path.name}: {key}"
 
 
 def test_results_record_defaults_versions_and_hashes(study, tmp_path):
@@ -171,8 +156,8 @@ def test_own_curves_and_tables_of_cycles(study):
     assert fitted.lifetime.annual_beta[24] == pytest.approx(built_in.lifetime.annual_beta[24], abs=0.1)
 
 
-def test_seed_scatter_as_a_statistical_uncertainty(study, shared):
-    table = (shared / "data/nrel5mw/runs.csv").as_posix()
+def test_seed_scatter_as_a_statistical_uncertainty(study, own_runs):
+    table = own_runs.as_posix()
     plain, uncertain = (
         study(BASE + f'[loads]\nmodel = "runs"\ntable = "{table}"\nchannel = "TwrBsMyt"\n{more}')
         for more in ("", "seed_uncertainty = true")

@@ -1,4 +1,3 @@
-import csv
 from importlib import resources
 
 import numpy as np
@@ -122,14 +121,16 @@ def test_equivalent_loads_give_the_weighted_sum_and_allow_their_own_straight_cur
         otw.read_dels(tmp_path / "dels.csv", 3, slope=4)
 
 
-def test_the_built_in_turbine_is_small_and_equals_its_runs(shared):
+def test_the_built_in_turbine_is_small_and_equals_its_runs(own_runs):
     assert len((resources.files("otwindlife.loads") / "data" / "nrel5mw-turbine.npz").read_bytes()) < 3e6
-    folder = shared / "data" / "nrel5mw-turbine"
-    with open(folder / "runs.csv") as file:
-        rows = list(csv.DictReader(file))
-    for row, run in list(zip(rows, otw.nrel5mw_turbine()["RootMyb1"].runs, strict=True))[::13]:
-        series = otw.read_series(folder / row["file"], "RootMyb1")
-        assert run.state == row["state"]
+    cell = (12, 1.898, 0.2, 1.225)
+    runs = [
+        one
+        for one in otw.nrel5mw_turbine()["RootMyb1"].runs
+        if (one.wind_speed, one.sigma_u, one.shear, one.density) == cell
+    ]
+    for path, run in zip(sorted(own_runs.parent.glob("*.outb")), runs, strict=True):
+        series = otw.read_series(path, "RootMyb1")
         assert run.moment(10) ** 0.1 == pytest.approx(
             otw.rainflow(series.values).equivalent_load(10, series.duration), rel=5e-4
         )

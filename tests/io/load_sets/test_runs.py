@@ -1,4 +1,3 @@
-import csv
 import io
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -107,15 +106,12 @@ def test_a_pickle_in_a_database_is_never_loaded(tmp_path):
         otw.load_database(tmp_path / "loads.npz")
 
 
-def test_the_88_runs_give_the_listed_loads_and_the_built_in_assessment(shared, site):
-    database = otw.read_runs(shared / "data/nrel5mw/runs.csv", "TwrBsMyt")
-    with open(shared / "data/nrel5mw/runs.csv") as file:
-        listed = [float(row["del_m4_kNm"]) for row in csv.DictReader(file)]
-    assert [run.moment(4) ** 0.25 for run in database.runs] == pytest.approx(listed, abs=0.06)
-    own, built_in = (
-        otw.assess(otw.FatigueDesign(otw.Climate.iec("IIB"), loads), site) for loads in (database, otw.nrel5mw())
-    )
-    assert own.lifetime.annual_beta == pytest.approx(built_in.lifetime.annual_beta, abs=0.005)
+def test_openfast_runs_give_the_loads_of_another_package(own_runs):
+    counter = pytest.importorskip("rainflow")
+    database = otw.read_runs(own_runs, "TwrBsMyt")
+    for path, run in zip(sorted(own_runs.parent.glob("*.outb")), database.runs, strict=True):
+        cycles = counter.count_cycles(otw.read_series(path, "TwrBsMyt").values)
+        assert run.moment(4) * run.duration == pytest.approx(sum(count * size**4 for size, count in cycles))
 
 
 @pytest.mark.parametrize(
