@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from otwindlife._support.errors import AnalysisError, InputError
 from otwindlife._support.parallel import run_all
 from otwindlife._support.plot_style import Axes
 from otwindlife._support.tables import Table, Tabular, money_format, years_text
+from otwindlife._support.wording.names import variable_list
 from otwindlife.assessment import plots
 from otwindlife.assessment.common_cause import FarmRisk, farm_risk
 from otwindlife.assessment.component import Component, Components, named_components, sorted_out
@@ -28,6 +29,7 @@ from otwindlife.economics.appraisal import target_name
 from otwindlife.economics.cash_flow import Economics, Schedule
 from otwindlife.limit_states.fatigue import NAMES, fatigue_variables
 from otwindlife.limit_states.variables import Variables
+from otwindlife.loads.breakdown import Breakdown
 from otwindlife.reliability.lifetime import lifetime
 from otwindlife.reliability.updating.inspections import Inspection
 from otwindlife.reliability.updating.measurements import Measurement, measured_variables
@@ -52,6 +54,8 @@ class FarmAssessment(Tabular):
     risk : FarmRisk or None
         The number of failures in the farm, and the distribution of its profit.
     warnings : tuple of str
+    breakdown : dict
+        By component, the shares of the damage by state, wind speed and sector, in the turbine with the least life.
 
     See Also
     --------
@@ -72,6 +76,7 @@ class FarmAssessment(Tabular):
     strategies: list[Strategy]
     risk: FarmRisk | None
     warnings: tuple[str, ...]
+    breakdown: Mapping[str, Breakdown] = field(default_factory=dict, kw_only=True)
 
     @property
     def complete(self) -> bool:
@@ -131,10 +136,10 @@ class FarmAssessment(Tabular):
                 rows += [[name, format(value, money)] for name, value in sums.items()]
             short = sum((one.years_left or 0) < risk.period - 1e-9 for one in self.turbines)
             note = (
-                f"If all turbines run for {years_text(risk.period)} more, which takes {short} of them below "
-                f"{self.targets[0]:g}. Shared: {', '.join(risk.shared) or 'nothing'}. "
-                "These figures also learn from the "
-                "other turbines' survival so far, so they are milder than the sums over the turbines."
+                f"All turbines run for {years_text(risk.period)} more. In that time, the index is below "
+                f"{self.targets[0]:g} for {short or 'none'} of them. Shared variables: {variable_list(risk.shared)}. "
+                "These figures also use the survival and the inspections of the other turbines. So they differ from "
+                "the sums over single turbines, and are usually lower."
             )
             tables.append(Table("Risk of the farm", [("Quantity", ""), ("Value", ".3g")], rows, note))
         return [*tables, self._ranking(money)]
@@ -146,7 +151,7 @@ class FarmAssessment(Tabular):
         note = f"Ranked by the years left at β ≥ {self.targets[0]:g}."
         if any(one.appraisal for one in self.turbines):
             columns += [("Best period", ".1f"), ("Profit", money)]
-            note += " The period is the best within them, at the first level of refurbishment."
+            note += " The period is the most profitable one within those years, at the first level of refurbishment."
         if several:
             columns.append(("Governs", ""))
         columns += [("In wakes", ".0%"), ("Status", "")]
@@ -340,19 +345,12 @@ def assess_farm(
     results = [one for chunk in run_all(job, chunks, executor, progress, "Turbines", _failed) for one in chunk]
     results = [replace(one, turbine=given) for one, given in zip(results, turbines, strict=True)]
     warnings = [f"{one.turbine} has no result: {one.error}." for one in results if one.error][:20] + doubts
-    if assessed := [index for index, one in enumerate(results) if not one.error]:
-        worst = tasks[min(assessed, key=lambda index: _rank(results[index]))]
-        usual = site or next(iter(components.values())).design.climate
-        general = {text for one in components.values() for text in one.design.warnings_on(usual)}
-        of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
-        warnings += _by_turbine(of_records)
-        for text in replace(job, economics=None).assessment(worst).warnings:
-            if text not in of_records.get(worst.turbine.name, ()):
-                place = f"For the turbine with the least life ({worst.turbine.name}): "
-                warnings.append(text if text in general else place + text)
+    ends = _ends(replace(job, economics=None), tasks, results)
+    warnings += _turbine_warnings(results, ends, general=_general(components, site))
+    breakdown = {name: part.breakdown for end in ends[:1] for name, part in end.assessment.components.items()}
     plans, risk = [], None
-    if len(assessed) < len(results):
-        warnings.append("The farm's totals are left out, since they would miss a turbine.")
+    if any(one.error for one in results):
+        warnings.append("The farm's totals are left out, because a turbine has no result.")
     else:
         plans = strategies([one.appraisal for one in results if one.appraisal], target_name(targets[0]))
         fallback = min(economics.periods) if economics else min(10.0, room)
@@ -365,11 +363,60 @@ def assess_farm(
             warnings.append(f"There is no distribution of the failures: {error}.")
     if risk and risk.integration_error > 0.03:
         warnings.append(
-            f"The farm's failure probabilities are only good to about {risk.integration_error:.0%}, "
+            f"The farm's failure probabilities have an error of about {risk.integration_error:.0%}, "
             "since they are very "
             "small, or the turbines have little scatter of their own."
         )
-    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)))
+    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)), breakdown=breakdown)
+
+
+def _general(components: dict[str, Component], site: Climate | None) -> set[str]:
+    """Return the warnings that hold whatever the turbine."""
+    usual = site or next(iter(components.values())).design.climate
+    return {text for one in components.values() for text in one.design.warnings_on(usual)}
+
+
+class _End(NamedTuple):
+    """The whole assessment of the turbine with the "least" or the "most" life."""
+
+    which: str
+    name: str
+    assessment: Assessment
+
+
+def _ends(job: _Job, tasks: Sequence[_Task], results: Sequence[TurbineResult]) -> list[_End]:
+    """Assess the turbines at both ends again. Their details take about as long as an assessment of each turbine."""
+    assessed = [index for index, one in enumerate(results) if not one.error]
+    if not assessed:
+        return []
+    worst = min(assessed, key=lambda index: _rank(results[index]))
+    best = max(assessed, key=lambda index: results[index].deterministic_life or 0)
+    chosen = [(worst, "least")] if best == worst else [(worst, "least"), (best, "most")]
+    return [_End(which, tasks[index].turbine.name, job.assessment(tasks[index])) for index, which in chosen]
+
+
+def _turbine_warnings(results: Sequence[TurbineResult], ends: Sequence[_End], general: set[str]) -> list[str]:
+    """Return the warnings on every turbine's cracks and records, and all those of the turbines at both ends."""
+    found = []
+    if cracked := [one.turbine.name for one in results if one.cracked]:
+        found.append(
+            f"A crack was found in {checks.listing(cracked)}. There the deterministic life does not hold, because it "
+            "assumes a detail without a crack. Use the probabilistic life, or repair the crack."
+        )
+    of_records = {one.turbine.name: one.history.warnings for one in results if one.history}
+    found += _by_turbine(of_records)
+    known: set[str] = set()
+    for end, name, assessment in ends:
+        own = [text for text in assessment.warnings if text not in of_records.get(name, ())]
+        for text in (text for text in own if _kind(text) not in known):
+            found.append(text if text in general else f"For the turbine with the {end} life ({name}): {text}")
+        known |= set(map(_kind, own))
+    return found
+
+
+def _kind(warning: str) -> str:
+    """Return a warning without its figures."""
+    return re.sub(r"[^a-z]", "", warning.partition("(")[0])
 
 
 def _by_turbine(warnings: dict[str, tuple[str, ...]]) -> list[str]:
@@ -377,7 +424,7 @@ def _by_turbine(warnings: dict[str, tuple[str, ...]]) -> list[str]:
     kinds: dict[str, dict[str, str]] = {}
     for name, sentences in warnings.items():
         for text in sentences:
-            kinds.setdefault(re.sub(r"[^a-z]", "", text.partition("(")[0])[:40], {})[name] = text
+            kinds.setdefault(_kind(text)[:40], {})[name] = text
     found = []
     for texts in kinds.values():
         (name, text), *others = texts.items()

@@ -108,7 +108,7 @@ def steps(key: str) -> list[str]:
     at = 0
     while at < len(key) or not found:
         if not (step := _STEP.match(key, at)) or len(found) == _DEEPEST:
-            raise InputError("this is no key; write one such as site.i_ref, cases[2].gamma_f or cases[NAME].gamma_f")
+            raise InputError("this is not a key; write one such as site.i_ref, cases[2].gamma_f or cases[NAME].gamma_f")
         found.append(next(filter(None, step.groups())).strip().strip("\"'"))
         at = step.end()
     return found
@@ -154,6 +154,8 @@ class Editor:
                     if rest[0] == "*" or rest[0].isdecimal() or any(map(_is_list, annotations)):
                         raise InputError(f"the file has no list {_name(place)}; add it there, or give the whole list")
                     holder[slot] = {}
+                if len(inner) == 1 and not any(map(_is_list, annotations)):
+                    holder[slot] = inner[0].in_full(holder[slot])
                 self._descend(holder[slot], rest, place, inner, key, value)
                 continue
             if earlier := next((name for one, name in self._done.items() if one[: len(place)] == place), None):

@@ -115,7 +115,13 @@ class Section(Tracked):
     @model_validator(mode="before")
     @classmethod
     def _spell(cls, given: Any) -> Any:
+        given = cls.in_full(given)
         return spelt(given, cls.model_fields) if isinstance(given, dict) else given
+
+    @classmethod
+    def in_full(cls, given: Any) -> Any:
+        """Return the table that a short form, such as a file's name alone, stands for."""
+        return given
 
     @model_validator(mode="after")
     def _said_once(self) -> Self:
@@ -157,7 +163,7 @@ class Marginal(Section):
     cov: float | None = key(None, "The coefficient of variation, as a fraction. 0 makes a constant.", ge=0)
     std: float | None = key(None, "The standard deviation, in place of cov.", ge=0)
     parameters: list[float] | None = key(None, "OpenTURNS's own parameters, in place of mean and scatter.")
-    bias: float = key(1.0, "A factor that the design equation does not see.", gt=0)
+    bias: float = key(1.0, "A factor on the variable in the limit state, but not in the design equation.", gt=0)
 
     @model_validator(mode="before")
     @classmethod

@@ -29,7 +29,7 @@ from otwindlife.wind.turbulence import edges_of
 from otwindlife.wind.wakes import is_waked
 
 _INDEPENDENT = (
-    "Each extreme case is independent of the others and of fatigue, which errs on the safe side. Fatigue damage does "
+    "Each extreme case is independent of the others and of fatigue, which is on the safe side. Fatigue damage does "
     "not lower the strength against extreme loads. The deterministic life is that of fatigue alone."
 )
 
@@ -40,8 +40,8 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
     check_year: Whole | None = key(
         None, "Cross-checks and α are for failure within this year; by default the age.", ge=1, le=limits.YEARS
     )
-    cases: list[Case] = key([], "Extreme cases, as further ways to fail. The years survived count as proof.")
-    campaign: CampaignKeys | None = key(None, "Asks what a load campaign would be worth.")
+    cases: list[Case] = key([], "Extreme cases, as further ways to fail. The years survived are used as evidence.")
+    campaign: CampaignKeys | None = key(None, "Computes the value of a campaign of load measurements.")
 
     RESULTS: ClassVar[dict[str, str]] = (
         tower_keys.RESULTS
@@ -126,17 +126,17 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
             result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign, search
         )
         self._note_idle_keys(result, tower)
-        check, fit = details.comparison.check, result.components[result.governing].crack
+        fit = result.components[result.governing].crack
         currency = self.economics.currency if self.economics else ""
         return Outcome(
             analysis=result,
-            headline=shown.headline(result, details.replacements, self.economics)
+            headline=shown.headline(result, details.replacements, self.economics, has_rules=self.has_rules)
             + (f" {search_sentence(search, self.economics)}" if search else ""),
             summary=lambda: (
                 shown.summary(details)
                 + (search.tables()[:1] if search else [])
                 + cases.tables()
-                + (check.tables() if check else [])
+                + details.comparison.tables()
             ),
             results=lambda: cases.added_to(details.results()) if self.cases else details.results(),
             chapters=lambda: [*shown.chapters(details, currency), *cases.chapters()],

@@ -15,15 +15,15 @@ from otwindlife.report.document import Chapter
 from otwindlife.studies.schema import Target, Whole, key
 from otwindlife.studies.sections import economics as economics_keys
 from otwindlife.studies.sections import inspections as inspection_keys
-from otwindlife.studies.sections.components import ComponentKeys
+from otwindlife.studies.sections.components import ComponentKeys, not_reached
 from otwindlife.studies.sections.economics import EconomicsKeys
 from otwindlife.studies.sections.evidence.measurements import MeasurementKeys
 from otwindlife.studies.sections.inspections import Crack, Finding
-from otwindlife.studies.sections.site_wind import GivenByHours
 from otwindlife.studies.sections.sized_tower import Tower
 from otwindlife.studies.sections.tower import TowerKeys
 from otwindlife.studies.sections.wind import Future
 from otwindlife.studies.study import Context
+from otwindlife.wind.climate import GivenByHours
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ class AssessmentKeys(TowerKeys):
     """The keys of an assessment, of one turbine or of a farm."""
 
     horizon: Whole = key(60, "The last year to compute, from commissioning.", ge=1, le=limits.YEARS)
-    targets: list[Target] = key([3.3, 3.1], "Annual indices; the first leads the report.", min_length=1, max_length=10)
+    targets: list[Target] = key(
+        [3.3, 3.1], "Target annual indices. The report's verdict uses the first.", min_length=1, max_length=10
+    )
     future: Future | None = key(None, "What changes from the present age on.")
     economics: EconomicsKeys | None = key(None, "Without it, the study gives lives and no profits.")
     components: list[ComponentKeys] = key([], "Components in series; by default one.", max_length=limits.COMPONENTS)
@@ -92,16 +94,21 @@ class AssessmentKeys(TowerKeys):
             with located(places[name]):
                 keys[name] = reduce(lambda common, one: one.over(common), changes, cast(TowerKeys, self))
                 keys[name].loads.announce(context)
+        context.warnings += not_reached(self, listed, self.components)
         towers: dict[str, Tower] = {}
         for name, one in keys.items():
             with located(places[name]) if listed else nullcontext():
                 wind = next((tower.wind for tower in towers.values()), None)
                 towers[name] = one.tower(context, self.future, wind, self.targets[0], turbines)
         if len({isinstance(one.design.climate, GivenByHours) for one in towers.values()}) > 1:
-            raise InputError("some components have runs with their hours, and some do not; assess them in two studies")
+            raise InputError("some components have runs with stated hours, and some do not; assess them in two studies")
         assumptions = list(dict.fromkeys(text for tower in towers.values() for text in tower.assumptions))
         inputs = next(iter(towers.values())).inputs
         components = {name: self._component(name, tower, listed.get(name, [])) for name, tower in towers.items()}
+        priced = {checks.fold(one.part or name) for name, one in components.items() if one.replacement_cost is not None}
+        for entry in self.components:
+            if checks.fold(entry.peek("part") or entry.name) not in priced:
+                entry.no_effect("part", reason="without a replacement_cost for that part")
         if listed:
             own = {
                 name: {"replacement_cost": one.replacement_cost, "part": one.part} for name, one in components.items()
@@ -110,12 +117,23 @@ class AssessmentKeys(TowerKeys):
             inputs = dict.fromkeys(inputs) | {"site": inputs["site"], "components": rows}
         if self.economics:
             assumptions += economics_keys.ASSUMPTIONS
+            stated = self.future.given("cut_in", "cut_out", "stops", "availability") if self.future else []
+            if stated and not next(iter(towers.values())).wind.histories:
+                context.warnings.append(
+                    f"future.{stated[0]} changes the loads, but not the income. Check that economics.annual_energy "
+                    "is the energy of the future."
+                )
         if self.inspections:
             assumptions += inspection_keys.ASSUMPTIONS
         else:
             self.refuse(["crack"], "without [[inspections]]")
             inputs = inputs | {"crack": None}
         return Parts(towers, components, assumptions, inputs)
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether the future has stated stops or curtailments."""
+        return bool(self.future and self.future.rules)
 
     def age_warnings(self, parts: Parts) -> list[str]:
         """Return a warning if a history ends at an age that is not stated."""
@@ -143,7 +161,4 @@ class AssessmentKeys(TowerKeys):
         if any(checks.fold(one.component or name) == checks.fold(name) for one in self.inspections):
             with located("crack"):
                 crack = (stated("crack") or self.crack).arguments()
-        if not any(one.given("replacement_cost") for one in self.components):
-            for one in changes:
-                one.no_effect("part", reason="without a replacement_cost")
         return Component(tower.design, crack=crack, replacement_cost=stated("replacement_cost"), part=stated("part"))

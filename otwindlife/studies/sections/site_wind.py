@@ -11,7 +11,7 @@ from otwindlife._support import checks
 from otwindlife._support.errors import InputError, located
 from otwindlife.studies.sections.wind import LINE_KEYS, SPEED_KEYS, Future, Neighbour, Site, Wind
 from otwindlife.studies.study import Context
-from otwindlife.wind.climate import Climate
+from otwindlife.wind.climate import Climate, GivenByHours
 from otwindlife.wind.conditions import PRODUCTION
 from otwindlife.wind.measured.records import MeasuredSite
 from otwindlife.wind.recorded.climate import RecordedClimate
@@ -22,13 +22,6 @@ from otwindlife.wind.turbulence import equivalent_i_ref
 from otwindlife.wind.wakes import with_wakes
 
 _WEIBULL_KEYS = (*SPEED_KEYS, "weibull_k")
-
-
-class GivenByHours(Climate):
-    """Stands in for a wind that runs with their hours do not need."""
-
-    def __str__(self) -> str:
-        return "as the hours of the runs give it"
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,9 @@ class FutureChanges:
         later = self.later
         wind = later.inherit(dict(self.known) or self.site.record(include=set(Wind.model_fields)))
         if isinstance(climate, RecordedClimate):
-            later.refuse([*_WEIBULL_KEYS, *LINE_KEYS, "availability"], "beside a history, whose mean year goes on")
+            later.refuse(
+                [*_WEIBULL_KEYS, *LINE_KEYS, "availability"], "with a history, whose mean year is used for the future"
+            )
             if later.given("cut_in", "cut_out"):
                 self._note_wider_range(climate)
         elif self.site.given("conditions") and not self.site.given(*SPEED_KEYS):
@@ -161,8 +156,8 @@ class SiteWind:
     @classmethod
     def of_hours(cls, site: Site, later: Future | None) -> "SiteWind":
         """Return the wind of runs that have their hours. Only its rose and its events count."""
-        rose, usual = None if site.rose is None else WindRose(site.rose), Climate.weibull(8.0, 0.14)
-        climate = GivenByHours(usual.speeds, usual.turbulence, events_per_year=site.events_per_year or {}, rose=rose)
+        rose = None if site.rose is None else WindRose(site.rose)
+        climate = GivenByHours.of(events_per_year=site.events_per_year or {}, rose=rose)
         return cls(site.model_copy(update={"neighbours": []}), climate, later, rose)
 
     @property
@@ -188,7 +183,7 @@ class SiteWind:
             if climate is not None and (running := climate.time_in(PRODUCTION, np.array([0.0, 100.0]))[0]) < 0.25:
                 found.append(
                     f"The turbine {when} for only {running:.0%} of the time. Check availability, stops, cut_in and "
-                    "cut_out." + ("" if self.histories else " The annual energy does not follow them.")
+                    "cut_out." + ("" if self.histories else " The annual energy is not adjusted for this.")
                 )
         return found
 

@@ -23,7 +23,7 @@ from otwindlife.studies.sections.strength import CrossSection, Fatigue
 from otwindlife.studies.sections.wind import CALIBRATED, Design, Future, Site, Wind
 from otwindlife.studies.study import Context
 from otwindlife.targets.sizes import size_by_reliability
-from otwindlife.wind.climate import Climate
+from otwindlife.wind.climate import Climate, GivenByHours
 from otwindlife.wind.turbulence import NormalTurbulence
 
 ASSUMPTIONS = ("Fatigue follows Miner's rule at one detail, in the operating states that the loads have.", INDEPENDENT)
@@ -88,8 +88,8 @@ class TowerKeys(Section):
         site = self.site.filled(basis)
         with located("loads"):
             by_hours = self.loads.by_hours(context, self.fatigue)
+            by_hours = by_hours and self._keeps_hours(context, future)
         if by_hours:
-            self._require_one_climate(future)
             wind = wind or SiteWind.of_hours(site, future)
             climate = basis.operated(wind.climate.characteristic())
         else:
@@ -122,9 +122,7 @@ class TowerKeys(Section):
         if wind.histories:
             design = self._with_long_term(design, wind, warnings)
             if not basis.has_wind:
-                warnings.append(
-                    "[design] gives no wind, so the design years count against a wind like the recorded one."
-                )
+                warnings.append("[design] gives no wind, so the design wind is assumed to be like the recorded wind.")
         self._note_idle_tables(basis, by_hours)
         inputs: dict[str, Any] = {
             "design": basis.record() | {"safety_factor": design.safety_factor, "fatigue_factor": design.fatigue_factor},
@@ -152,15 +150,19 @@ class TowerKeys(Section):
             )
         basis.climate(basis.model)  # a missing wind is the design's fault, not the site's
 
-    def _require_one_climate(self, future: Future | None) -> None:
-        """Runs with their hours cannot be carried to another wind, so refuse a study that would need that."""
+    def _keeps_hours(self, context: Context, future: Future | None) -> bool:
+        """Hours cannot be carried to another wind. If the study needs that, only runs on a grid of winds can serve."""
         carried = getattr(self.loads, "holds_for", "design") == "design" or self.section is None
         for name, table in (("site", self.site if carried else None), ("future", future)):
             if table is not None and (stated := table.given(*Site.WIND)):
+                loads = self.loads.read(context, self.fatigue, {})
+                if isinstance(loads, CycleDatabase) and loads.without_hours():
+                    return False
                 raise InputError(
-                    f"{name}.{stated[0]} cannot change runs that have their hours, since they hold for one climate. "
+                    f"{name}.{stated[0]} cannot change runs with stated hours, which are valid for one climate only. "
                     'Remove it, or give the hours on the site, with loads.holds_for = "site" and a [section]'
                 )
+        return True
 
     def _design(
         self, context: Context, basis: Design, climate: Climate, site: Climate
@@ -169,6 +171,8 @@ class TowerKeys(Section):
         given, curve = given_variables(self.variables), self.fatigue.sn_curve()
         with located("loads"):
             loads = self.loads.read(context, self.fatigue, {"design": climate, "site": site})
+            if isinstance(loads, CycleDatabase) and loads.by_hours and not isinstance(site, GivenByHours):
+                loads = loads.without_hours() or loads
             counted = loads.at_slopes(curve.slopes) if isinstance(loads, CycleDatabase | SectionLoads) else None
             loads = counted or loads
             counted = counted.worst_point(site.characteristic()) if isinstance(counted, SectionLoads) else counted
@@ -236,8 +240,8 @@ class TowerKeys(Section):
             cov = max(long_term_cov(design, copy(history), scatter) for history in wind.histories)
         if scatter is None and len(wind.histories[0].years) < 5:
             warnings.append(
-                "X_rate comes from the scatter of fewer than five years, which is itself uncertain. If a longer wind "
-                "record is at hand, give the COV of one year's damage as long_term."
+                "The uncertainty of a short history (X_rate) is estimated from fewer than five years, so it is "
+                "imprecise. If you have a longer wind record, give the COV of one year's damage as long_term."
             )
         rate = fatigue_variables({"X_rate": Variable(cov=cov)})["X_rate"]
         return replace(design, variables=Variables({**variables, "X_rate": rate}))
@@ -256,7 +260,7 @@ class TowerKeys(Section):
         if by_hours:
             for table in (self.design, self.site):
                 table.no_effect(
-                    *Site.WIND, "iec_class", "turbulence", "deterministic", reason="on runs that have their hours"
+                    *Site.WIND, "iec_class", "turbulence", "deterministic", reason="on runs with stated hours"
                 )
         if self.site.peek("turbulence") != "lognormal":
             self.site.no_effect("mean_offset", reason='unless turbulence = "lognormal"')
@@ -266,7 +270,9 @@ class TowerKeys(Section):
             sizes = ["thickness", "thickness_exponent", "log_a"]
             if not isinstance(self.fatigue.peek("detail"), str):
                 sizes.append("detail")
-            self.fatigue.no_effect(*sizes, reason="on the lives without a [section]: the size follows the strength")
+            self.fatigue.no_effect(
+                *sizes, reason="on the lives without a [section]: the size is adjusted to the strength"
+            )
 
 
 def _share_uses(result: TowerKeys, sources: list[Section]) -> None:
