@@ -43,7 +43,7 @@ def write_farm(folder: Path, turbines: int, records: int = 500_000, *, one_table
 def _in_turns(study: Path, reader: str, records: Path) -> tuple[Cost, Cost]:
     """Return our cost and that of pandas. The two take turns, so that a busy spell of the machine meets both."""
     ours, theirs = zip(
-        *((cost(RUN, study, repeats=1), cost(reader, records, repeats=1)) for _ in range(2)), strict=True
+        *((cost(RUN, study, repeats=1), cost(reader, records, repeats=1)) for _ in range(3)), strict=True
     )
     return min(ours), min(theirs)
 
