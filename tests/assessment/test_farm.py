@@ -159,4 +159,4 @@ def test_a_shared_variable_must_exist_and_a_rough_integral_says_so(design, site)
     assert found.risk.integration_error == pytest.approx(
         abs(found.risk.expected_failures / found.risk.expected_alone - 1)
     )
-    assert any("only good to" in warning for warning in found.warnings) == (found.risk.integration_error > 0.03)
+    assert any("have an error of" in warning for warning in found.warnings) == (found.risk.integration_error > 0.03)

@@ -33,8 +33,8 @@ def test_a_plan_never_inspects_in_the_year_of_an_inspection_done(study):
     poor = '[[inspections]]\nyear = 30\ndetected = false\npod = { model = "exponential", mean = 500 }\n'
     result = study(f"{INSPECTION}{poor}[plan]\n{COSTS}")
     assert (result["plan"]["years"], result["plan"]["holds_until"]) == ([], 30)
-    assert "No plan of inspections holds 3.3 in year 31" in result["headline"]
-    assert warned(result, "Year 30 has its inspection already")
+    assert "No plan of inspections keeps the index at or above 3.3 in year 31" in result["headline"]
+    assert warned(result, "Year 30 already has an inspection")
     assert study(f"{INSPECTION}[plan]\nstart = 30\n{COSTS}")["plan"]["years"][0] == 30
 
 

@@ -97,7 +97,7 @@ def test_a_key_takes_the_place_of_another_way_to_say_it(study):
         (["--set", "cases[1].gamma_f=1,3"], "give a number"),
         (["--set", "cases[0].gamma_f=1.3"], "a number from 1 to 2"),
         (["--set", "cases.gamma_f=1.3"], "one of the names DLC6.1, In use"),
-        (["--set", "cases[1]..x=1"], "this is no key"),
+        (["--set", "cases[1]..x=1"], "this is not a key"),
         (["--set", "methods[1]=form"], "the file has no list methods"),
         (["--set", "kind.x=1"], "with no keys in it"),
         (["--set", "methods=[form]"], "not valid TOML"),

@@ -84,7 +84,7 @@ def test_keys_without_effect_are_named(run):
         ("reliability", "", ("0.98", "98"), "variables.S.characteristic"),
         ("reliability", "", ('["S"]', '["Q"]'), "renewed"),
         ("calibration", 'factors = ["gamma"]', ("", ""), "Did you mean 'gamma_f'"),
-        ("calibration", 'factor = "k"', ("", ""), "no partial factor"),
+        ("calibration", 'factor = "k"', ("", ""), "not a partial factor"),
         ("calibration", 'factor = "gamma_f"\ncases = [{ material = "frp" }]', ("", ""), "material has no effect"),
         ("calibration", 'factor = "gamma_f"\ncases = [{ parameters = { c = 1 } }]', ("", ""), r"cases\[1\].*'c'"),
         ("calibration", 'factor = "gamma_f"\nbounds = { gamma_f = [2, 1] }', ("", ""), "upper bound"),

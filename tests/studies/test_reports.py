@@ -117,7 +117,7 @@ def test_every_built_in_variable_has_a_name():
         ('fatigue.knee = "fixed"', "SN curve", "The knee is fixed"),
         ('fatigue.curve = "linear"', "SN curve", "K * S^(-m) "),
         ('fatigue.curve = "bilinear-cutoff"', "SN curve", "S < S_cut"),
-        ("design.fatigue_factor = 3", "Design equation in fatigue", "F_d * T"),
+        ("design.fatigue_factor = 3", "Design equation in fatigue", "DFF * T"),
         ("design.annual_beta = 3.4", "Design equation in fatigue", "beta(T) == 3.4"),
         ('design.turbulence = "unknown"', "Design equation in fatigue", "full distribution"),
         ('site.deterministic = "full"', "Deterministic life", "full distribution"),
@@ -159,7 +159,7 @@ def test_the_printed_equations_give_the_size_and_the_life(tmp_path):
         'fatigue = { curve = "linear", slope = 4, ultimate_load = 10000 }'
     )
     result = otw.run_study(tmp_path / "s.toml")
-    labels = ("Safety factor γ", "Fatigue factor F_d", "Design life T, years", "Slope m of the SN curve")
+    labels = ("Safety factor γ", "Design fatigue factor DFF", "Design life T, years", "Slope m of the SN curve")
     gamma, factor, life, slope = (float(sources(result)[label][0]) for label in labels)
     strength = 10 ** float(sources(result)["Characteristic log K, for MPa"][0])
     ranges = {2000 / (1 - 500 / 1e4): 1e8 / 25, 5000 / (1 - 800 / 1e4): 3e7 / 25}
@@ -211,3 +211,39 @@ def test_an_assessments_report_does_not_wait_for_matplotlib(tmp_path):
     code = "import sys, otwindlife.cli as cli; cli.main(['run', 's.toml']); sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, check=False).returncode == 0
     assert (tmp_path / "s-results/report.html").exists()
+
+
+def test_a_life_that_needs_rules_says_so_and_the_method_gives_them():
+    changes = {"future.search": False, "future.rules": [{"speeds": [12, 100], "sector": [255, 285]}]}
+    ruled, free = otw.run_study(EXAMPLES / "history.toml", changes=changes), example("history")
+    assert "rules for stops or curtailment are followed" in ruled.headline
+    assert "are followed" not in free.headline
+    assert "stop from 12 m/s up, in wind from 255° to 285°" in formulas(ruled)["Rules for the future"]
+    assert "Search for rules" in formulas(free).keys() - formulas(ruled).keys()
+    assert "U == 1.01 * U_recorded + 0.1" in formulas(free)["Turbulence on the site"]
+    assert all(mathml(formula) for step in equations(_record(ruled)) for formula in step.formulas)
+
+
+def test_the_printed_equation_gives_the_scatter_of_a_short_history():
+    result = otw.run_study(EXAMPLES / "history.toml", changes={"future.search": False, "fatigue.curve": "linear"})
+    assert "ln(1 + COV_rate^2) == ln(1 + COV_year^2 / Y) / m_e^2" in formulas(result)["Short history"]
+    years = sum(one["coverage"] * one["length"] for one in result["history"]["years"])
+    cov = result["inputs"]["variables"]["X_rate"]["std"]
+    assert math.log1p(cov**2) == pytest.approx(math.log1p(0.15**2 / years) / 4**2)
+
+
+def test_a_farm_shows_the_damage_of_the_turbine_with_the_least_life(tmp_path):
+    turbines = '{ name = "west", x = 0, y = 0 }, { name = "east", x = 400, y = 0, i_ref = 0.16 }'
+    (tmp_path / "s.toml").write_text(
+        f'kind = "farm"\ndesign.iec_class = "IIB"\nfarm.rotor_diameter = 100\nturbines = [{turbines}]'
+    )
+    text = words(otw.run_study(tmp_path / "s.toml").write(tmp_path / "out"))
+    assert "These shares are for turbine east" in text
+    assert "The worst wind direction is around 270°" in text
+    assert "Damage by wind speed" in text
+
+
+def test_a_grid_says_what_its_study_does_not_assess(tmp_path):
+    (tmp_path / "s.toml").write_text(LIFE)
+    grid = otw.run_grid(tmp_path / "s.toml", {"site.i_ref": [0.12, 0.13]})
+    assert words(grid.write(tmp_path / "out")).count("Extreme loads, corrosion and wear.") == 1

@@ -49,13 +49,13 @@ def test_a_turbine_without_records_is_refused_unless_another_stands_in(files, st
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ("site.neighbours = [{ distance = 5, direction = 0 }]", "records hold the wakes"),
+        ("site.neighbours = [{ distance = 5, direction = 0 }]", "records include the wakes"),
         ("site.availability = 0.9", "says when the turbine ran"),
         ("site.events_per_year = { start = 10 }", "count each start"),
         ("site.age = 0.01", "Give the age at the last record"),
         ("future.rules = [{ sector = [0, 30] }]", "needs the wind direction"),
         ("future.rules = [{ power = 0.5 }]", "give load"),
-        ("future.v_avg = 9", "beside a history"),
+        ("future.v_avg = 9", "with a history"),
     ],
 )
 def test_what_the_records_contradict_is_refused(files, study, more, words):

@@ -97,7 +97,7 @@ def test_runs_with_hours_need_no_wind_and_refuse_another(study):
     damage = 3600 * (5000 * 2**3 + 3000 * 6**3) * 1.25**3 / 1e12
     assert study(text).analysis.deterministic_life == pytest.approx(1 / damage, rel=1e-4)
     for more in ("[site]\nv_avg = 9", "[future]\navailability = 0.5"):
-        with pytest.raises(otw.InputError, match="hold for one climate"):
+        with pytest.raises(otw.InputError, match="valid for one climate"):
             study(text + more)
     assert said(study(text + 'holds_for = "site"\n[site]\nv_avg = 9'), "site.v_avg has no effect")
 
@@ -119,10 +119,10 @@ def test_fit_alpha_shows_what_it_does_to_the_life(study):
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        (RUNS + 'channel = "Mx"', ("28 m/s get no time",)),
+        (RUNS + 'channel = "Mx"', ("28 m/s are not used",)),
         ("[site]\nrose = [1, 2, 3, 4]", ("site.rose has no effect",)),
         ("[site]\nstops = [[30, 35]]", ("site.stops has no effect",)),
-        ("[site]\nshear = 0.3", ("cannot respond to shear",)),
+        ("[site]\nshear = 0.3", ("do not depend on shear",)),
         (TURBINE + 'channel = "TwrBsMyt"\n[site]\nevents_per_year = { trip = 5 }', ("events_per_year", "trip")),
         ("[site]\navailability = 0\n" + MONEY, ("0% of the time", "availability")),
         ("[site]\nage = 2\n" + MONEY, ("within the design life",)),

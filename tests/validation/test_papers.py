@@ -40,7 +40,7 @@ def test_no_further_row_leans_on_a_reason(result):
     assert used == [
         {},
         {"class": 7, "mean": 1, "rounded": 2},
-        {"α(U)": 1, "almost": 2, "noise": 3, "unknown": 1, "period": 20, "sum": 17},
+        {"κ(U)": 1, "almost": 2, "noise": 3, "unknown": 1, "period": 20, "sum": 17},
         {"lines": 1, "year": 4, "slopes": 1, "spectrum": 2},
         {"noise": 10, "approx": 5, "slip": 1, "income": 6, "almost": 1},
     ]

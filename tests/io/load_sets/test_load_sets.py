@@ -103,7 +103,7 @@ def test_a_wind_channel_gives_bins_and_levels_without_a_table(tmp_path):
     assert [run.wind_speed for run in loads.runs] == [8, 8, 8, 10, 10]
     assert [run.sigma_u for run in loads.runs] == pytest.approx([1.031, 1.031, 2, 1, 2], rel=2e-3)
     write_run(tmp_path / "start.csv", 12, 0)
-    with pytest.raises(otw.InputError, match=r"start\.csv.*no turbulent wind"):
+    with pytest.raises(otw.InputError, match=r"start\.csv.*not turbulent wind"):
         otw.read_load_set(files=tmp_path / "*.csv", channels=["Mx"], wind_channel="wind")
 
 

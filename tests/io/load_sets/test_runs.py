@@ -103,7 +103,7 @@ def test_a_pickle_in_a_database_is_never_loaded(tmp_path):
     buffer = io.BytesIO()
     np.savez(buffer, header=np.array([{"format": 1}], dtype=object))
     (tmp_path / "loads.npz").write_bytes(buffer.getvalue())
-    with pytest.raises(otw.InputError, match="no cycle database"):
+    with pytest.raises(otw.InputError, match="not a cycle database"):
         otw.load_database(tmp_path / "loads.npz")
 
 

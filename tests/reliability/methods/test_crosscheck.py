@@ -110,7 +110,7 @@ def test_a_hundred_dimensions():
 def test_degenerate_weights_in_a_hundred_dimensions_do_not_carry_the_verdict():
     problem = event(total("{}^2", 100) + " - 62", 100)
     check = crosscheck(problem, methods=["importance", "subset"], seed=1, budget=12_000)
-    assert "degenerate" in warned(check, "importance")
+    assert "only a few points" in warned(check, "importance")
     assert (check.source, check.methods["importance"].beta) == ("subset", None)
     assert check.beta == pytest.approx(-ndtri(stats.chi2.cdf(62, 100)), abs=0.1)
 

@@ -59,12 +59,11 @@ def _extreme(part: Part) -> Iterator[Equation]:
         "characteristic values. δ and each X are model uncertainties."
     )
     yield Equation("Limit state under extreme load", (formula,), text)
-    load = "its mean" if case["load_case"] == "gravity" else "its 98 % quantile"
-    if case.get("events_per_year"):
-        load = load.replace("its", "the") + " of the load of one event"
+    load = "the mean" if case["load_case"] == "gravity" else "the 98 % quantile"
+    load += " of the load of one event" if case.get("events_per_year") else " of F"
     text = (
         "This gives the size z. γ_{m} is the material factor, γ_{n} the consequence factor, and γ_{f} the load factor. "
-        f"R_{{k}} is the 5 % quantile of the strength. The characteristic load is {load}."
+        f"R_{{k}} is the 5 % quantile of the strength. F_{{k}} is {load}."
     )
     typhoon = case.get("eta") not in (None, 1)
     formula = "z == gamma_m * gamma_n * gamma_f" + (" * eta" if typhoon else "")
