@@ -54,6 +54,8 @@ class FarmAssessment(Tabular):
     risk : FarmRisk or None
         The number of failures in the farm, and the distribution of its profit.
     warnings : tuple of str
+    breakdown : dict
+        By component, the shares of the damage by state, wind speed and sector, in the turbine with the least life.
 
     See Also
     --------
@@ -74,8 +76,7 @@ class FarmAssessment(Tabular):
     strategies: list[Strategy]
     risk: FarmRisk | None
     warnings: tuple[str, ...]
-    _breakdown: Mapping[str, Breakdown] = field(default_factory=dict, kw_only=True)
-    """For the report: where the damage of each component comes from, in the turbine with the least life."""
+    breakdown: Mapping[str, Breakdown] = field(default_factory=dict, kw_only=True)
 
     @property
     def complete(self) -> bool:
@@ -366,7 +367,7 @@ def assess_farm(
             "since they are very "
             "small, or the turbines have little scatter of their own."
         )
-    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)), _breakdown=breakdown)
+    return FarmAssessment(results, targets, horizon, plans, risk, tuple(dict.fromkeys(warnings)), breakdown=breakdown)
 
 
 def _general(components: dict[str, Component], site: Climate | None) -> set[str]:

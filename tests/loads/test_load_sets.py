@@ -109,8 +109,8 @@ def test_shear_that_goes_with_the_turbulence_is_not_taken_for_its_effect():
     design = otw.FatigueDesign(WIND, otw.CycleDatabase(runs))
     assert moment(runs, changed(shear=0.3)) == pytest.approx(moment(production()))
     warnings = " ".join(design.warnings_on(changed(shear=0.3)))
-    assert "taken as seeds" in warnings
-    assert "cannot respond to shear" in warnings
+    assert "treated as seeds" in warnings
+    assert "do not depend on shear" in warnings
 
 
 def test_a_left_out_level_shows_the_bend_between_its_neighbours():

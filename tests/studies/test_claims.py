@@ -71,7 +71,7 @@ def test_a_structure_that_is_past_its_life_is_told_so(study):
 def test_the_fourth_step_passes_on_its_warnings(study):
     short = DECISION.replace("required_life = 25", "required_life = 22")
     result = study(f"{short}[probabilistic]\ncost = 1\ncrack = {{ slope = 8 }}")
-    assert warned(result, "The fourth step: The crack model misses")
+    assert warned(result, "The fourth step: The crack model's annual index differs")
     assert warned(result, "[probabilistic] does not give inspection_cost")
     assert warned(result, "equally likely")
 

@@ -53,7 +53,7 @@ def test_a_resistance_factor_falls_as_the_target_rises():
 def test_factors_that_cannot_be_told_apart_or_are_none_are_refused():
     with pytest.raises(otw.InputError, match="do not determine"):
         otw.calibrate(situations("phi", "gamma_g", "gamma_q"))
-    with pytest.raises(otw.InputError, match="'a' is no partial factor"):
+    with pytest.raises(otw.InputError, match="'a' is not a partial factor"):
         otw.Situation(state(0.5), {"a": 0.5})
 
 

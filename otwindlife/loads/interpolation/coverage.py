@@ -45,8 +45,8 @@ def coverage_of(
         extrapolated += part
         if part > 0.1:
             warnings.append(
-                f"{100 * part:.0f} % of the damage comes from turbulence {words} simulated level, where the last "
-                f"power law is continued. Add runs with {more} turbulence."
+                f"{100 * part:.0f} % of the damage comes from turbulence {words} simulated level, where the damage "
+                f"is extrapolated as a power law. Add runs with {more} turbulence."
             )
     events = tuple(state.name for state in states if isinstance(state, CountedState) and state.runs[0].is_event)
     return Coverage(min(extrapolated, 1.0), missing, tuple(warnings), outside=outside, events=events)

@@ -86,7 +86,7 @@ def _damage(result: FarmAssessment) -> list[Chapter]:
     if worst is None or worst.governing is None:
         return []
     which = f"These shares are for turbine {worst.turbine.name}, which has the least life."
-    return [replace(one, text=[which, *one.text]) for one in damage_chapter(result._breakdown, worst.governing)]
+    return [replace(one, text=[which, *one.text]) for one in damage_chapter(result.breakdown, worst.governing)]
 
 
 def design_chapters(chapters: list[Chapter]) -> list[Chapter]:

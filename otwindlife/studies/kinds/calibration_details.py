@@ -153,6 +153,8 @@ class Details:
         enough = Table("COV at which the present factors are enough", [("Situation", ""), (heading, ".3f")], rows, note)
         lines = {name: (self.covs, values) for name, values in factors.items()}
         figure = Figure(
-            "What a smaller uncertainty is worth.", partial(plots.factors_against_cov, lines, heading), wide=True
+            "The calibrated factors, as the uncertainty of one variable changes.",
+            partial(plots.factors_against_cov, lines, heading),
+            wide=True,
         )
         return Chapter("Factor against uncertainty", figures=[figure], tables=[table, enough])

@@ -199,7 +199,10 @@ def _maps(policy: Policy) -> list[PolicyMap]:
 def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
     figures = [
         Figure("What to do, by what the first two steps show.", policy.plot),
-        Figure("What the policy may bring.", partial(plots.outcome, *policy.outcome_curve, policy.expected_value)),
+        Figure(
+            "The distribution of the outcome under the best policy.",
+            partial(plots.outcome, *policy.outcome_curve, policy.expected_value),
+        ),
     ]
     drawn = [
         Figure(_MAP_CAPTIONS[name], partial(found.plot, quantity=name))
@@ -222,7 +225,10 @@ def _chapters(policy: Policy, maps: list[PolicyMap]) -> list[Chapter]:
 def _probabilities(policy: Policy) -> Chapter:
     problem, lives = policy.problem, policy.problem.lives
     chances = {year: lives.chances[group].sum() for year, group in lives.by_year(4 * problem.required_life).items()}
-    figure = Figure("The preliminary life, over the prior.", partial(plots.lives, chances, problem.required_life))
+    figure = Figure(
+        "The distribution of the preliminary life, before any analysis.",
+        partial(plots.lives, chances, problem.required_life),
+    )
     columns = [("Preliminary life, years", ""), ("Probability", ".4f"), ("Detailed analysis verifies", ".4f")]
     rows = [[policy.label(year), chance, found[VERIFIED]] for year, (chance, found) in problem.observations.items()]
     tables = [Table("What the analyses may find", columns, rows)]

@@ -157,4 +157,5 @@ def _plan_in_words(plan: InspectionPlan) -> str:
     if len(plan.years) > 8:
         years += " and more"
     end = f"to year {plan.holds_until}" if plan.feasible else f"only to year {plan.holds_until}"
-    return f"Inspecting after year {years} holds {plan.target:g} {end}, assuming that nothing is found."
+    kept = f"keeps the index at or above {plan.target:g} {end}"
+    return f"Inspecting after year {years} {kept}, assuming that nothing is found."

@@ -218,7 +218,8 @@ class TowerKeys(Section):
         if basis.annual_beta is not None:
             warnings.append(
                 f"The size comes from annual_beta, and implies a safety factor of {implied:.3f}. Any deterministic "
-                f"life uses the edition's {design.safety_factor:g}, so as designed it differs from the design life."
+                f"life uses the edition's {design.safety_factor:g}, so it differs from the design life even in the "
+                "design wind."
             )
             return sized
         if basis.safety_factor == CALIBRATED:

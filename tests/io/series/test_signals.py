@@ -62,7 +62,7 @@ def test_lost_samples_and_stacked_sensors_are_no_rounding(read):
     kept = np.random.default_rng(2).random(2001) > 0.05
     with pytest.raises(InputError, match="a gap"):
         read(2 * TIME[kept], WAVE[kept])
-    with pytest.raises(InputError, match="stands still"):
+    with pytest.raises(InputError, match="does not advance"):
         read(np.repeat(2 * TIME, 2), np.column_stack([WAVE, LOAD]).ravel(), suffix=".txt")
 
 

@@ -45,8 +45,9 @@ def _merged(parts: Sequence[Part], steps: Callable[[Part], Iterable[Equation]]) 
         for equation in steps(part):
             users.setdefault(equation, []).append(part.name)
     titles = [equation.title for equation in users]
+    between = "; " if any("," in part.name for part in parts) else ", "
     return [
-        equation if len(names) == len(parts) else replace(equation, title=f"{equation.title}: {', '.join(names)}")
+        equation if len(names) == len(parts) else replace(equation, title=f"{equation.title}: {between.join(names)}")
         for equation, names in sorted(users.items(), key=lambda pair: titles.index(pair[0].title))
     ]
 
