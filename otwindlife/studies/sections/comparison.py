@@ -54,7 +54,7 @@ class Comparison:
         if self.check is None:
             return []
         first, *others = self.check.tables()
-        event = "in year 1" if self.years == 1 else f"at any time in {self.years} years, so β is no annual index"
+        event = "in year 1" if self.years == 1 else f"at any time in {self.years} years, so β is not an annual index"
         return [replace(first, note=f"The event is failure {event}. {first.note}"), *others]
 
     def chapters(self, title: str, reference: Lifetime, targets: list[float]) -> list[Chapter]:

@@ -84,7 +84,7 @@ def test_a_calibrated_crack_follows_the_fatigue_curve_and_reports_its_misfit(fit
     assert fit.misfit == pytest.approx(gap, abs=1e-6)
     assert fit.misfit < 0.05
     assert otw.calibrate_crack(design.limit_state(site, site.scaled(turbulence=1.2), 20), 50).misfit < 0.1
-    assert "misses" in otw.calibrate_crack(design.limit_state(site), 50, slope=8).warnings[0]
+    assert "differs from" in otw.calibrate_crack(design.limit_state(site), 50, slope=8).warnings[0]
 
 
 def test_a_plan_holds_the_target_and_inspects_no_earlier_than_needed(fit):
