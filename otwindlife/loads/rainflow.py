@@ -181,7 +181,7 @@ def rainflow_batch(list_of_series: Iterable[ArrayLike]) -> list[Cycles]:
     if isinstance(list_of_series, str | Mapping) or not np.iterable(list_of_series):
         raise InputError("rainflow_batch needs a list of series; give one such as [first.values, second.values]")
     if hasattr(list_of_series, "getDimension") or hasattr(list_of_series, "columns"):  # ot.Sample, DataFrame
-        raise InputError("the rows of a table are times, and no series; give a list of its columns")
+        raise InputError("the rows of a table are times, not series; give a list of its columns")
     return [_cycles(count) for count in count_many(_each(list_of_series), length_hint(list_of_series))]
 
 

@@ -178,7 +178,7 @@ def _exchanged(places: dict[str, exchange.Place], cct: bool) -> SiteConditions:
         for name, east, north in zip(listed, x.tolist(), y.tolist(), strict=True):
             turbines.append(Turbine(name, east, north, wind=tables[name].climate()))
     if not tables:
-        raise InputError("it has no turbine and no mast; fill the form in")
+        raise InputError("it has no turbine and no mast; add at least one")
     has_cct = any(place.summary.get("cct", 1) != 1 for place in places.values())
     return SiteConditions(tables, turbines, tuple(diameters), tuple(warnings), has_cct=has_cct)
 

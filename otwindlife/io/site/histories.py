@@ -165,7 +165,7 @@ def _read(source: Any, columns: RecordColumns, only: str | None) -> tuple[dict[s
                 f"the meaning of some values of the status is unknown: {listed}. List each under running or stopped. "
                 'stopped = ["*"] takes all that are not running'
             )
-        notes.append(f"{unknown.total():,} records have an unknown status, so their power decides: {listed}.")
+        notes.append(f"{unknown.total():,} records have an unknown status, so their power gives the state: {listed}.")
     return pieces, notes, list(spelt.values())
 
 

@@ -14,6 +14,7 @@ from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife.io.site.wind_columns import ONE_TURBULENCE, Column, plan_records, read_wind
 from otwindlife.io.tables.body import Labels
+from otwindlife.wind.measured.screening import is_sentinel
 
 _RUNNING = ("running", "run", "production", "producing", "operating", "operation", "generating", "true", "on")
 _STOPPED = (
@@ -29,7 +30,7 @@ _STOPPED = (
     "false",
     "off",
 )
-_KILOWATTS = {"": 1.0, "kw": 1.0, "w": 1e-3, "mw": 1e3}
+_KILOWATTS = {"kw": 1.0, "w": 1e-3, "mw": 1e3, "kwh": 6.0, "wh": 6e-3, "mwh": 6e3}  # an energy is that of ten minutes
 _GAS_CONSTANT = 287.05  # of dry air, in J/(kg K)
 
 
@@ -100,15 +101,21 @@ class RecordColumns:
         for index, name in enumerate(labels.names):
             if (status := _status(name)) in ("", "nan", "n/a", "#n/a", "na", "null"):
                 continue
-            found = [meaning for meaning, listed in own if status in map(_status, listed)]
-            found += [
-                meaning for meaning, listed in own + usual if any(fnmatchcase(status, _status(p)) for p in listed)
-            ]
+            # A whole name goes first, then a pattern, then a lone *, and last the usual words.
+            for lists, matches in ((own, str.__eq__), (own, _narrowly), (own, fnmatchcase), (usual, str.__eq__)):
+                if found := {meaning for meaning, listed in lists for one in listed if matches(status, _status(one))}:
+                    break
+            if len(found) > 1:
+                raise InputError(f"the status {name!r} matches both running and stopped; list it by its whole name")
             if found:
-                meanings[index] = found[0]
+                meanings[index] = found.pop()
             else:
                 unknown[name] += int(counts[index])
         return meanings[labels.codes]
+
+
+def _narrowly(status: str, pattern: str) -> bool:
+    return pattern != "*" and fnmatchcase(status, pattern)
 
 
 def _status(value: object) -> str:
@@ -117,10 +124,11 @@ def _status(value: object) -> str:
 
 def _kilowatts(table: Any, column: str | int) -> Array:
     index, values = table.find(column), table.numbers(column, gaps=True)
-    in_name = re.search(r"(?<![^\W_])([km]?w)$", table.names[index].casefold())
+    in_name = re.search(r"(?<![^\W_])([km]?wh?)$", table.names[index].casefold())
     unit = checks.fold(table.units[index])
-    factor = _KILOWATTS[in_name[1] if in_name and unit not in ("kw", "w", "mw") else unit if unit in _KILOWATTS else ""]
-    return values if factor == 1 else np.where(values <= -999, np.nan, values * factor)
+    factor = _KILOWATTS.get(unit) if unit else None
+    factor = factor or _KILOWATTS[in_name[1] if in_name else "kw"]
+    return values if factor == 1 else np.where(is_sentinel(values) & (values <= -999), np.nan, values * factor)
 
 
 def _typical(table: Any, column: str | int) -> tuple[Array, float]:
@@ -133,7 +141,9 @@ def _typical(table: Any, column: str | int) -> tuple[Array, float]:
 
 def _kelvins(table: Any, column: str | int) -> Array:
     values, typical = _typical(table, column)
-    if re.fullmatch(r"(?:°|deg)?f|fahrenheit", checks.fold(table.units[table.find(column)])):
+    index = table.find(column)
+    unit = checks.fold(table.units[index]) or re.split(r"[\s_.]", table.names[index].casefold())[-1]
+    if re.fullmatch(r"(?:°|deg)?f|fahrenheit", unit):
         values = (values - 32) / 1.8
     elif 220 < typical < 330:
         values = values - 273.15

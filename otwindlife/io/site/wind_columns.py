@@ -102,7 +102,7 @@ def _intensity_factor(table: Any, column: str | int, values: Array, speeds: Arra
         if not usable.size or 0.02 <= typical * factor <= 0.6:
             return factor
     raise InputError(
-        f"{table.path}: column {column!r} is typically {typical:.3g}, which is no turbulence intensity "
+        f"{table.path}: column {column!r} is typically {typical:.3g}, which is not a turbulence intensity "
         f"{'in its unit' if stated else 'as a fraction or in per cent'}; check the column and its unit"
     )
 

@@ -133,7 +133,7 @@ def settle_dates(
         else:
             readings[tuple(days)] = np.array(days, dtype=np.int64) * _DAY_LENGTH
     if not readings:
-        raise refusal(first_bad, "is no date in the column's order of day and month; correct it, or check day_first")
+        raise refusal(first_bad, "is not a date in the column's order of day and month; correct it, or check day_first")
     options = list(readings.values())
     if len(options) > 1:
         # Records that run through midnight show which field counts the days.

@@ -58,7 +58,7 @@ def find_table(
     if start.startswith(packing.OLD_WORKBOOK):
         raise InputError(f"{path} is an old workbook (xls), or one with a password; save it as xlsx or CSV")
     if sheet is not None:
-        raise InputError(f"{path} is no workbook, so it has no sheet {sheet!r}; leave the sheet out")
+        raise InputError(f"{path} is not a workbook, so it has no sheet {sheet!r}; leave the sheet out")
     if start.startswith(packing.PARQUET):
         with packing.opened(path) as file:
             packed = file.read(len(packing.PARQUET)) != packing.PARQUET

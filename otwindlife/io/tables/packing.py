@@ -63,7 +63,8 @@ def archive_members(path: str | os.PathLike[str]) -> list[str]:
             names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
     if "[Content_Types].xml" in names or "mimetype" in names:  # a document of an office program
         return []
-    return [name for name in names if not name.startswith("__MACOSX/") and PurePosixPath(name).name[0] != "."]
+    names = [name for name in names if not name.startswith("__MACOSX/") and PurePosixPath(name).name[0] != "."]
+    return [name for name in names if PurePosixPath(name).stem.lower() not in ("readme", "license", "licence")] or names
 
 
 def unpacked_blocks(
@@ -83,7 +84,7 @@ def unpacked_blocks(
                 raise too_large
             stream = stack.enter_context(archive.open(entry))
         elif member is not None:
-            raise InputError(f"{path} is no zip archive, so it has no file {member!r}; leave the name out")
+            raise InputError(f"{path} is not a zip archive, so it has no file {member!r}; leave the name out")
         else:
             if start.startswith(GZIP):
                 file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))

@@ -40,7 +40,7 @@ def coverage_warnings(count: int, time: NDArray[np.datetime64] | None) -> list[s
             )
         elif uneven:
             warnings.append(
-                f"A season is thin or counted too often: the records have {', '.join(uneven)}, "
+                f"A season has too few or too many records: the records have {', '.join(uneven)}, "
                 "where each season should have 25 %. Use whole years."
             )
         present = count * period / ((ticks[-1] - ticks[0]) / _MINUTE + period)

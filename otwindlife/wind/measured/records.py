@@ -16,7 +16,7 @@ from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.measured import plots
 from otwindlife.wind.measured.coverage import coverage_warnings
-from otwindlife.wind.measured.screening import CALM, Screening, screen
+from otwindlife.wind.measured.screening import CALM, Screening, about_directions, screen
 from otwindlife.wind.measured.turbulence import ENOUGH, SPEEDS, MeasuredTurbulence, bin_of
 from otwindlife.wind.rose import RoseBySpeed, WindRose, sector_of
 
@@ -298,6 +298,7 @@ def _screening_warnings(records: WindRecords, usable: Screening, dropped: dict[s
     checked = [("speed", usable.speed, len(records)), ("deviation", usable.sigma, count)]
     if records.direction is not None:
         checked.append(("direction", usable.direction, count))
+        warnings += about_directions(records.direction[usable.direction])
     for name, kept, among in checked:
         if kept.sum() < 0.9 * among:
             warnings.append(f"The {name} of {100 - 100 * kept.sum() / among:.0f} % of the records was dropped.")

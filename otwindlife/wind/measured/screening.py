@@ -68,6 +68,20 @@ class _InOrder:
         return found
 
 
+def about_directions(direction: Array) -> list[str]:
+    """Return a warning if nearly all directions lie in one narrow sector, as radians and sector numbers do."""
+    if direction.size < 1000:
+        return []
+    sample = direction[:: direction.size // 20_000 + 1]
+    tens = np.bincount((sample % 360 // 10).astype(int), minlength=36)
+    if max(np.roll(tens, shift)[:4].sum() for shift in range(36)) < 0.95 * sample.size:
+        return []
+    return [
+        "Nearly all the wind comes from one sector of 40°. Check that the direction is in degrees from north, and not "
+        "in radians, a sector's number or the angle to the nacelle. Wakes and rules for a sector depend on it."
+    ]
+
+
 def screen(speed: Array, sigma: Array, direction: Array | None, time: NDArray[np.datetime64] | None) -> Screening:
     """Screen records. A bad speed drops the record; a bad deviation or direction drops only that value."""
     dropped = {}

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
-from otwindlife.wind.measured.screening import is_sentinel, screen
+from otwindlife.wind.measured.screening import about_directions, is_sentinel, screen
+from otwindlife.wind.recorded import doubts
 
 Mask = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
@@ -35,6 +36,8 @@ class Valid:
     """By reason, the records that were left out."""
     mended: dict[str, int]
     """By quantity, the records that lack it and take that of the record before."""
+    warnings: list[str]
+    """Where the columns contradict each other."""
 
 
 def clean(time: Times, columns: dict[str, Any]) -> Valid:
@@ -61,6 +64,13 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
             state = np.where(np.isnan(columns["running"]), state, columns["running"])
         dropped |= _repeats(found.dropped["repeated timestamp"], found.speed, time, [speed, sigma, state])
     dropped["no power or status"] = int(np.count_nonzero(found.sigma & ~known))
+    warnings = []
+    if power is not None:
+        produces = doubts.producing(power)
+        iced = kept & doubts.false_calms(speed, produces)
+        dropped["a calm while the turbine produces"] = int(np.count_nonzero(iced))
+        kept &= ~iced
+        warnings += doubts.about_status(running | ~kept, produces) if "running" in columns else []
     dropped = {reason: count for reason, count in dropped.items() if count}
     _require_enough(kept, dropped, found.dropped, columns)
     mended: dict[str, int] = {}
@@ -84,17 +94,21 @@ def clean(time: Times, columns: dict[str, Any]) -> Valid:
         direction[direction >= 360] -= 360
     sigma = sigma[kept]
     sigma[still[kept]] = 0.1
+    step, time, speed, running = _step(time), time[kept], speed[kept], running[kept]
+    warnings += doubts.about_standstills(time, speed, running) + doubts.about_turbulence(time, speed, sigma, running)
+    warnings += [] if direction is None else about_directions(direction)
     return Valid(
-        time=time[kept],
-        speed=speed[kept],
+        time=time,
+        speed=speed,
         sigma=sigma,
-        running=running[kept],
+        running=running,
         power=None if power is None else power[kept],
         direction=direction,
         density=density,
-        step=_step(time),
+        step=step,
         dropped=dropped,
         mended=mended,
+        warnings=warnings,
     )
 
 

@@ -207,7 +207,7 @@ class OperatingHistory(Tabular):
         )
         if not 0.03 <= (i_ref := _i_ref(found)) <= 0.6:
             raise InputError(
-                f"the records give an I_ref of {i_ref:.3g}, which no site has; check that the deviation is in m/s, "
+                f"the records give an I_ref of {i_ref:.3g}, which is not possible; check that the deviation is in m/s, "
                 "and that an intensity is not given as a deviation"
             )
         return found
@@ -253,12 +253,12 @@ class OperatingHistory(Tabular):
             )
         if not (3 <= (mean := self.climate.speeds.getMean()[0]) <= 13 and 0.06 <= self.i_ref <= 0.25):
             found.append(f"A mean of {mean:.1f} m/s with an I_ref of {self.i_ref:.3f} is unusual; check the units.")
-        if self.power_curve and not 50 <= (rated := max(power for _, power in self.power_curve)) <= 30_000:
+        if self.power_curve and not 110 <= (rated := max(power for _, power in self.power_curve)) <= 30_000:
             found.append(f"The power reaches {rated:,.4g} kW; if that is wrong, put its unit in the heading, as [MW].")
         standing, running = (self.climate.time_in(state, np.array([6.0, 12.0]))[0] for state in (IDLING, PRODUCTION))
         if standing > 0.3 * (standing + running):
             found.append(
-                f"The turbine stands in {standing / (standing + running):.0%} of the records from 6 to 12 m/s, "
+                f"The turbine is stopped in {standing / (standing + running):.0%} of the records from 6 to 12 m/s, "
                 "and the future is taken to be the same. Check the power or the status."
             )
         return tuple(found)
@@ -282,8 +282,8 @@ def years_table(years: Sequence[RecordedYear]) -> Table:
         "energy": ("Energy, MWh", ",.0f"),
     }
     note = (
-        "Of the valid records alone. The availability is the share of them in which the turbine ran, at the speeds "
-        "where it usually does."
+        "These figures count the valid records only. The availability is the share of them in which the turbine ran, "
+        "at the speeds where it usually does."
     )
     return Table("Operation by year", list(shown.values()), [[getattr(one, n) for n in shown] for one in years], note)
 

@@ -96,7 +96,7 @@ def long_gaps(records: Valid, start: np.datetime64, end: np.datetime64) -> list[
 
 def record_warnings(source: Sorted, gaps: list[Gap], end: np.datetime64) -> list[str]:
     """Return a sentence on each thing that was dropped or filled."""
-    records, months, found = source.records, source.months, []
+    records, months, found = source.records, source.months, list(source.records.warnings)
     repeats = {
         DUPLICATE: "repeat the time and the values of another, as in overlapping exports. Each time counts once.",
         SUMMER_TIME: "fall in an hour that the end of daylight saving repeats. The first of each two counts.",
@@ -104,7 +104,7 @@ def record_warnings(source: Sorted, gaps: list[Gap], end: np.datetime64) -> list
     }
     found += [f"{records.dropped[name]:,} records {text}" for name, text in repeats.items() if name in records.dropped]
     if frozen := sum(count for reason, count in records.dropped.items() if "stuck" in reason):
-        found.append(f"{frozen:,} records come from a frozen sensor. They are dropped, and count as gaps.")
+        found.append(f"{frozen:,} records come from a stuck (frozen) sensor. They are dropped, and count as gaps.")
     others = {name: count for name, count in records.dropped.items() if name not in repeats and "stuck" not in name}
     if others:
         reasons = ", ".join(f"{reason} {count:,}" for reason, count in others.items())
@@ -117,15 +117,15 @@ def record_warnings(source: Sorted, gaps: list[Gap], end: np.datetime64) -> list
     if (filled := (months.length - months.recorded).sum()) > 0.01 * months.length.sum() or gaps:
         found.append(
             f"Gaps of {filled:,.1f} days in all, {filled / months.length.sum():.1%} of the time, take the mean of "
-            "the valid records in their calendar month. That misleads if a storm or a standstill caused them."
+            "the valid records in their calendar month. That is wrong if a storm or a long stop caused them."
         )
     if empty := [str(np.datetime64(int(number), "M")) for number in months.number[months.own < months.length - 1]]:
-        found.append(f"Hardly any record is valid in {listing(empty)}. That month of the other years stands in.")
+        found.append(f"Hardly any record is valid in {listing(empty)}. The same month of the other years is used.")
     if gaps and gaps[-1].end == date_text(end):
-        found.append(f"From {gaps[-1].start} on, data are missing altogether. The mean of the records stands in.")
+        found.append(f"From {gaps[-1].start} on, there are no records. The mean of the records is used.")
     if unseen := [calendar.month_name[index + 1] for index in np.flatnonzero(months.unseen).tolist()]:
         found.append(
-            f"No year has records of {listing(unseen)}. The mean of the other months stands in, so the seasons bias "
+            f"No year has records of {listing(unseen)}. The mean of the other months is used, so the seasons bias "
             "the life. Give at least one whole year."
         )
     if records.step != 10:
