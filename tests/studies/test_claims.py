@@ -33,8 +33,8 @@ def test_a_plan_never_inspects_in_the_year_of_an_inspection_done(study):
     poor = '[[inspections]]\nyear = 30\ndetected = false\npod = { model = "exponential", mean = 500 }\n'
     result = study(f"{INSPECTION}{poor}[plan]\n{COSTS}")
     assert (result["plan"]["years"], result["plan"]["holds_until"]) == ([], 30)
-    assert "No plan of inspections holds 3.3 in year 31" in result["headline"]
-    assert warned(result, "Year 30 has its inspection already")
+    assert "No plan of inspections keeps the index at or above 3.3 in year 31" in result["headline"]
+    assert warned(result, "Year 30 already has an inspection")
     assert study(f"{INSPECTION}[plan]\nstart = 30\n{COSTS}")["plan"]["years"][0] == 30
 
 
@@ -71,7 +71,7 @@ def test_a_structure_that_is_past_its_life_is_told_so(study):
 def test_the_fourth_step_passes_on_its_warnings(study):
     short = DECISION.replace("required_life = 25", "required_life = 22")
     result = study(f"{short}[probabilistic]\ncost = 1\ncrack = {{ slope = 8 }}")
-    assert warned(result, "The fourth step: The crack model misses")
+    assert warned(result, "The fourth step: The crack model's annual index differs")
     assert warned(result, "[probabilistic] does not give inspection_cost")
     assert warned(result, "equally likely")
 
