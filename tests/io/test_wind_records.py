@@ -94,7 +94,7 @@ def test_without_times_or_headings(read):
         (export(), {"intensity": "dir"}, "either"),
         (export(), {"std": "speed"}, "its own column"),
         (export(), {"speed": "sped"}, "Did you mean"),
-        (export(), {"std": None, "intensity": "std"}, "no turbulence intensity"),
+        (export(), {"std": None, "intensity": "std"}, "not a turbulence intensity"),
         (export("Time,Speed,TI [%],Dir", sigma=SIGMA / SPEED), {"std": None, "intensity": 3}, "in its unit"),
         ("Time,Speed,Std,Dir\n01/02/2024 10:00,7,1,0\n01/02/2024 10:10,8,1,0\n", {}, "day_first"),
         (export()[:-14], {}, f"line {COUNT + 1}"),

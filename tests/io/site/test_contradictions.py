@@ -47,10 +47,10 @@ def test_a_long_stop_in_wind_is_named(frame):
 
 
 def test_a_status_of_stopped_at_full_power_is_refused(frame):
-    status = np.select([frame.power >= 2000, frame.power > 0], ["Run rated", "Run"], "Not running")
+    status = np.select([frame.power >= 1000, frame.power > 0], ["Run rated", "Run"], "Not running")
     frame = frame.assign(state=status)
     with pytest.raises(otw.InputError, match="stopped, but it produces power"):
-        otw.read_history(frame, status="state", power="power", running=["Run"], stopped=["*"])
+        damage(otw.read_history(frame, status="state", power="power", running=["Run"], stopped=["*"]))
     with pytest.raises(otw.InputError, match="'Not running' matches both"):
         otw.read_history(frame, status="state", running=["*run*"], stopped=["not*"])
     right = otw.read_history(frame, status="state", power="power", running=["*"], stopped=["not*"])

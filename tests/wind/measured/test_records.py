@@ -149,7 +149,7 @@ def test_order_and_the_scale_of_directions_do_not_matter():
     [
         (lambda records: subset(records, slice(20_000)), "no records from June to August or September to November"),
         (lambda records: subset(records, slice(20_000)), "little data"),
-        (lambda records: subset(records, slice(37_000)), "season is thin"),
+        (lambda records: subset(records, slice(37_000)), "season has too few"),
         (lambda records: subset(records, np.flatnonzero(np.arange(5000) % 10 < 7)), "Only 70 %"),
         (lambda records: draw(9000, minutes=60), "60 minutes apart"),
         (lambda records: draw(9000, minutes=1), "understates"),

@@ -205,7 +205,7 @@ def awkward(frame):
     yield "duplicate", 500, pd.concat([frame, frame[2000:2500]]), "repeat the time and the values"
     yield "hour repeated by daylight saving", 6, pd.concat([frame, autumn.assign(speed=9.0)]), "daylight saving"
     yield "same time, other values", 20, pd.concat([frame, frame[:20].assign(speed=frame.speed + 1)]), "other values"
-    yield "stuck sensor", 300, frozen, "frozen sensor"
+    yield "stuck sensor", 300, frozen, "(frozen) sensor"
     yield "no power or status", 40, frame.assign(power=frame.power.mask(frame.index < 40, -9999)), "unusable"
 
 
@@ -245,7 +245,7 @@ def test_a_farm_gives_each_turbine_its_own_history_and_adds_no_wakes(scada, desi
         farm = otw.assess_farm(design, turbines, rotor_diameter=100, age=10, executor=pool)
     for found, history in zip(farm.turbines, histories.values(), strict=True):
         assert found.deterministic_life == otw.assess(design, history, age=10).deterministic_life
-    assert any(text.startswith("B: From 2021-03-02 00:00 on, data are missing") for text in farm.warnings)
+    assert any(text.startswith("B: From 2021-03-02 00:00 on, there are no records") for text in farm.warnings)
     assert farm.risk.integration_error < 0.03
 
 
