@@ -133,7 +133,7 @@ class StudyResult(Tabular):
         hashes = list(self.results["input_files"].items())
         note = f"And {len(hashes) - 10} more, which results.json lists." if len(hashes) > 10 else ""
         files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes[:10], note)
-        record = _record(self)
+        record = record_of(self)
         with located(self.path):
             chapters = [
                 *self._outcome.chapters(),
@@ -148,18 +148,19 @@ class StudyResult(Tabular):
         return write_results(Path(folder), self.results, document, self._hashes)
 
 
-def _record(result: StudyResult) -> Record:
+def record_of(result: StudyResult) -> Record:
+    """Return a study's inputs, as used and as stated."""
     study = result._study
     loads = vars(study).get("loads")
     built_in = {one["name"]: one for one in loads.default_components()} if loads else {}
-    return Record(result["inputs"], stated=plain(study.record(exclude_unset=True)), built_in=built_in)
+    return Record(result.inputs, stated=plain(study.record(exclude_unset=True)), built_in=built_in)
 
 
 def first_page(result: StudyResult) -> Overview:
     """Return the key figures of a study, its lives, and what it does not assess."""
     from otwindlife.studies.chapters.first_page.figures import overview
 
-    return overview(_record(result), result.analysis, result.results)
+    return overview(record_of(result), result.analysis, result.results)
 
 
 def run_study(

@@ -230,3 +230,9 @@ def test_results_give_their_tables_as_data_frames(study):
     assert result.to_frame("comparison of assessments").equals(result.to_frame(1))
     with pytest.raises(otw.InputError, match="Fatigue life"):
         result.to_frame("lives")
+
+
+def test_a_point_works_out_its_headline_results_only(tmp_path, monkeypatch):
+    monkeypatch.setattr("otwindlife.studies.life_findings.LifeFindings.results", pytest.fail)
+    (tmp_path / "s.toml").write_text('kind = "life-extension"\ndesign.iec_class = "IIB"')
+    assert otw.run_grid(tmp_path / "s.toml", {"site.i_ref": [0.12, 0.13]}).complete

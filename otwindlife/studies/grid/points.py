@@ -15,7 +15,7 @@ from otwindlife._support.parallel import run_all
 from otwindlife.studies.changes import stated
 from otwindlife.studies.chapters.first_page.scope import not_assessed
 from otwindlife.studies.grid.headlines import Headline, headlines
-from otwindlife.studies.run import StudyFile, _record
+from otwindlife.studies.run import StudyFile, record_of
 from otwindlife.studies.study import Context, Result
 
 _TASKS = 64  # each carries a copy of what is known, which may be large
@@ -66,7 +66,7 @@ def _run(file: StudyFile, changes: dict[str, Any], context: Context) -> Point:
             results=headlines(result) if result.complete else (),  # a part must not pass for the whole
             warnings=result.warnings,
             assumptions=[text for text in result._outcome.assumptions if text not in stated(changes)],
-            not_assessed=not_assessed(_record(result)),
+            not_assessed=not_assessed(record_of(result)),
             inputs=result.inputs,
             hashes=context.hashes,
         )
