@@ -1,13 +1,11 @@
 """The [loads] table. Its key ``model`` chooses one of the classes here, and each has its own keys."""
 
-from typing import Annotated, Any, Union
+from typing import TYPE_CHECKING, Annotated, Any, Union
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.load_sets.equivalent_loads import other_columns, read_dels
-from otwindlife.io.markov import CycleTable, read_cycle_table
 from otwindlife.loads.database import CycleDatabase, nrel5mw
 from otwindlife.loads.exposure import LoadModel
 from otwindlife.loads.reference import ReferenceSpectrum
@@ -19,6 +17,9 @@ from otwindlife.studies.sections.load_set_keys import HoldsFor, LoadKeys, RunLoa
 from otwindlife.studies.sections.strength import Fatigue
 from otwindlife.studies.study import Context
 from otwindlife.wind.climate import Climate
+
+if TYPE_CHECKING:
+    from otwindlife.io.markov import CycleTable
 
 
 class SurrogateLoads(LoadKeys):
@@ -48,8 +49,10 @@ class TableLoads(LoadKeys):
     unit: str | None = key(None, "The loads' unit, where the table gives none.")
     decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
 
-    def cycle_table(self, context: Context, rows: str | None = None) -> CycleTable:
+    def cycle_table(self, context: Context, rows: str | None = None) -> "CycleTable":
         """Read the table."""
+        from otwindlife.io.markov import read_cycle_table
+
         path, options = context.file(self.file), self.model_dump(include={"unit", "decimal"}) | {"rows": rows}
         table = context.once(("cycles", path, *options.values()), lambda: read_cycle_table(path, **options))
         context.warnings += table.warnings
@@ -109,6 +112,8 @@ class EquivalentLoads(TableLoads):
         context.wanted.setdefault(("dels", self.file), {})[self.channel] = None
 
     def _table(self, context: Context, fatigue: Fatigue) -> CycleDatabase:
+        from otwindlife.io.load_sets.equivalent_loads import read_dels
+
         if self.channel is None:
             raise InputError("model = 'dels' needs channel, the column of the loads; add it")
         curve, path = fatigue.sn_curve(), context.file(self.file)
@@ -122,6 +127,8 @@ class EquivalentLoads(TableLoads):
         return context.once(("dels", path, *options.values()), lambda: read_dels(path, **options))
 
     def read(self, context: Context, fatigue: Fatigue, climates: dict[str, Climate]) -> LoadModel:
+        from otwindlife.io.load_sets.equivalent_loads import other_columns
+
         loads = self._table(context, fatigue)
         self.announce(context)
         channels = [one for one in context.wanted["dels", self.file] if one is not None]

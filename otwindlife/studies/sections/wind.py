@@ -9,7 +9,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Wit
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.wind_records import read_wind_records
 from otwindlife.limit_states.fatigue_design import SAFETY_FACTORS
 from otwindlife.studies.schema import REQUIRED, Column, Decimal, OneOf, Pairs, Section, Whole, key
 from otwindlife.studies.sections.site.files import ConditionsKeys, HistoryKeys
@@ -217,6 +216,8 @@ class Records(Section):
 
     def measure(self, context: Context) -> MeasuredSite:
         """Read the records and fit the site."""
+        from otwindlife.io.wind_records import read_wind_records
+
         path, columns = context.file(self.file), self.model_dump(exclude={"file", "speeds"})
         columns["std"] = self.std or (None if self.intensity else "std")
 

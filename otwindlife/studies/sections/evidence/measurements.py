@@ -9,7 +9,6 @@ from otwindlife._support.errors import InputError, located
 from otwindlife._support.tables import Table
 from otwindlife.assessment.load_ratio import measure_loads
 from otwindlife.assessment.turbine import Assessment
-from otwindlife.io.load_sets.measured_loads import read_measured_loads
 from otwindlife.limit_states.variables import moments
 from otwindlife.reliability.updating.measurements import Measurement
 from otwindlife.studies.schema import REQUIRED, Column, Decimal, OneOf, Section, key
@@ -64,6 +63,8 @@ class MeasurementKeys(Gauges):
 
     def measurement(self, context: Context, tower: Tower) -> Measurement:
         """Return the measurement of a component for the Python interface."""
+        from otwindlife.io.load_sets.measured_loads import read_measured_loads
+
         if self.file is None:
             return Measurement(self.ratio or 1.0, self.cov, component=self.component, variable=self.variable)
         if tower.inputs["fatigue"]["ultimate_load"] is not None:

@@ -9,7 +9,6 @@ from pydantic import AfterValidator, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError
-from otwindlife.io.load_sets.maxima_table import read_maxima
 from otwindlife.loads.extremes.extrapolation import RESAMPLES, Extrapolation, extrapolate
 from otwindlife.loads.extremes.fits import FITS
 from otwindlife.loads.extremes.maxima import SIDES, Maxima
@@ -151,6 +150,8 @@ class Load(Section):
         self._load_set(context)
 
     def _maxima(self, context: Context) -> Maxima:
+        from otwindlife.io.load_sets.maxima_table import read_maxima
+
         if self.maxima is not None:
             path, options = context.file(self.maxima), self._stated("channel", "extreme", *_SOURCES["maxima"][1:])
             return context.once(("maxima", path, repr(options)), lambda: read_maxima(path, **options))

@@ -1,19 +1,18 @@
 """The keys of [site] that name a table of wind, or a turbine's operating records."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema, model_validator
 
 from otwindlife._support import checks, limits
 from otwindlife._support.errors import InputError, located
-from otwindlife.io.site.conditions import SiteConditions, read_conditions
-from otwindlife.io.site.histories import read_histories, read_history
-from otwindlife.io.site.record_columns import RecordColumns
-from otwindlife.io.site.record_sources import matching
 from otwindlife.studies.schema import REQUIRED, Column, Decimal, Section, key
 from otwindlife.studies.study import Context
 from otwindlife.wind.recorded.history import OperatingHistory
+
+if TYPE_CHECKING:
+    from otwindlife.io.site.conditions import SiteConditions
 
 PLACEHOLDER = "{turbine}"
 
@@ -51,8 +50,10 @@ class ConditionsKeys(Section):
     def in_full(cls, given: Any) -> Any:
         return {"file": given} if isinstance(given, str) else given
 
-    def read(self, context: Context) -> SiteConditions:
+    def read(self, context: Context) -> "SiteConditions":
         """Read the file."""
+        from otwindlife.io.site.conditions import read_conditions
+
         path, options = context.file(self.file), self.model_dump(include={"cct", "columns", "decimal"})
         found = context.once(("conditions", path, repr(options)), lambda: read_conditions(path, **options))
         if not found.has_cct:
@@ -120,10 +121,15 @@ class HistoryKeys(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        from otwindlife.io.site.record_columns import RecordColumns
+
         RecordColumns(**self.record(include=set(RecordColumns.__annotations__)))
         return self
 
     def _arguments(self, context: Context, turbine: str | None = None) -> dict[str, Any]:
+        from otwindlife.io.site.record_columns import RecordColumns
+        from otwindlife.io.site.record_sources import matching
+
         patterns = [one if turbine is None else one.replace(PLACEHOLDER, turbine) for one in self.files]
         paths = dict.fromkeys(path for pattern in patterns for path in matching(context.folder, pattern))
         found = self.model_dump(include=set(RecordColumns.__annotations__))
@@ -132,6 +138,8 @@ class HistoryKeys(Section):
 
     def read(self, context: Context) -> OperatingHistory:
         """Read the records of one turbine."""
+        from otwindlife.io.site.histories import read_history
+
         self.refuse(["stand_ins"], "in a study of one turbine")
         if self.turbine_column is None and any(PLACEHOLDER in one for one in self.files):
             arguments = self._arguments(context, self.turbine)
@@ -141,6 +149,8 @@ class HistoryKeys(Section):
 
     def read_all(self, context: Context, names: list[str]) -> dict[str, OperatingHistory]:
         """Read the records of each turbine of a farm."""
+        from otwindlife.io.site.histories import read_histories, read_history
+
         self.refuse(["turbine"], "in a farm, which takes each turbine's records")
         with located("stand_ins"):
             stand_ins = {checks.choice("a turbine", name, names): one for name, one in (self.stand_ins or {}).items()}
