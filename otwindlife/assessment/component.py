@@ -289,6 +289,14 @@ class ComponentResult:
                     f"The annual index changes slowly with time, so the life is sensitive. A target of "
                     f"{target + _STEP:g} in place of {target:g} gives only {years_text(stricter)}."
                 )
+        if life is not None and life <= setting.age:
+            milder = self.lifetime.probabilistic_life(target - _STEP)
+            milder = setting.horizon if milder is None else milder
+            if milder > 1.5 * life:
+                found.append(
+                    f"The annual index changes slowly with time, so the life is sensitive. A target of "
+                    f"{target - _STEP:g} in place of {target:g} gives at least {years_text(milder)}."
+                )
         designed_in_full = self.design.climate.turbulence.full
         if setting.full_distribution and not designed_in_full:
             found.append(

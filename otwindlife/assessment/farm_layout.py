@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import NoReturn
 
 import numpy as np
 
@@ -101,33 +102,31 @@ class Turbine:
 
 def neighbours(turbines: Sequence[Turbine], rotor_diameter: float) -> list[tuple[Array, Array]]:
     """Check a layout, and return the distances in diameters and the directions of each turbine's neighbours."""
-    from scipy.spatial import KDTree  # slow to import, and one turbine does not need it
-
     checks.whole("the number of turbines", len(turbines), most=limits.TURBINES)
     checks.number("rotor_diameter", rotor_diameter, least=1, most=1000, hint="Give metres")
     seen: dict[str, Turbine] = {}
     for turbine in turbines:
         if seen.setdefault(turbine.name, turbine) is not turbine:
             raise InputError(f"{turbine} has the name of {seen[turbine.name]}; give each turbine its own")
-    places = np.array([(turbine.x, turbine.y) for turbine in turbines])
-    distinct, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
-    if len(distinct) < len(places):  # a search tree is slow on many equal points
-        later = int(np.flatnonzero(first[which.ravel()] != np.arange(len(places)))[0])
-        raise InputError(
-            f"{turbines[later]} stands in the same place as {turbines[first[which.ravel()[later]]]}; correct x and y"
-        )
-    tree = KDTree(places)
-    gaps, nearest = (found[:, 1] for found in tree.query(places, 2))
-    if (close := np.flatnonzero(gaps < rotor_diameter * (1 - 1e-9))).size:
-        one = close[0]
-        pair = f"{turbines[one]} and {turbines[nearest[one]]} are {gaps[one]:.3g} m apart, less than a rotor diameter"
-        if np.abs(places).max() <= 360 and np.median(gaps) < 0.1:
-            raise InputError(f"{pair}. The coordinates look like degrees; give x and y in metres, such as UTM")
-        raise InputError(f"{pair}; give x and y in metres, not in degrees or kilometres, and check rotor_diameter")
+    x, y = np.array([(turbine.x, turbine.y) for turbine in turbines]).T
+    by_x, reach = np.argsort(x), REACH * rotor_diameter * (1 + 1e-9)
+    strips = np.searchsorted(x[by_x], [x - 1.01 * reach, x + 1.01 * reach]).T
     found = []
-    for index, near in enumerate(
-        tree.query_ball_point(places, REACH * rotor_diameter * (1 + 1e-9), return_sorted=True)
-    ):
-        east, north = (places[[other for other in near if other != index]] - places[index]).T
-        found.append((np.hypot(east, north) / rotor_diameter, np.degrees(np.arctan2(east, north))))
+    for index, (first, end) in enumerate(strips):
+        near = by_x[first:end]
+        near = np.sort(near[(np.abs(y[near] - y[index]) <= reach) & (near != index)])
+        east, north = x[near] - x[index], y[near] - y[index]
+        gaps = np.hypot(east, north)
+        if near.size and gaps.min() < rotor_diameter * (1 - 1e-9):
+            _refuse_pair(turbines[index], turbines[near[gaps.argmin()]], gaps.min(), np.abs([x, y]).max() <= 360)
+        found.append((gaps[gaps <= reach] / rotor_diameter, np.degrees(np.arctan2(east, north))[gaps <= reach]))
     return found
+
+
+def _refuse_pair(one: Turbine, other: Turbine, gap: float, may_be_degrees: bool) -> NoReturn:
+    if gap == 0:
+        raise InputError(f"{other} stands in the same place as {one}; correct x and y")
+    pair = f"{one} and {other} are {gap:.3g} m apart, less than a rotor diameter"
+    if may_be_degrees and gap < 0.1:
+        raise InputError(f"{pair}. The coordinates look like degrees; give x and y in metres, such as UTM")
+    raise InputError(f"{pair}; give x and y in metres, not in degrees or kilometres, and check rotor_diameter")

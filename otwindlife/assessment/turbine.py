@@ -200,7 +200,7 @@ class Assessment(Tabular):
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before relying on the numbers."""
         found = by_component({name: part.warnings for name, part in self.components.items()})
-        found += [*(self.history.warnings if self.history else ()), *self._rule_warnings()]
+        found += [*(self.history.warnings if self.history else ()), *self._rule_warnings(), *self._energy_warnings()]
         found += [f"{name}: {text}" for name, life in self.extremes.items() for text in life.warnings]
         if self.economics and self.age < (life := min(part.design.life for part in self.components.values())) - 0.5:
             found.append(
@@ -209,6 +209,20 @@ class Assessment(Tabular):
                 "that age, so they include years that need no extension."
             )
         return (*found, *(self.appraisal.cautions(min(self.targets)) if self.appraisal else ()))
+
+    def _energy_warnings(self) -> list[str]:
+        years = self.history.years if self.history else []
+        time = sum(one.length * one.coverage for one in years)
+        if self.economics is None or time < 0.8 or any(one.energy is None for one in years):
+            return []
+        recorded = sum(one.energy or 0 for one in years) / time
+        stated = float(np.ravel(self.economics.annual_energy)[0]) / _kept(self.lost_energy)
+        if abs(stated - recorded) < 0.15 * recorded:
+            return []
+        return [
+            f"annual_energy is {stated:,.0f} MWh, but the records give about {recorded:,.0f} MWh a year. The profits "
+            "use annual_energy; check it, and the unit of the power."
+        ]
 
     def _rule_warnings(self) -> list[str]:
         found = []

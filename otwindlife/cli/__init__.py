@@ -176,6 +176,8 @@ def parser() -> argparse.ArgumentParser:
     scatter.add_argument("--std", metavar="COLUMN", help="the standard deviation of the wind speed")
     scatter.add_argument("--intensity", metavar="COLUMN", help="the turbulence intensity")
     site.add_argument("--direction", metavar="COLUMN", help="the direction, for the wind rose")
+    site.add_argument("--turbine-column", metavar="COLUMN", help="the names, in a table of several turbines")
+    site.add_argument("--turbine", metavar="NAME", help="whose records to take from such a table")
     site.add_argument(
         "--sectors", type=int, default=12, metavar="N", help="the number of sectors of the wind rose; by default 12"
     )

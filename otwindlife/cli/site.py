@@ -12,7 +12,7 @@ from otwindlife.wind.measured.records import measure_site
 
 def command(arguments: argparse.Namespace) -> int:
     """Fit a site's wind to its records."""
-    names = ("speed", "std", "intensity", "direction", "time", "day_first", "decimal")
+    names = ("speed", "std", "intensity", "direction", "time", "day_first", "decimal", "turbine_column", "turbine")
     records = read_wind_records(arguments.file, **{name: getattr(arguments, name) for name in names})
     with located(arguments.file):
         site = measure_site(records, sectors=arguments.sectors)

@@ -213,7 +213,9 @@ class Appraisal(Tabular):
             "0 means no extension.",
         )
         rows = []
+        verified = next((self.allowed(name) for name in self.lives if name.startswith("Probabilistic")), math.inf)
         for level, chosen in zip(levels, best, strict=True):
+            choice = "best" if chosen.period <= verified + 1e-9 else "best, but below the first target"
             for period in sorted({*self.economics.periods, chosen.period} - {0}):
                 plain, flow = self.flow(period, level, risk=False), self.flow(period, level)
                 rows.append(
@@ -224,7 +226,7 @@ class Appraisal(Tabular):
                         flow.profit,
                         plain.annual_irr,
                         flow.annual_irr,
-                        "best" if period == chosen.period else "",
+                        choice if period == chosen.period else "",
                     ]
                 )
         columns = [("Refurbishment", ""), ("Period, years", "g"), ("Without risk", money), ("With risk", money)]

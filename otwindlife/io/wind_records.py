@@ -1,8 +1,12 @@
 """Ten-minute wind records from the exports of masts and SCADA systems."""
 
 import os
+from typing import Any
 
-from otwindlife._support.errors import InputError
+import numpy as np
+
+from otwindlife._support import checks
+from otwindlife._support.errors import InputError, located
 from otwindlife.io.site.wind_columns import ONE_TURBULENCE, plan_records, read_wind
 from otwindlife.io.tables.delimited import read_delimited
 from otwindlife.wind.measured.records import WindRecords
@@ -18,6 +22,8 @@ def read_wind_records(
     time: str | int | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
+    turbine_column: str | int | None = None,
+    turbine: str | None = None,
 ) -> WindRecords:
     """Read wind records from a table. Columns are given by name, or by number from 1.
 
@@ -38,6 +44,8 @@ def read_wind_records(
         The order of day and month, where the dates leave it open.
     decimal : {".", ",", None}
         The decimal mark, where the numbers leave it open.
+    turbine_column, turbine : str, optional
+        In a table of several turbines or masts: the column of their names, and whose records to take.
 
     Returns
     -------
@@ -59,9 +67,18 @@ def read_wind_records(
     """
     if (std is None) == (intensity is None):
         raise InputError(f"{path}: {ONE_TURBULENCE}")
-    named = [column for column in (speed, std, intensity, direction, time) if column is not None]
+    if (turbine is None) != (turbine_column is None):
+        raise InputError(f"{path}: give both turbine_column and turbine, or neither")
+    named = [column for column in (speed, std, intensity, direction, time, turbine_column) if column is not None]
     table = read_delimited(path, columns=named, decimal=decimal)
     clock = plan_records(table, named, time)
     wind = read_wind(table, speed=speed, std=std, intensity=intensity, direction=direction)
     times = None if clock is None else table.times(clock, day_first=day_first)
-    return WindRecords(wind["speed"], wind["sigma"], direction=wind.get("direction"), time=times, lines=table.lines)
+    columns: dict[str, Any] = {"direction": None, **wind, "time": times, "lines": table.lines}
+    if turbine is not None and turbine_column is not None:
+        names, codes = table.labels(turbine_column)
+        with located(path):
+            wanted = checks.fold(checks.choice("turbine", str(turbine), names))
+        own = np.array([checks.fold(name) == wanted for name in names])[codes]
+        columns = {name: None if values is None else values[own] for name, values in columns.items()}
+    return WindRecords(**columns)

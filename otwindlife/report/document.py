@@ -116,3 +116,5 @@ class Document:
     overview: Overview = field(default=Overview(not_assessed=(PEOPLE,)), kw_only=True)
     names: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """By key, the words for this study's variables and cases. The CSV files keep the keys."""
+    signed: bool = field(default=False, kw_only=True)
+    """Whether its print ends with lines for signatures."""

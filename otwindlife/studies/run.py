@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -130,9 +131,10 @@ class StudyResult(Tabular):
 
         stated = list(_flat(self.results["inputs"]))
         inputs = Table("Inputs", [("Key", ""), ("Value", "")], stated, "With defaults filled in.", shown=len(stated))
-        hashes = list(self.results["input_files"].items())
-        note = f"And {len(hashes) - 10} more, which results.json lists." if len(hashes) > 10 else ""
-        files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes[:10], note)
+        # A load set has many files of one type. They go last, so that the report shows all the others.
+        types = Counter(Path(name).suffix for name in self.results["input_files"])
+        hashes = sorted(self.results["input_files"].items(), key=lambda one: max(types[Path(one[0]).suffix], 10))
+        files = Table("Input files", [("File", ""), ("SHA-256", "")], hashes, shown=20)
         record = record_of(self)
         with located(self.path):
             chapters = [
@@ -143,7 +145,14 @@ class StudyResult(Tabular):
         title = self._study.title or f"{KINDS[self._study.kind].title}: {self.path.stem}"
         footer = ", ".join(f"{name} {version}" for name, version in VERSIONS.items()) + f". Seed {self._study.seed}."
         document = Document(
-            title, self.headline, self.warnings, chapters, footer, overview=first_page(self), names=record.names()
+            title,
+            self.headline,
+            self.warnings,
+            chapters,
+            footer,
+            overview=first_page(self),
+            names=record.names(),
+            signed=True,
         )
         return write_results(Path(folder), self.results, document, self._hashes)
 

@@ -195,3 +195,15 @@ def test_loads_of_events_that_meet_in_one_formula_get_a_warning(study):
         for name in "QS"
     )
     assert warned(study(f'kind = "reliability"\nyears = 1\nmodel.g = "3 - Q - S"\n{loads}'), "at the same moment")
+
+
+def test_a_report_gives_each_parts_index_beside_that_of_the_whole(study, tmp_path):
+    result = study(f'{LIFE}components = [{{ name = "a" }}, {{ name = "b" }}]\nmethods = ["form"]')
+    text = result.write(tmp_path / "out").read_text(encoding="utf-8")
+    assert "Annual index of each part" in text and "The targets hold for each part alone" in text
+    assert "The event is failure of the a at any time" in text
+
+
+def test_an_error_in_the_site_does_not_name_a_component(study):
+    with pytest.raises(otw.InputError, match=r"toml: site: "):
+        study(f'{LIFE}components = [{{ name = "a" }}]\nsite.records = "missing.csv"')

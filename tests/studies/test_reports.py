@@ -20,7 +20,7 @@ from otwindlife.report.pictures import picture
 from otwindlife.studies.chapters.method.equations import equations
 from otwindlife.studies.chapters.method.sources import source_table
 from otwindlife.studies.kinds import EXAMPLES, KINDS
-from otwindlife.studies.run import _record, first_page
+from otwindlife.studies.run import first_page, record_of
 
 LIFE = 'kind = "life-extension"\ndesign.iec_class = "IIB"\n'
 SVG = "{http://www.w3.org/2000/svg}"
@@ -32,11 +32,11 @@ def example(kind):
 
 
 def formulas(result):
-    return {one.title: " ".join([*one.formulas, one.text]) for one in equations(_record(result))}
+    return {one.title: " ".join([*one.formulas, one.text]) for one in equations(record_of(result))}
 
 
 def sources(result):
-    return {row[0]: (row[1], row[-2], row[-1]) for row in source_table(_record(result)).rows}
+    return {row[0]: (row[1], row[-2], row[-1]) for row in source_table(record_of(result)).rows}
 
 
 def words(path):
@@ -46,13 +46,13 @@ def words(path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_a_first_page_and_a_typeset_method(kind):
-    page, steps = first_page(example(kind)), equations(_record(example(kind)))
+    page, steps = first_page(example(kind)), equations(record_of(example(kind)))
     assert 3 <= len(page.key_figures) <= 4
     assert len(page.not_assessed) >= 2
     assert any(step.title.startswith(("Limit state", "Preliminary life")) for step in steps)
     for formula in (formula for step in steps for formula in step.formulas):
         assert len(ET.fromstring(f"<math>{mathml(formula)}</math>")), formula
-    assert all(row[1] and row[-2] for row in source_table(_record(example(kind))).rows)
+    assert all(row[1] and row[-2] for row in source_table(record_of(example(kind))).rows)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -179,7 +179,7 @@ def test_each_value_has_the_source_that_gave_it(tmp_path):
         *("Design turbulence I_ref", "Characteristic log K, for MPa", "Slope m of the SN curve"),
         *("Slope beyond the knee", "Cycles at the knee", "Cycles at the cut-off"),
     }
-    blades = next(row for row in source_table(_record(example("life-extension"))).rows if "COV 0.5" in row[1])
+    blades = next(row for row in source_table(record_of(example("life-extension"))).rows if "COV 0.5" in row[1])
     assert "no published source" in blades[3]
 
 
@@ -221,7 +221,7 @@ def test_a_life_that_needs_rules_says_so_and_the_method_gives_them():
     assert "stop from 12 m/s up, in wind from 255° to 285°" in formulas(ruled)["Rules for the future"]
     assert "Search for rules" in formulas(free).keys() - formulas(ruled).keys()
     assert "U == 1.01 * U_recorded + 0.1" in formulas(free)["Turbulence on the site"]
-    assert all(mathml(formula) for step in equations(_record(ruled)) for formula in step.formulas)
+    assert all(mathml(formula) for step in equations(record_of(ruled)) for formula in step.formulas)
 
 
 def test_the_printed_equation_gives_the_scatter_of_a_short_history():

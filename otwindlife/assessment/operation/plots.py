@@ -23,7 +23,7 @@ def life_used(
     ax.axvspan(*recorded, color="0.9", linewidth=0, label="Records")
     end = max(times[-1] for times, _, _ in curves.values())
     top = 1.15 * max(used[-1] for _, used, _ in curves.values())
-    ax.plot([0, end], [0, end], color="0.45", linewidth=0.9, linestyle=":", label="As designed")
+    ax.plot([0, end], [0, end], color="0.45", linewidth=0.9, linestyle=":", label="Design wind, 90 % turbulence")
     marked = False
     for index, (name, (times, used, life)) in enumerate(curves.items()):
         now = int(np.searchsorted(times, recorded[1] - 1e-9))
@@ -45,7 +45,7 @@ def life_used(
 def yearly_use(years: Sequence[int], rates: Mapping[str, Sequence[float]], ax: Axes | None = None) -> Axes:
     """Draw each calendar year's damage over the design's, for a whole year."""
     ax = plot_style.axes(ax, "Calendar year", "Design years used in a year")
-    ax.axhline(1, color="0.45", linewidth=0.9, linestyle=":", label="As designed")
+    ax.axhline(1, color="0.45", linewidth=0.9, linestyle=":", label="Design wind, 90 % turbulence")
     for index, (name, values) in enumerate(rates.items()):
         ax.plot(years, values, marker="o", markersize=4, label=plot_style.literal(name), **plot_style.line(index))
     ax.set_xticks(years[:: len(years) // 7 + 1])

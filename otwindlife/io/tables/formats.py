@@ -99,7 +99,7 @@ def _text_table(
         declared = re.fullmatch(r'"?sep=([\t;|,:~^])"?[;,\t ]*', lines[0], re.IGNORECASE)
         if declared:
             lines[0] = ""
-        separator = declared[1] if declared else find_separator(lines[: 4 * long_scan.HEAD] if long else lines, decimal)
+        separator = declared[1] if declared else find_separator(lines[: 2 * long_scan.HEAD] if long else lines, decimal)
         if long and separator not in (ONE_COLUMN, *ALIGNED):
             from otwindlife.io.tables.long.body import LongBody  # it imports pandas, which is slow
 

@@ -93,7 +93,9 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
         if exact
         else f"is the most precise of the valid simulations (COV {_variation(best):.2g})"
     )
-    support = f"It is confirmed by {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
+    support = (
+        f"These methods confirm it: {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
+    )
     return f"The verdict is from {best.method}, which {claim}. {support}."
 
 

@@ -1,6 +1,9 @@
 """A life-extension study in words, tables and figures."""
 
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from otwindlife._support.tables import Table, years_text
 from otwindlife._support.wording.names import FATIGUE_VARIABLES, case_label
@@ -49,7 +52,7 @@ def _verdict(result: Assessment) -> str:
             f"The annual reliability index stays at or above {target:g} up to year {result.horizon}, the last computed."
         )
     if life < result.age + 0.05:
-        when = f"after {years_text(life)}" if life else "in its first year"
+        when = f"at an age of {years_text(life)}" if life else "in its first year"
         return f"No extension is verified: the annual reliability index drops below {target:g} {when}."
     return (
         f"At an annual reliability index of {target:g}, the structure may run for {years_text(life - result.age)} more."
@@ -93,7 +96,7 @@ def chapters(found: LifeFindings, currency: str = "") -> list[Chapter]:
         *found.comparison.chapters("Cross-check", found.checked_lifetime(), list(result.targets)),
         *_sensitivities(found, currency),
         *(chapter for chapter in of_parts if chapter.folded),
-        Chapter("Year by year", tables=result.lifetime.tables(), folded=True),
+        Chapter("Year by year", tables=_by_year(result), folded=True),
     ]
     return [_lives(result, {table.title for chapter in later for table in chapter.tables}), *later]
 
@@ -107,6 +110,20 @@ def _lives(result: Assessment, shown_later: set[str]) -> Chapter:
     return Chapter(
         "Life and reliability", [], figures, [one for one in result.tables() if one.title not in shown_later]
     )
+
+
+def _by_year(result: Assessment) -> list[Table]:
+    """Return the indices of each year. With several ways to fail, the targets are not about the whole."""
+    (whole,) = result.lifetime.tables()
+    if len(result.modes) == 1:
+        return [whole]
+    rows = np.transpose([result.lifetime.years, *(life.annual_beta for life in result.modes.values())]).tolist()
+    columns = [("Year", ".0f"), *((name, ".3f") for name in result.modes)]
+    note = (
+        "This is for a failure of any part, as the money counts it. The targets hold for each part alone, so these "
+        "indices are lower than those on the first page, and may be below a target."
+    )
+    return [Table("Annual index of each part", columns, rows, "The targets apply to these."), replace(whole, note=note)]
 
 
 def _money(found: LifeFindings, currency: str) -> list[Chapter]:

@@ -122,9 +122,10 @@ class LifeExtension(AssessmentKeys, ComparingStudy):
         operation = [history_chapter(result.history)] if result.history else []
         parts = replace(parts, operation=[*operation, *([search_chapter(search)] if search else [])])
         year = self.check_year or math.ceil(tower.age or tower.design.life)
-        details = LifeFindings(
-            result, parts, self.compare(result.state, year, self.horizon, context), self.inspections, campaign, search
-        )
+        compared = self.compare(result.state, year, self.horizon, context)
+        if len(result.modes) > 1:
+            compared = replace(compared, subject=result.governing)
+        details = LifeFindings(result, parts, compared, self.inspections, campaign, search)
         self._note_idle_keys(result, tower)
         fit = result.components[result.governing].crack
         currency = self.economics.currency if self.economics else ""

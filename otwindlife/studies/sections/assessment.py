@@ -1,13 +1,13 @@
 """The keys of an assessment, of one turbine or of a farm, and the components that they describe."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, cast
 
 from otwindlife._support import checks, limits
-from otwindlife._support.errors import InputError, located
+from otwindlife._support.errors import AnalysisError, InputError, located
 from otwindlife.assessment.component import Component, sorted_out
 from otwindlife.assessment.turbine import by_component
 from otwindlife.reliability.updating.measurements import Measurement
@@ -56,6 +56,16 @@ class Parts:
         return [*self.operation, *chapters, *site]
 
 
+@contextmanager
+def _in_component(place: str | None) -> Iterator[None]:
+    """Name a component in an error, unless the error is about the wind that all of them share."""
+    try:
+        yield
+    except (InputError, AnalysisError) as error:
+        with located(place) if place and not str(error).startswith(("site:", "future:")) else nullcontext():
+            raise
+
+
 class AssessmentKeys(TowerKeys):
     """The keys of an assessment, of one turbine or of a farm."""
 
@@ -97,7 +107,7 @@ class AssessmentKeys(TowerKeys):
         context.warnings += not_reached(self, listed, self.components)
         towers: dict[str, Tower] = {}
         for name, one in keys.items():
-            with located(places[name]) if listed else nullcontext():
+            with _in_component(places.get(name)):
                 wind = next((tower.wind for tower in towers.values()), None)
                 towers[name] = one.tower(context, self.future, wind, self.targets[0], turbines)
         if len({isinstance(one.design.climate, GivenByHours) for one in towers.values()}) > 1:

@@ -35,6 +35,8 @@ class Comparison:
     alphas: dict[str, AlphaVector] = field(default_factory=dict)
     lives: dict[str, Lifetime] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    subject: str = ""
+    """The component, where a study has several."""
 
     def results(self) -> dict[str, Any]:
         """Return the comparison for the JSON."""
@@ -55,7 +57,8 @@ class Comparison:
             return []
         first, *others = self.check.tables()
         event = "in year 1" if self.years == 1 else f"at any time in {self.years} years, so β is not an annual index"
-        return [replace(first, note=f"The event is failure {event}. {first.note}"), *others]
+        of = f" of the {self.subject}" if self.subject else ""
+        return [replace(first, note=f"The event is failure{of} {event}. {first.note}"), *others]
 
     def chapters(self, title: str, reference: Lifetime, targets: list[float]) -> list[Chapter]:
         """Return the report's chapter, if any method was asked for."""

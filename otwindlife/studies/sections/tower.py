@@ -238,7 +238,12 @@ class TowerKeys(Section):
             return design
         scatter = None if keys.long_term is True else keys.long_term
         with located("site.history.long_term"):
-            cov = max(long_term_cov(design, copy(history), scatter) for history in wind.histories)
+            covs = [long_term_cov(design, copy(history), scatter) for history in wind.histories]
+        if (cov := max(covs)) > 1.05 * min(covs):
+            warnings.append(
+                "All turbines take the largest uncertainty of a short history (X_rate) that any of them has. So some "
+                "get a shorter life than in a study of their own."
+            )
         if scatter is None and len(wind.histories[0].years) < 5:
             warnings.append(
                 "The uncertainty of a short history (X_rate) is estimated from fewer than five years, so it is "

@@ -199,7 +199,7 @@ class Neighbour(Section):
 class Records(Section):
     """Ten-minute records from a mast or from SCADA. A bare file name will do if the columns are speed and std."""
 
-    file: str = key(REQUIRED, "Delimited text.")
+    file: str = key(REQUIRED, "A table of the records.")
     speed: Column = key("speed", "Column of the mean wind speed: a name, or a number from 1.")
     std: Column | None = key(None, "Column of its standard deviation; std unless intensity is given.")
     intensity: Column | None = key(None, "Column of the turbulence intensity, in place of std.")
@@ -207,11 +207,12 @@ class Records(Section):
     time: Column | None = key(None, "Column of the time; by default the first one with dates.")
     day_first: bool | None = key(None, "The order of day and month, if it is ambiguous.")
     decimal: Decimal | None = key(None, "The decimal mark, if it is ambiguous.")
+    turbine_column: Column | None = key(None, "In a table of several turbines or masts, the column of their names.")
+    turbine: str | None = key(None, "Whose records to take from such a table.")
     speeds: Annotated[str, OneOf(("weibull", "measured"))] = key("weibull", "The Weibull fit, or the histogram.")
 
-    @model_validator(mode="before")
     @classmethod
-    def _bare(cls, given: Any) -> Any:
+    def in_full(cls, given: Any) -> Any:
         return {"file": given} if isinstance(given, str) else given
 
     def measure(self, context: Context) -> MeasuredSite:

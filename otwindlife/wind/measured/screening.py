@@ -195,7 +195,8 @@ def _repeats(time: NDArray[np.datetime64], speed: Array, index: NDArray[np.intp]
         first = np.datetime_as_string(time[differing[0]], unit="m")
         raise InputError(
             f"{differing.size:,} records repeat a timestamp with another wind speed, first at {first}; "
-            "give the records of one turbine or one height, each with its date and time of day"
+            "give the records of one turbine or one height, each with its date and time of day. For a table of "
+            "several turbines, give turbine_column and turbine"
         )
     repeated = np.zeros(speed.size, dtype=bool)
     repeated[later] = True

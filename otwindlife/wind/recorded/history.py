@@ -248,8 +248,8 @@ class OperatingHistory(Tabular):
         found = [*self.notes, *record_warnings(self._sorted, self.gaps, self.span[1])]
         if self.anemometer is None:
             found.append(
-                "No anemometer line is given, so the recorded wind is taken as the free wind. A nacelle anemometer "
-                "stands behind the rotor, and 5 % too little turbulence gives about 20 % too little damage."
+                "No anemometer correction is given, so the recorded wind is taken as the free wind. A nacelle "
+                "anemometer stands behind the rotor, and 5 % too little turbulence gives about 20 % too little damage."
             )
         if not (3 <= (mean := self.climate.speeds.getMean()[0]) <= 13 and 0.06 <= self.i_ref <= 0.25):
             found.append(f"A mean of {mean:.1f} m/s with an I_ref of {self.i_ref:.3f} is unusual; check the units.")

@@ -1,8 +1,10 @@
 """Histories whose columns contradict each other. None may change the life in silence."""
 
 import zipfile
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import otwindlife as otw
@@ -86,3 +88,20 @@ def test_an_archive_may_hold_a_readme(frame, tmp_path):
         archive.writestr("Readme.txt", "Exported from the farm's server.")
         archive.writestr("records.csv", frame.to_csv(index=False))
     assert damage(otw.read_history(tmp_path / "all.zip")) == pytest.approx(damage(otw.read_history(frame)))
+
+
+@pytest.mark.parametrize(("factor", "expected"), [(1, False), (2, True)])
+def test_an_annual_energy_that_the_records_do_not_show_gets_a_warning(scada, design, factor, expected):
+    frame = scada()
+    money = otw.Economics(0.04, annual_energy=factor * frame.power.sum() / 6000, power_price=50)
+    found = otw.assess(design, otw.read_history(frame), money)
+    assert warned(found, "but the records give about") == expected
+
+
+def test_one_turbine_is_taken_from_a_table_of_wind_records(frame, tmp_path):
+    both = pd.concat([frame.assign(name="T1"), frame.assign(name="T2", speed=1.1 * frame.speed)])
+    both.to_csv(tmp_path / "both.csv", index=False)
+    read = partial(otw.read_wind_records, tmp_path / "both.csv", speed="speed", std="std")
+    with pytest.raises(otw.InputError, match="give turbine_column and turbine"):
+        otw.measure_site(read())
+    assert read(turbine_column="name", turbine="t2").speed == pytest.approx(1.1 * frame.speed)

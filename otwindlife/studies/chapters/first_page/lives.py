@@ -103,7 +103,8 @@ def turbine(result: "Assessment", results: Results) -> Overview:
         level = f" (refurbishment: {levels[0]})" if len(levels) > 1 else ""
         longest = ", the longest considered" if best.period == result.appraisal.longest else ""
         profit = money_text(best.with_risk, at(results, "inputs.economics.currency")) if best.period else "none"
-        detail = f"for {years_text(best.period)}{longest}" if best.period else "no extension within the target pays"
+        none = "no extension within the target pays" if result.years_left else "no extension meets the target"
+        detail = f"for {years_text(best.period)}{longest}" if best.period else none
         figures.append(KeyFigure("Expected profit", profit, detail + level))
     lives = LifeBars(
         title="Life of each component, in years from commissioning" if several else "Life, in years from commissioning",

@@ -30,6 +30,7 @@ _IEA = Source("IEA Wind Task 42 (2022)")
 _TARGETS = Source("Nielsen & Sørensen (2020)")
 _EXTREME = Source("Nielsen, Toft & Violato (2023)")
 _DECISIONS = Source("Nielsen, Dimitrov & Sørensen (2019)")
+_DETAIL = Source("Follows from the detail category. It changes the lives only with a section")
 _NREL = Source("The NREL 5 MW reference turbine")
 _CLASS = Source("IEC 61400-1, wind class", second_hand=True)
 _DNV_CURVE = Source("DNV-RP-C203 (2016)", second_hand=True)
@@ -57,7 +58,7 @@ def _of_curve(part: Part) -> Source:
 
 
 def _of_edition(part: Part) -> Source:
-    return Source(f"IEC 61400-1 edition {at(part.used, 'design.edition')}, from {_IEA.name}, Table 1")
+    return Source(f"IEC 61400-1 edition {at(part.used, 'design.edition')}, from {_IEA.name}, Table 1", second_hand=True)
 
 
 def _variables(labels: Mapping[str, str], source: Source, but: Sequence[str] = ()) -> list[Value]:
@@ -89,7 +90,7 @@ _FATIGUE = [
     Value(
         "fatigue.log_a",
         "Characteristic log K, for MPa",
-        lambda part: _DNV_CURVE if _of_curve(part) is _DNV_CURVE else Source("Follows from the detail category"),
+        lambda part: _DNV_CURVE if _of_curve(part) is _DNV_CURVE else _DETAIL,
     ),
     Value("fatigue.slope", "Slope m of the SN curve", _of_curve),
     Value("fatigue.second_slope", "Slope beyond the knee", _of_curve),
