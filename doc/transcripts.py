@@ -116,7 +116,7 @@ def _chosen(shown: str, printed: str) -> str:
 
     def nearest(old: str) -> str:
         likeness = [difflib.SequenceMatcher(None, old, new[: len(old)], autojunk=False).ratio() for new in real]
-        if max(likeness) < 0.6:
+        if max(likeness) < 0.7:
             raise ValueError(f"nothing like this is printed:\n{old}\n\nThe output is:\n{printed}")
         return real[likeness.index(max(likeness))]
 

@@ -347,6 +347,9 @@ class _OverYears:
 
     def __call__(self, sample: Any) -> Array:
         x, state = np.asarray(sample, dtype=float), self.state
+        if self.years == 1:  # as in `distribution`: the variables themselves, in their own order
+            names = state._random()
+            return state._margin(x[:, [names.index(name) for name in (*state._lasting, *state.renewed)]], 1)[:, None]
         lasting, width = len(state._lasting), len(state.renewed)
         margins = []
         for year in range(self.years):

@@ -177,7 +177,7 @@ def test_each_value_has_the_source_that_gave_it(tmp_path):
     assert found["Mean wind speed on the site, m/s"] == ("9", "Taken to be as designed", False)
     assert {label for label, (_, _, second_hand) in found.items() if second_hand} == {
         *("Design turbulence I_ref", "Characteristic log K, for MPa", "Slope m of the SN curve"),
-        *("Slope beyond the knee", "Cycles at the knee", "Cycles at the cut-off"),
+        *("Slope beyond the knee", "Cycles at the knee", "Cycles at the cut-off", "Safety factor γ"),
     }
     blades = next(row for row in source_table(record_of(example("life-extension"))).rows if "COV 0.5" in row[1])
     assert "no published source" in blades[3]

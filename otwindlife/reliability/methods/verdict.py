@@ -94,7 +94,9 @@ def _reason(best: Estimate | None, sound: list[Estimate], rows: dict[str, Estima
         else f"is the most precise of the valid simulations (COV {_variation(best):.2g})"
     )
     support = (
-        f"These methods confirm it: {', '.join(agreeing)}" if agreeing else "No independent simulation confirms it"
+        f"These methods confirm it: {', '.join(agreeing)}"
+        if agreeing
+        else "There is no second simulation that confirms it"
     )
     return f"The verdict is from {best.method}, which {claim}. {support}."
 

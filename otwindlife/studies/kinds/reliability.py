@@ -92,11 +92,7 @@ class Reliability(ComparingStudy):
             for name, points in self.model.spelt(self.against, "against").items()
         }
         compared = self.compare(state, 1, self.years, context)
-        if compared.check and compared.check.beta is not None and abs(compared.check.beta - life.annual_beta[0]) > 0.1:
-            warnings.append(
-                f"In year 1 the cross-check gives {compared.check.beta:.2f}, "
-                f"and {life.method} {life.annual_beta[0]:.2f}."
-            )
+        warnings += self._about_check(compared, life)
         if "monte-carlo" not in (life.method, *self.over_time):
             warnings += self.idle(["samples"], "", 'unless over_time holds "monte-carlo"')
         found = ModelResult(state, life, alpha=alpha, design_values=values, against=against, comparison=compared)
@@ -114,6 +110,28 @@ class Reliability(ComparingStudy):
             warnings=[*warnings, *compared.warnings],
             inputs={"variables": built.variables},
         )
+
+    def _about_check(self, compared: Comparison, life: Lifetime) -> list[str]:
+        if (check := compared.check) is None:
+            return []
+        found, first, year = [], life.annual_beta[0], life.governing_year("annual")
+        answers = (
+            {"the cross-check": check.beta}
+            if check.beta is not None
+            else {name: row.beta for name, row in check.methods.items()}
+        )
+        for name, beta in answers.items():
+            if beta is not None and abs(beta - first) > 0.1:
+                found.append(
+                    f"In year 1, {name} gives {beta:.2f} and {life.method} gives {first:.2f}. One of them misses a way "
+                    'to fail. Add over_time = ["monte-carlo"] to see which.'
+                )
+        if year > 1 and not self.over_time:
+            found.append(
+                f"Year {year:g} has the lowest index, and the cross-check is for year 1 only. To check every year, add "
+                'over_time = ["monte-carlo"].'
+            )
+        return found
 
     def _life(self, state: UserLimitState, context: Context) -> Lifetime:
         # The budget is for the other methods.
@@ -136,7 +154,7 @@ class Reliability(ComparingStudy):
         target, year = self.targets[0], life.governing_year("annual")
         return (
             f"The annual index is lowest in year {year:g}, at {life.beta():.2f}. "
-            f"That is {'below' if life.beta() < target else 'not below'} the target of {target:g}."
+            f"That {'is below' if life.beta() < target else 'meets'} the target of {target:g}."
         )
 
     def _results(self, found: ModelResult) -> dict[str, Any]:
