@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import openturns as ot
+from scipy.special import log_ndtr
 
 from otwindlife._support import checks
 from otwindlife._support.aliases import Array
@@ -20,6 +21,12 @@ from otwindlife.limit_states.formula import unchecked
 from otwindlife.limit_states.input_names import exactly, matched
 from otwindlife.limit_states.variables import Variables
 from otwindlife.loads.extremes.quantile_curve import apart_from_curves
+
+_FROM_SCORE: dict[str, Callable[..., Array]] = {
+    "Normal": lambda u, mean, std: mean + std * u,
+    "LogNormal": lambda u, mean, std, shift: shift + np.exp(mean + std * u),
+    "Gumbel": lambda u, scale, location: location - scale * np.log(-log_ndtr(u)),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,6 +191,10 @@ class UserLimitState(LimitState):
             tables.append(
                 Table("Parameters", [("Parameter", ""), ("Value", ".5g")], list(self.basis.parameters.items()))
             )
+        if self.copula is not None and self.copula.getImplementation().getClassName() == "NormalCopula":
+            matrix, names = np.array(self.copula.getShapeMatrix()), list(self.copula.getDescription())
+            pairs = [[names[i], names[j], matrix[i, j]] for i, j in np.argwhere(np.triu(matrix, 1)).tolist()]
+            tables.append(Table("Correlations", [("Variable", ""), ("With", ""), ("ρ of the copula", ".3g")], pairs))
         return tables
 
     def function(self, years: float = 1) -> ot.Function:
@@ -303,8 +314,25 @@ class UserLimitState(LimitState):
             transform = ot.Function(ot.InverseRosenblattEvaluation(joint))
         return transform if curves is None else ot.ComposedFunction(curves, transform)
 
+    @cached_property
+    def _cholesky(self) -> Array | None:
+        """Of a normal copula whose marginals all have a closed form. OpenTURNS transforms those point by point."""
+        names = self._lasting + list(self.renewed)
+        copula = self._joint(names).getCopula()
+        if copula.getImplementation().getClassName() != "NormalCopula" or not all(
+            self.variables.shapes[name][0] in _FROM_SCORE for name in names
+        ):
+            return None
+        return np.linalg.cholesky(np.array(copula.getShapeMatrix()))
+
     def _physical(self, u: Array) -> Array:
-        return np.array(self._transform(ot.Sample(np.ascontiguousarray(u))))
+        if self._cholesky is None:
+            return np.array(self._transform(ot.Sample(np.ascontiguousarray(u))))
+        shapes = [self.variables.shapes[name] for name in (*self._lasting, *self.renewed)]
+        scores = self._cholesky @ u.T
+        return np.column_stack(
+            [_FROM_SCORE[kind](one, *values) for (kind, values), one in zip(shapes, scores, strict=True)]
+        )
 
     def _inputs(self, x: Array, time: float) -> Array:
         """Return the inputs of g at a time, for rows of the lasting and then the renewed variables."""

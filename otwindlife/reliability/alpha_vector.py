@@ -81,7 +81,9 @@ class AlphaVector(Tabular):
 
     def plot(self, ax: Axes | None = None, *, beside: "tuple[AlphaVector, ...]" = ()) -> Axes:
         """Draw α as bars, with other methods' vectors `beside` it."""
-        labels = {v.method + (f", ρ = {v.rho:.2f}" if v.rho < 1 - 1e-9 else ""): v.alpha for v in (self, *beside)}
+        labels = {
+            v.method + (f", ρ between years {v.rho:.2f}" if v.rho < 1 - 1e-9 else ""): v.alpha for v in (self, *beside)
+        }
         return plots.alphas(labels, ax)
 
 

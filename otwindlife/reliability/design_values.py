@@ -123,9 +123,7 @@ def design_values(state: UserLimitState, year: int = 1) -> DesignValues:
         ratio = float(value / characteristic) if value * characteristic > 0 and alpha else None
         factor = 1 / ratio if ratio and alpha < 0 else ratio
         values[name] = DesignValue(float(value), characteristic, alpha=float(alpha), factor=factor)
-    warnings = (
-        ("Failure is likely in more than one way. The design values show only the most likely one.",) if rivals else ()
-    )
+    warnings = ("There are several design points. The design values show only the most likely one.",) if rivals else ()
     return DesignValues({name: values[name] for name in state.variables.random}, distance, year, warnings)
 
 

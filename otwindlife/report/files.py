@@ -32,7 +32,7 @@ def to_csv(table: Table) -> bytes:
     def cell(value: Any) -> Any:
         value = plain(value)
         if isinstance(value, str) and (value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r")):
-            return "'" + value
+            return value if re.fullmatch(r"-\d+(\.\d+)?(e[-+]?\d+)?", value) else "'" + value
         return value
 
     buffer = io.StringIO()

@@ -97,7 +97,7 @@ def factor_label(name: str) -> str:
     factor, _, group = name.removesuffix("]").partition("[")
     letter, _, index = factor.partition("_")
     if letter in _LETTERS:
-        factor = _LETTERS[letter] + (index if len(index) < 3 else f", {index}")
+        factor = _LETTERS[letter] + (index.replace("_", ",") if len(index.partition("_")[0]) < 3 else f", {index}")
     factor = _WORDS.get(factor, factor)
     return f"{factor}, {case_label(group)}" if group else factor
 
