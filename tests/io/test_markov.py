@@ -7,7 +7,7 @@ import pytest
 from otwindlife._support.errors import InputError
 from otwindlife.io.markov import read_cycle_table
 
-CYCLES = Path(__file__).resolve().parents[3] / "shared" / "data" / "nrel5mw" / "cycles.csv"
+CYCLES = Path(__file__).resolve().parents[2] / "otwindlife" / "loads" / "data" / "nrel5mw.csv"
 BODY = "100,-5,2000\n200,10,30.5\n400,10,1\n"
 TABLE = "range [kNm],mean [kNm],count\n" + BODY
 GRID = ",10,20,30\n100,5,0,7\n200,,1.5,0\n"
@@ -150,7 +150,6 @@ def test_fuzz(read, clean):
     assert 0 < refused < 150
 
 
-@pytest.mark.skipif(not CYCLES.exists(), reason="the shared data folder is absent")
 def test_the_reference_table():
     table = read_cycle_table(CYCLES)
     columns = np.column_stack([table.wind_speed, table.sigma_u, table.ranges, table.counts])

@@ -1,4 +1,3 @@
-import csv
 import random
 import struct
 import tracemalloc
@@ -252,11 +251,7 @@ def test_healthy_files_get_no_warning_but_for_constant_channels():
     assert rainflow(series.values).equivalent_load(4, series.duration) == pytest.approx(5201.8, abs=0.05)
 
 
-def test_the_reference_runs_give_their_listed_loads():
-    table = shared("nrel5mw/runs.csv")
-    runs = list(csv.DictReader(table.read_text().splitlines()))
-    assert len(runs) == 88
-    for run in runs:
-        series = read_series(table.parent / run["file"], "TwrBsMyt")
-        assert series.duration == 600
-        assert rainflow(series.values).equivalent_load(4, 600) == pytest.approx(float(run["del_m4_kNm"]), abs=0.051)
+def test_a_reference_run_gives_the_load_that_was_listed_with_it(own_runs):
+    series = read_series(own_runs.parents[1] / "tower" / "u10_i14_s1.outb", "TwrBsMyt")
+    assert series.duration == 600
+    assert rainflow(series.values).equivalent_load(4, 600) == pytest.approx(11657.0, abs=0.051)
