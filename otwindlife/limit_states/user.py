@@ -43,6 +43,7 @@ class UserLimitState(LimitState):
     variables : dict
         The marginal or the constant of each variable, by name.
     copula : ot.Distribution or None
+        Of the variables that are not constant at the start.
     z : float
         The value of the design parameter.
     design, time : str or None

@@ -12,6 +12,7 @@ from otwindlife._support import checks
 from otwindlife._support.aliases import Array
 from otwindlife._support.errors import InputError
 from otwindlife._support.plot_style import Axes
+from otwindlife._support.solvers import root_between
 from otwindlife._support.tables import Table, Tabular
 from otwindlife.wind.climate import Climate, weibull_speeds
 from otwindlife.wind.measured import plots
@@ -316,9 +317,7 @@ def _weibull_shape(speed: Array) -> float:
         raise InputError(
             "the speeds fit no Weibull distribution with a shape from 1 to 10; check the column, and give more records"
         )
-    # OpenTURNS is loaded anyway. Importing SciPy's solvers would take longer than the fit of a million records.
-    solver = ot.Brent(1e-13, 1e-13, 0.0, 200)
-    return float(solver.solve(ot.PythonFunction(1, 1, lambda k: [excess(k[0])]), 0.0, 1.0, 10.0))
+    return root_between(excess, 1.0, 10.0, 1e-13)
 
 
 def _bin_shares(speeds: ot.Distribution) -> Array:

@@ -61,11 +61,16 @@ class _InOrder:
 
     def in_runs(self, repeats: Mask, least: int) -> Mask:
         """Return which of all records are among at least `least` in a row with equal values."""
-        runs = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2)
+        runs = spells(repeats)
         found = np.zeros(self.kept.size, dtype=bool)
         for first, last in runs[runs[:, 1] - runs[:, 0] + 1 >= least]:
             found[self.index[first : last + 1]] = True
         return found
+
+
+def spells(mask: Mask) -> NDArray[np.intp]:
+    """Return the first index of each run of true values, and the index after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def about_directions(direction: Array) -> list[str]:

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from otwindlife._support.aliases import Array
 from otwindlife._support.checks import listing
 from otwindlife._support.errors import InputError
+from otwindlife.wind.measured.screening import Mask, spells
 
-Mask = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 
 _PRODUCING = 0.1  # of the rated power; no turbine makes that in a calm, or while it stands
@@ -34,17 +34,12 @@ def false_calms(speed: Array, produces: Mask) -> Mask:
     calm, found = speed < _CALM, np.zeros(speed.size, dtype=bool)
     wrong = np.flatnonzero(calm & produces)
     if wrong.size:
-        spells = _spells(calm)
-        which, counts = np.unique(np.searchsorted(spells[:, 1], wrong, side="right"), return_counts=True)
-        for first, end in spells[which[counts >= _FEW]]:
+        calms = spells(calm)
+        which, counts = np.unique(np.searchsorted(calms[:, 1], wrong, side="right"), return_counts=True)
+        for first, end in calms[which[counts >= _FEW]]:
             found[first:end] = True
         found[wrong] = True
     return found
-
-
-def _spells(mask: Mask) -> NDArray[np.intp]:
-    """Return the first index of each run of true values, and the index after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def about_status(running: Mask, produces: Mask) -> list[str]:
@@ -60,8 +55,8 @@ def about_status(running: Mask, produces: Mask) -> list[str]:
 
 def about_standstills(time: Times, speed: Array, running: Mask) -> list[str]:
     """Return a warning on long stops in wind. The mean year repeats them, so one repair lengthens the life."""
-    spells = _spells(~running)
-    long = spells[time[spells[:, 1] - 1] - time[spells[:, 0]] >= _LONG]
+    stops = spells(~running)
+    long = stops[time[stops[:, 1] - 1] - time[stops[:, 0]] >= _LONG]
     windy = [(time[first], time[end - 1]) for first, end in long if speed[first:end].mean() > 4]
     if not windy:
         return []
